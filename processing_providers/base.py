@@ -12,17 +12,15 @@ from qgis import core
 from qgis.PyQt.QtGui import QIcon
 
 from ..engine.errors import Canceled, InputError
-from ..engine.feedback import Feedback, Progress, span, step
+from ..engine.feedback import Feedback, Progress, span
 from ..engine.inputs.parameters import Inputs, Source, is_unset
 from ..engine.outputs import REPORT, Job, Result, ValueOutput
-from . import definitions, destinations, help_notes
+from . import definitions, help_notes
 from .compat import tr
-from .destinations import Destination
-from .finishing import Finisher
+from .delivery import Delivery
 from .provider import ICON, missing_packages
 from .reader import Reader, table_file
 from .styles import Style
-from .writer import Writer
 
 COMPUTE_SHARE = 0.95
 
@@ -108,21 +106,19 @@ class Algorithm(core.QgsProcessingAlgorithm):
             feedback.pushInfo, feedback.pushWarning, span(progress, 0, COMPUTE_SHARE)
         )
         try:
-            asked = self._destinations(parameters, context)
+            self._delivery = delivery = Delivery(self, parameters, context, messages.warn)
+            asked = delivery.asked
+            if REPORT.name in asked and missing_packages(("matplotlib",)):
+                raise InputError(f"{missing_packages(('matplotlib',))} Or leave {REPORT.name} out.")
             reader = Reader(self, parameters, context, messages)
             inputs = Inputs(self.job.parameters, reader.read(self.job.parameters), asked, messages)
-            destinations.check(asked, reader.sources)
+            delivery.check(reader.sources)
             result = self.job.run(inputs)
             outputs = dict(result.outputs)
             if REPORT.name in asked:
                 outputs[REPORT.name] = self._report(inputs, result)
-            written = self._write(
-                outputs,
-                asked,
-                Writer(self, parameters, context, messages.warn),
-                context,
-                span(progress, COMPUTE_SHARE, 1),
-            )
+            writing = span(progress, COMPUTE_SHARE, 1)
+            written = delivery.write(outputs, self.styles, context, writing)
         except InputError as error:
             raise core.QgsProcessingException(str(error)) from None
         except Canceled:
@@ -144,46 +140,9 @@ class Algorithm(core.QgsProcessingAlgorithm):
             )
         )
 
-    def _destinations(self, parameters: dict[str, Any], context: Any) -> dict[str, Destination]:
-        parsed = {
-            definition.name(): Destination.parse(parameters.get(definition.name()), context)
-            for definition in self.destinationParameterDefinitions()
-        }
-        asked = {name: destination for name, destination in parsed.items() if destination}
-        if REPORT.name in asked and missing_packages(("matplotlib",)):
-            raise InputError(f"{missing_packages(('matplotlib',))} Or leave {REPORT.name} out.")
-        return asked
-
-    def _write(
-        self,
-        outputs: Mapping[str, Any],
-        asked: Mapping[str, Destination],
-        writer: Writer,
-        context: Any,
-        progress: Progress,
-    ) -> dict[str, str]:
-        names = [name for name in asked if name in outputs]
-        begun, written = [], {}
-        try:
-            for number, name in enumerate(names):
-                progress(number / len(names))
-                begun.append(asked[name])
-                written[name] = writer.write(
-                    name, outputs[name], asked[name], step(progress, number, len(names))
-                )
-            progress(1)
-        except BaseException:
-            for destination in begun:
-                destination.remove()
-            for location in written.values():
-                context.temporaryLayerStore().removeMapLayer(location)
-            raise
-        for name, location in written.items():
-            if not isinstance(outputs[name], str):
-                Finisher(outputs[name], self.styles.get(name)).attach(
-                    location, asked[name], context
-                )
-        return written
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        self._delivery.refresh(context)
+        return {}
 
 
 def _or_null(value: Any) -> Any:
