@@ -13,7 +13,6 @@ from scipy.spatial import cKDTree
 from ..arrays import Floats, group_rows, sum_by
 from ..earth import LocalPlane
 from ..shapes import Shapes
-from ..spatial import points_in_polygons
 from .rupture_layout import Sizing, Spacing, down_vector
 from .rupture_sets import Patches, RuptureSet
 
@@ -22,7 +21,6 @@ CELL_PER_STEP = 1.25  # an area's finest cell, in steps of a fault
 SHARED_FROM_SITES, SHARED_FROM_CELLS = 8, 100
 RING_STEP, RING_SCALE_KM, RAYS = 0.03, 5.0, 24
 SITES_PER_PASS = 32  # keeps the work arrays in the processor's cache
-MAX_AREA_SAMPLES = 1_000_000
 
 
 class Mechanism(NamedTuple):
@@ -55,6 +53,7 @@ class AreaSource:
     lower_km: float
     mechanisms: tuple[Mechanism, ...]
     cell_km: float
+    polygon_km: Shapes | None = None  # what the points fill; each is its cell's center of weight
 
     @property
     def outline_km(self) -> Floats:
@@ -154,23 +153,3 @@ def _by_ring_and_ray(xy_km: Floats, share: Floats, sites_km: Floats, rings: int)
 def merged(xy_km: Floats, share: Floats, group: Floats, count: int) -> tuple[Floats, Floats]:
     total = sum_by(group, share, count)
     return np.column_stack([sum_by(group, share * axis, count) / total for axis in xy_km.T]), total
-
-
-def fill(polygon_km: Shapes, cell_km: float) -> tuple[Floats, Floats, float]:
-    """Points and shares that cover one polygon evenly, and the size of their cells."""
-    low, high = polygon_km.xy.min(axis=0), polygon_km.xy.max(axis=0)
-    size_km = high - low
-    if size_km.max() < cell_km / 2:
-        return ((low + high) / 2)[None], np.ones(1), cell_km
-    cell_km = max(cell_km, 2 * (size_km.prod() / MAX_AREA_SAMPLES) ** 0.5)
-    # Samples finer than the cells give those on the boundary their true share.
-    step_km = cell_km / max(2, np.ceil(cell_km / (size_km.prod() / 40_000) ** 0.5))
-    axes = (
-        (np.arange(np.floor(a / step_km), np.ceil(b / step_km)) + 0.5) * step_km
-        for a, b in zip(low, high)
-    )
-    samples = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
-    samples = samples[points_in_polygons(samples, polygon_km)[0]]
-    samples = samples if len(samples) else polygon_km.xy
-    first, cell = group_rows(*np.floor(samples / cell_km).T)
-    return *merged(samples, np.full(len(samples), 1 / len(samples)), cell, len(first)), cell_km

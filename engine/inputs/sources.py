@@ -12,7 +12,8 @@ from shapely.ops import linemerge
 from .. import earth
 from ..arrays import Floats
 from ..errors import InputError
-from ..hazard.area_source import AreaSource, Mechanism, fill
+from ..hazard.area_cells import fill
+from ..hazard.area_source import AreaSource, Mechanism
 from ..hazard.fault_source import FaultSource
 from ..hazard.magnitudes import SHAPES
 from ..hazard.rupture_layout import SCALINGS, Sizing
@@ -187,6 +188,7 @@ def _area_sources(
                 lower[i],
                 mechanisms,
                 size_km,
+                None if is_points else shape,
             )
 
 
@@ -226,7 +228,7 @@ def _gathered(found: list[AreaSource], name: str) -> list[AreaSource]:
     gathered = [source for source in found if len(source.shares) > 1]
     for members in alike.values():
         lonlat, rate = (
-            np.array([m.plane.origin for m in members]),
+            np.array([_position(member) for member in members]),
             np.array([m.rates.sum() for m in members]),
         )
         plane, rates = (
@@ -241,6 +243,13 @@ def _gathered(found: list[AreaSource], name: str) -> list[AreaSource]:
                 rates=rates,
                 points_km=plane.to_km(lonlat),
                 shares=rate / rate.sum(),
+                polygon_km=None,
             )
         )
     return gathered
+
+
+def _position(source: AreaSource) -> Floats:
+    """Of a source of one point, which is its plane's origin unless it stands for a tiny polygon."""
+    plane = source.plane
+    return plane.origin if source.polygon_km is None else plane.to_lonlat(source.points_km[0])
