@@ -12,7 +12,7 @@ export QT_QPA_PLATFORM = offscreen
 VERSION = $(shell sed -n "s/^version=//p" metadata.txt)
 DIST ?= dist
 
-.PHONY: demo test lint format bench package docs system
+.PHONY: demo test platforms lint format bench package docs system
 
 demo: system
 	@mkdir -p $(DEMO)
@@ -33,6 +33,9 @@ demo: system
 
 test: system
 	$(PYTHON) -m pytest
+
+platforms: system
+	$(PYTHON) tools/platforms.py
 
 bench: system
 	$(PYTHON) tests/benchmarks/run.py $(ONLY)

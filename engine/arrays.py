@@ -5,23 +5,23 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[Any]
-Ints = NDArray[Any]
-Bools = NDArray[Any]
+# Not numpy.typing.NDArray, which numpy 1.20 lacks.
+Floats = np.ndarray
+Ints = np.ndarray
+Bools = np.ndarray
 
 
 def expand(counts: Ints) -> tuple[Ints, Ints]:
     """For counts [2, 0, 3]: the owner of each item [0, 0, 2, 2, 2] and its rank [0, 1, 0, 1, 2]."""
-    owner = np.repeat(np.arange(len(counts)), counts)
+    owner = np.repeat(np.arange(len(counts), dtype=np.int64), counts)
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
 def ranges(first: Ints, stop: Ints) -> tuple[Ints, Ints]:
     """All the ranges `first[i]:stop[i]` end to end: each item's `i`, and the item."""
     counts = np.maximum(stop - first, 0)
-    owner = np.repeat(np.arange(len(counts)), counts)
+    owner = np.repeat(np.arange(len(counts), dtype=np.int64), counts)
     return owner, np.arange(len(owner)) + (first - np.cumsum(counts) + counts)[owner]
 
 
@@ -36,7 +36,7 @@ def mean_by(group: Ints, values: Floats, weights: Floats, count: int) -> Floats:
     return sum_by(group, weights * values, count) / np.where(total > 0, total, 1.0)
 
 
-def group_rows(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
+def group_rows(*columns: np.ndarray) -> tuple[Ints, Ints]:
     """Numbers the distinct rows: the first row of each group, and each row's group."""
     order = np.lexsort(columns[::-1])
     is_new = np.zeros(len(order), dtype=bool)
@@ -52,7 +52,7 @@ def batches(costs: Ints, budget: int) -> list[slice]:
     """Consecutive slices that each cost about `budget`, to bound the size of work arrays."""
     if not len(costs):
         return []
-    cuts = np.flatnonzero(np.diff(np.cumsum(costs) // budget)) + 1
+    cuts = np.flatnonzero(np.diff(np.cumsum(costs, dtype=np.float64) // budget)) + 1
     edges = [0, *cuts.tolist(), len(costs)]
     return [slice(start, stop) for start, stop in zip(edges, edges[1:])]
 

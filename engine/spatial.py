@@ -103,7 +103,8 @@ def points_in_polygons(xy: Floats, polygons: Shapes) -> tuple[Ints, Ints]:
         edge, point = edge[near], point[near]
         a, b = start[edge], end[edge]
         edge_x = a[:, 0] + (xy[point, 1] - a[:, 1]) * (b[:, 0] - a[:, 0]) / (b[:, 1] - a[:, 1])
-        crossings.append((point * polygons.count + owner[edge])[edge_x > xy[point, 0]])
+        packed = point.astype(np.int64) * polygons.count + owner[edge]
+        crossings.append(packed[edge_x > xy[point, 0]])
     pairs, counts = np.unique(np.concatenate(crossings), return_counts=True)
     point, polygon = np.divmod(pairs[counts % 2 == 1], max(polygons.count, 1))
     return point, polygon

@@ -9,7 +9,7 @@ from shapely.geometry import Polygon
 from shapely.ops import transform, unary_union
 from shapely.strtree import STRtree
 
-from support import GEOD
+from places import GEOD
 
 IS_SHAPELY_2 = hasattr(shapely, "union_all")
 

@@ -1,37 +1,19 @@
 """Building layers and running algorithms in real QGIS."""
 
-import csv
-import os
 from pathlib import Path
 
 import numpy as np
 import pyproj
 import pytest
-from qgis import core
-from qgis.PyQt.QtCore import QVariant
 
-from plugin_loader import ROOT
+from places import DATA, EXAMPLES, GEOD, ROOT, SAMPLE, read_csv, shared  # noqa: F401
 
-SAMPLE = ROOT / "resources" / "sample"
-DATA = ROOT / "tests" / "data"
-EXAMPLES = ROOT / "resources" / "examples"
-SHARED = Path(os.environ.get("QUAKELINE_SHARED", ROOT.parent / "shared"))
-GEOD = pyproj.Geod(ellps="WGS84")
+core = pytest.importorskip("qgis.core")
+QVariant = pytest.importorskip("qgis.PyQt.QtCore").QVariant
+
 UTM = "EPSG:32639"
 X0, Y0 = 500_000.0, 3_950_000.0  # on its central meridian, near Tehran
 UTM_SCALE = 0.9996
-
-
-def shared(relative):
-    path = SHARED / relative
-    if not path.exists():
-        pytest.skip(f"needs the shared data folder: {relative}")
-    return str(path)
-
-
-def read_csv(path):
-    with Path(path).open(encoding="utf-8") as file:
-        return list(csv.DictReader(line for line in file if not line.startswith("#")))
 
 
 def layer(geometries, crs=UTM, name="test", kind=None, **columns):

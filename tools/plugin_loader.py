@@ -12,8 +12,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication
-
 ROOT = Path(__file__).resolve().parent.parent
 
 if "quakeline" not in sys.modules:
@@ -25,7 +23,9 @@ if "quakeline" not in sys.modules:
 
 
 @cache
-def start_qgis() -> tuple[QgsApplication, Any]:
+def start_qgis() -> tuple[Any, Any]:
+    from qgis.core import QgsApplication
+
     profile = tempfile.mkdtemp(prefix="quakeline-")
     atexit.register(shutil.rmtree, profile, ignore_errors=True)
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -39,6 +39,6 @@ def start_qgis() -> tuple[QgsApplication, Any]:
 
 
 def algorithms() -> list[Any]:
-    start_qgis()
-    found = QgsApplication.processingRegistry().providerById("quakeline").algorithms()
+    application, _ = start_qgis()
+    found = application.processingRegistry().providerById("quakeline").algorithms()
     return sorted(found, key=lambda algorithm: (algorithm.group(), algorithm.name()))

@@ -41,7 +41,8 @@ class Catalog:
     def year(self) -> Floats:
         """With its fraction."""
         whole = np.floor(np.nan_to_num(self.day)).astype("datetime64[D]").astype("datetime64[Y]")
-        start, end = ((whole + later).astype("datetime64[D]").astype(float) for later in (0, 1))
+        following = whole + np.timedelta64(1, "Y")
+        start, end = (first.astype("datetime64[D]").astype(float) for first in (whole, following))
         return 1970 + whole.astype(float) + (self.day - start) / (end - start)
 
 

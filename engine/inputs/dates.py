@@ -42,10 +42,11 @@ def days(year: Floats, month: Floats, day: Floats) -> Floats:
         .astype("int64")
         .astype("datetime64[M]")
     )
-    start, end = ((months + later).astype("datetime64[D]").astype(float) for later in (0, 1))
+    following = months + np.timedelta64(1, "M")
+    start, end = (first.astype("datetime64[D]").astype(float) for first in (months, following))
     # The Julian calendar of old records has a 29 February that the Gregorian lacks.
     valid &= day <= end - start + (month == 2) * (year < 1753)
-    return np.where(valid, start + day - 1 + year % 1 * 365.2425, np.nan)
+    return np.where(valid, start + day - 1 + (year - np.floor(year)) * 365.2425, np.nan)
 
 
 def parse(values: Sequence[Any], order: str = "detect") -> Floats:

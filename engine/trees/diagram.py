@@ -34,10 +34,11 @@ class Diagram:
         ] * variables
 
     def variable(self, level: int) -> int:
-        return int(self._nodes(level, np.array([FALSE]), np.array([TRUE]))[0])
+        return int(self._nodes(level, *np.array([[FALSE], [TRUE]], dtype=np.int64))[0])
 
     def conjoin(self, f: Ints, g: Ints) -> Ints:
         """`f[i]` and `g[i]`, for many pairs at once: down the levels to split, then up to build."""
+        f, g = f.astype(np.int64), g.astype(np.int64)  # a pair of edges is packed into one key
         waiting, slots = np.empty((4, 0), dtype=np.int64), 0  # rows: f, g, slot, level
         settled, splits, asked = [], [], len(f)
         while True:

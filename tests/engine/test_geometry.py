@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from shapely.geometry import Point
 
+from places import GEOD
 from quakeline.engine import earth
 from quakeline.engine.shapes import Shapes
 from quakeline.engine.spatial import RowFinder, points_in_polygons
-from support import GEOD
 
 lons, lats, bearings = st.floats(-180, 180), st.floats(-80, 80), st.floats(0, 360)
 

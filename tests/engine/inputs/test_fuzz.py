@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from places import DATA, EXAMPLES
 from quakeline.engine import frames
 from quakeline.engine.feedback import Feedback
 from quakeline.engine.inputs import dates, text
 from quakeline.engine.inputs.tables import parse_table
-from support import DATA, EXAMPLES
 
 pytestmark = pytest.mark.filterwarnings("ignore::quakeline.engine.frames.QuakeLineWarning")
 STORED = DATA / "stored"

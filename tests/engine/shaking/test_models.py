@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from places import DATA, read_csv, shared
 from quakeline.engine.errors import InputError
 from quakeline.engine.shaking import measures
 from quakeline.engine.shaking.model import Context, WeightedModels
 from quakeline.engine.shaking.models import MODELS
-from support import DATA, read_csv, shared
 
 STORED = read_csv(DATA / "ground_motion.csv")
 VERIFIED = sorted({row["model"] for row in STORED})
