@@ -48,6 +48,14 @@ def group_rows(*columns: np.ndarray) -> tuple[Ints, Ints]:
     return order[is_new], group
 
 
+def matches(wanted: Ints, values: Ints) -> tuple[Ints, Ints]:
+    """All pairs (i, j) with `wanted[i] == values[j]`, by i. Neither is negative."""
+    counts = np.bincount(values, minlength=wanted.max(initial=0) + 1)
+    stop = np.cumsum(counts)[wanted]
+    owner, position = ranges(stop - counts[wanted], stop)
+    return owner, np.argsort(values, kind="stable")[position]
+
+
 def batches(costs: Ints, budget: int) -> list[slice]:
     """Consecutive slices that each cost about `budget`, to bound the size of work arrays."""
     if not len(costs):

@@ -149,9 +149,14 @@ class Epicenters(RuleStyle):
 class Priority(RuleStyle):
     def rules(self, table: Table) -> list[Rule]:
         selected = Rule(tr("Selected for the budget"), '"selected" = 1', "#1f5fd0", 2.2)
-        return [selected] * bool(table.columns["selected"].any()) + Graduated(["per_cost"]).rules(
-            table
-        )
+        per_cost = table.columns["per_cost"]
+        harmful = Rule(tr("Replaced alone, it adds risk"), '"per_cost" < 0', UNKNOWN, 0, 0.6)
+        gains = replace(table, columns={"per_cost": np.maximum(per_cost, 0)})
+        return [
+            *[selected] * bool(table.columns["selected"].any()),
+            *[harmful] * bool((per_cost < 0).any()),
+            *Graduated(["per_cost"]).rules(gains),
+        ]
 
 
 class FireZones(RuleStyle):

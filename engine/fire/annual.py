@@ -13,17 +13,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, batches, group_rows, sum_by
+from ..arrays import Floats, Ints, batches, sum_by
 from ..chunks import Runner, chunk_random
 from ..feedback import Progress
 from ..gas.regional_damage import RegionalDamage
 from ..hazard.event_set import EventSet
 from .annual_totals import REPLICATES, AnnualTotals
+from .burning import Burning, FirePlaces
 from .consequences import Consequences, Tally, Variant
-from .releases import BREAK
 from .simulation import DAMAGE_PER_CHUNK, MAX_ITERATIONS_PER_CHUNK, RESIDUALS_PER_CHUNK
 
-OPENINGS = BREAK + 1
 GAIN_FROM_VARIABILITY = 3  # rough; it only sizes the chunks
 
 
@@ -36,9 +35,7 @@ class Chunk(NamedTuple):
 
 class Found(NamedTuple):
     tallies: dict[Variant, Tally]
-    burning: dict[
-        Variant, tuple[Ints, Floats]
-    ]  # places times OPENINGS plus opening, and their rates
+    burning: dict[Variant, Burning]
     exceeded: Floats  # rates as (measures, stations, levels)
 
 
@@ -52,23 +49,11 @@ class AnnualSimulation:
     seed: int
 
     @cached_property
-    def place(self) -> Ints:
-        """Each segment's group of like pipe at one site, along which fires are equally likely."""
-        consequences = self.consequences
-        return group_rows(
-            self.damage.site,
-            consequences.pipes.material[consequences.pipes.segments.pipe],
-            self._is_replaced,
-            *consequences.releases.pipe_type,
-        )[1]
-
-    @property
-    def _is_replaced(self) -> Floats:
-        chosen, pipe = self.consequences.replacement.chosen, self.consequences.pipes.segments.pipe
-        return np.zeros(len(pipe)) if chosen is None else chosen[pipe]
+    def places(self) -> FirePlaces:
+        return FirePlaces(self.consequences, self.damage.site)
 
     def run(self, runner: Runner, progress: Progress) -> AnnualRisk:
-        chunks, slots = self._chunks(), 2 * len(self.place) * OPENINGS
+        chunks, slots = self._chunks(), self.places.slots
         totals = {variant: AnnualTotals(slots) for variant in self.consequences.variants}
         exceeded = np.zeros((REPLICATES, 2, self.damage.station_count, self.levels.shape[1]))
         results = zip(chunks, runner.map(AnnualSimulation.tally, self, chunks, progress))
@@ -78,7 +63,7 @@ class AnnualSimulation:
             for chunk, found in own:
                 exceeded[replicate] += found.exceeded
                 for variant, tally in found.tallies.items():
-                    totals[variant].add(tally, chunk.weights, *found.burning[variant])
+                    totals[variant].add(tally, chunk.weights, found.burning[variant])
             for variant_totals in totals.values():
                 variant_totals.finish()
         return AnnualRisk(
@@ -93,27 +78,14 @@ class AnnualSimulation:
         random, count = chunk_random(self.seed, chunk.replicate, chunk.number), len(chunk.strata)
         placed = self.events.place(chunk.strata, random, self.damage.earthquakes_at_once)
         damage, shaking = self.damage.draw(placed, count, random)
-        # A fault's crossing keeps its own segment, so that its peak of risk is not spread out.
-        place = np.where(
-            damage.is_offset, len(self.place) + damage.segment, self.place[damage.segment]
-        )
         tallies, burning = {}, {}
-        for variant, outcome in self.consequences.outcomes(damage, count, random).items():
-            tallies[variant] = self.consequences.tally(damage, outcome, chunk.weights)
-            slots, slot = np.unique(place * OPENINGS + outcome.opening, return_inverse=True)
-            rates = outcome.fire_chance * chunk.weights[damage.iteration]
-            burning[variant] = slots, sum_by(slot, rates, len(slots))
+        for variant, outcome in self.consequences.outcomes(damage, random).items():
+            tallies[variant] = self.consequences.tally(outcome, chunk.weights)
+            burning[variant] = self.places.burning(outcome, chunk.weights)
         exceeded = np.einsum(
             "e,mesl->msl", chunk.weights, shaking[..., None] > self.levels[:, None, None]
         )
         return Found(tallies, burning, exceeded)
-
-    def fire_rates(self, totals: AnnualTotals) -> Floats:
-        """Fires a year, as (segments, openings)."""
-        by_place, at_crossings = totals.burning.reshape(2, -1, OPENINGS)
-        length_km = self.consequences.pipes.segments.length_km
-        share = length_km / sum_by(self.place, length_km, 0)[self.place]
-        return by_place[self.place] * share[:, None] + at_crossings
 
     def _size(self, replicate: int) -> int:
         return len(range(replicate, self.earthquakes, REPLICATES))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
+from .burning import Burning, BurningSums
 from .consequences import Tally
 from .totals import BY_ZONE, Totals, accumulate
 
@@ -16,7 +17,7 @@ class AnnualTotals:
 
     def __init__(self, slots: int) -> None:
         self.yearly = Totals(REPLICATES)
-        self.burning = np.zeros(slots)
+        self.burning = BurningSums(slots)
         self._series: list[dict[tuple[str, str], Floats]] = []
         self._stretch_sums: list[dict[str, Floats]] = []
         self._parcel_squares: dict[str, Floats] = {}
@@ -24,10 +25,10 @@ class AnnualTotals:
     def start(self, earthquakes: int) -> None:
         self._replicate, self._weights = Totals(earthquakes), [np.empty(0)]
 
-    def add(self, tally: Tally, weights: Floats, slots: Ints, fire_rates: Floats) -> None:
+    def add(self, tally: Tally, weights: Floats, burning: Burning) -> None:
         self._replicate.add(tally, weights)
         self._weights.append(weights)
-        self.burning[slots] += fire_rates / REPLICATES
+        self.burning.add(burning, 1 / REPLICATES)
 
     def finish(self) -> None:
         done, weights = self._replicate, np.concatenate(self._weights)
@@ -37,12 +38,12 @@ class AnnualTotals:
             if not zone
         }
         area_m2, people = (done.class_sums[metric][:, None] for metric in BY_ZONE)
-        stretch_sums, parcel_sums = (
-            {name: values / REPLICATES for name, values in sums.items()}
-            for sums in (done.stretch_sums, done.parcel_sums)
+        stretches, pipes, parcels = (
+            {name: values / REPLICATES for name, values in one.items()}
+            for one in (done.stretch_sums, done.pipe_credits, done.parcel_sums)
         )
         tally = Tally(
-            counts, area_m2, people, stretch_sums, parcel_sums, done.unpeopled_m2 / REPLICATES
+            counts, area_m2, people, stretches, pipes, parcels, done.unpeopled_m2 / REPLICATES
         )
         self.yearly.add(tally, np.array([1 / REPLICATES]))
         self._series.append(done.series)

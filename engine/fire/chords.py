@@ -74,13 +74,21 @@ def union_chords(
     ellipses: Ellipses, group: Ints, pairs: tuple[Ints, Ints], offset: Floats
 ) -> Iterator[Chords]:
     """In batches. `pairs` come from `overlaps`; `offset` is a uniform number per ellipse."""
-    smaller, larger = pairs
-    real = ellipses.boxes_overlap(smaller, larger) & (ellipses.across[larger] > 0)
-    smaller, larger = smaller[real], larger[real]
     area = np.pi * ellipses.along * ellipses.across
     by_width = np.minimum(2 * ellipses.across / CHORD_SPACING_M, MAX_CHORDS)
     by_share = LEAST_CHORDS_PER_GROUP * area / (sum_by(group, area, 0)[group] + 1e-9)
     counts = np.ceil(np.maximum(by_width, by_share)).astype(np.int64)
+    return uncovered_chords(ellipses, counts, pairs, offset)
+
+
+def uncovered_chords(
+    ellipses: Ellipses, counts: Ints, pairs: tuple[Ints, Ints], offset: Floats
+) -> Iterator[Chords]:
+    """That many for each ellipse. Of each pair, sorted by the first, the second covers the first."""
+    smaller, larger = pairs
+    real = ellipses.boxes_overlap(smaller, larger) & (ellipses.across[larger] > 0)
+    smaller, larger = smaller[real], larger[real]
+    area = np.pi * ellipses.along * ellipses.across
     strip_area = area / np.maximum(counts, 1)
     costs = counts * (1 + sum_by(smaller, None, len(counts)).astype(np.int64))
     for batch in batches(costs, CHORDS_PER_BATCH):

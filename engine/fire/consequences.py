@@ -12,12 +12,13 @@ from ..gas import release
 from ..gas.damage_process import Damage
 from ..gas.pipes import Pipes
 from ..gas.supply import Supply
+from .credit import credits
 from .exposure import ExposureModel, Fires
 from .ignition import IgnitionModel
+from .outcome import Outcome
 from .releases import BREAK, Releases
 
 AS_BUILT, RETROFIT = "as_built", "retrofit"
-SAVED_FIELDS = {"people": "ppl_saved", "deaths": "dth_saved", "ignitions": "fire_saved"}
 
 
 class Variant(NamedTuple):
@@ -44,22 +45,12 @@ class Replacement:
 
 
 @dataclass(frozen=True)
-class Outcome:
-    period: int
-    damaged: Bools  # which of the drawn damage this variant has
-    opening: Ints  # per damage
-    fire_chance: Floats
-    fires: Fires
-    avoidable: Floats  # per fire: the chance that replacing its pipe would have prevented it
-    losses: dict[str, Floats]  # of supply, per iteration
-
-
-@dataclass(frozen=True)
 class Tally:
     counts: dict[str, Floats]  # per iteration: leaks, breaks, ignitions, deaths
     area_m2: Floats  # (zones, iterations, classes)
     people: Floats
     stretch_sums: dict[str, Floats]  # weighted over the iterations
+    pipe_credits: dict[str, Floats]  # not the sums of their stretches
     parcel_sums: dict[str, Floats]
     unpeopled_m2: float
 
@@ -76,19 +67,19 @@ class Consequences:
     periods: tuple[str, ...]
     replacement: Replacement
     supply: Supply | None
+    credits_stretches: bool = True  # these take time, so they are found only where wanted
+    credits_pipes: bool = True
 
     @property
     def variants(self) -> list[Variant]:
         cases = (AS_BUILT,) if self.replacement.chosen is None else (AS_BUILT, RETROFIT)
         return [Variant(case, period) for case in cases for period in self.periods]
 
-    def outcomes(
-        self, damage: Damage, iterations: int, random: np.random.Generator
-    ) -> dict[Variant, Outcome]:
+    def outcomes(self, damage: Damage, rng: np.random.Generator) -> dict[Variant, Outcome]:
         """All variants share their random numbers, so that their differences are precise."""
         segments = self.pipes.segments
         pipe = segments.pipe[damage.segment]
-        size, spark, offset, luck = random.random((4, len(damage)))
+        size, spark, offset, luck = rng.random((4, len(damage)))
         holes = release.hole_choices(self.pipes.diameter_mm)[pipe]
         opening = np.where(damage.is_break, BREAK, (size * holes).astype(int))
         is_wired: Bools | bool = True
@@ -104,30 +95,32 @@ class Consequences:
         outcomes = {}
         for case, is_replaced in cases.items():
             damaged = ~is_replaced | (luck < remaining)
-            is_fed, losses = (
-                self.supply.after(damage, damaged, iterations) if self.supply else (damaged, {})
-            )
+            outage = self.supply.after(damage, damaged) if self.supply else None
+            releasing = damaged & outage.is_fed if outage else damaged
             for period, name in enumerate(self.periods):
                 column = self.releases.of(period, damage.segment, opening)
                 flow_kgs = self.releases.footprints.flow_kgs[column]
-                chance = (damaged & is_fed) * self.ignition.probability(from_power_lines, flow_kgs)
-                burns = np.flatnonzero(spark < chance)
-                segment = damage.segment[burns]
-                lonlat = segments.position(segment, damage.fraction[burns])
+                chance = self.ignition.probability(from_power_lines, flow_kgs)
                 outcomes[Variant(case, name)] = Outcome(
+                    damage,
+                    segments,
                     period,
-                    damaged,
-                    opening,
-                    chance,
-                    Fires(damage.iteration[burns], segment, lonlat, column[burns], offset[burns]),
-                    np.where(is_replaced[burns], 0, 1 - remaining[burns]),
-                    {metric: of_period(values, period) for metric, values in losses.items()},
+                    damaged=damaged,
+                    releasing=releasing,
+                    opening=opening,
+                    release=column,
+                    fire_chance=releasing * chance,
+                    ignites=damaged & (spark < chance),
+                    offset=offset,
+                    avoidable=np.where(is_replaced, 0, 1 - remaining),
+                    is_avoided=~is_replaced & (luck >= remaining),
+                    outage=outage,
                 )
         return outcomes
 
-    def tally(self, damage: Damage, outcome: Outcome, weights: Floats) -> Tally:
+    def tally(self, outcome: Outcome, weights: Floats) -> Tally:
         """`weights` has one entry per iteration."""
-        fires = outcome.fires
+        damage, fires, outage = outcome.damage, outcome.fires, outcome.outage
         exposure = self.exposure.expose(fires, weights, outcome.period)
         amounts: dict[str, tuple[Damage | Fires, Floats]] = {
             "leaks": (damage, outcome.damaged & ~damage.is_break),
@@ -141,8 +134,11 @@ class Consequences:
             for name, (events, amount) in amounts.items()
             if name != "people"  # these are counted by zone
         }
-        for name, saved in SAVED_FIELDS.items():
-            amounts[saved] = fires, amounts[name][1] * outcome.avoidable
+        if outage:
+            for name, values in outage.losses(len(weights)).items():
+                counts[name] = of_period(values, outcome.period)
+            consumers = of_period(outage.lost["consumers"], outcome.period)
+            amounts["cut_off"] = damage, outage.blame(consumers)
         stretch_sums = {
             name: sum_by(
                 self.stretch[events.segment],
@@ -151,11 +147,19 @@ class Consequences:
             )
             for name, (events, amount) in amounts.items()
         }
+        of_stretches, of_pipes = (
+            credits(self.exposure, outcome, exposure, part, weights) if is_wanted else {}
+            for part, is_wanted in (
+                (self.stretch, self.credits_stretches),
+                (self.pipes.segments.pipe, self.credits_pipes),
+            )
+        )
         return Tally(
-            {**counts, **outcome.losses},
+            counts,
             exposure.area_m2,
             exposure.people,
-            stretch_sums,
+            {**stretch_sums, **of_stretches},
+            of_pipes,
             exposure.parcel_sums,
             exposure.unpeopled_m2,
         )

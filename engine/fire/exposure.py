@@ -9,10 +9,12 @@ import numpy as np
 from ..arrays import Floats, Ints, of_period, sum_by
 from ..earth import Mercator
 from ..feedback import Progress, no_progress
-from .chords import Ellipses, overlaps, union_chords
+from .chords import Ellipses, overlaps, uncovered_chords, union_chords
 from .land import Land
 from .land_index import LandIndex
 from .zones import CONTOURS, DEATH_WEIGHTS, ZONES, Footprints
+
+CHORDS_OF_ADDED_FIRE = 2  # few suffice, since only sums over many iterations are used
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Exposure:
     fire_deaths: Floats
     parcel_sums: dict[str, Floats]  # weighted over the iterations, in the mapped zone
     unpeopled_m2: float  # weighted area of the mapped zone where no polygon tells the people
+    overlaps: tuple[Ints, Ints]  # as `ExposureModel.overlaps`
 
 
 class ExposureModel:
@@ -70,26 +73,61 @@ class ExposureModel:
 
     def expose(self, fires: Fires, weights: Floats, period: int = 0) -> Exposure:
         """`weights` has one entry per iteration."""
-        x, y = self._plane.points_to_map(fires.lonlat).T
+        x, y, scale = self._places(fires)
         order = np.argsort(y)  # neighbors in turn read neighboring memory
-        fires, x, y = fires[order], x[order], y[order]
-        scale = self._plane.scale(fires.lonlat[:, 1])
-
-        def on_map(shift_m: Floats, along_m: Floats, across_m: Floats) -> Ellipses:
-            shift, along, across = (m[fires.release] * scale for m in (shift_m, along_m, across_m))
-            return Ellipses(x + shift, y, along, across)
-
-        sums = _Sums(self, fires, weights, period, scale)
-        pairs = overlaps(on_map(*self._envelope), fires.iteration, fires.offset)
-        shapes = self.footprints
-        for row, name in enumerate(CONTOURS if self.land.has_people else ZONES):
-            ellipses = on_map(shapes.shift_m[row], shapes.along_m[row], shapes.across_m[row])
+        fires, places = fires[order], (x[order], y[order], scale[order])
+        sums = _Sums(self, fires, weights, period, places[2])
+        pairs = overlaps(self._ellipses(fires, places), fires.iteration, fires.offset)
+        for name in CONTOURS if self.land.has_people else ZONES:
+            ellipses = self._ellipses(fires, places, name)
             for chords in union_chords(ellipses, fires.iteration, pairs, fires.offset):
                 chord, run, length = self.index.pieces(chords.y, chords.west, chords.east)
                 sums.add(name, chords.ellipse[chord], run, length * chords.width[chord])
             if name == self.mapped_zone:
                 sums.add_reached(ellipses)
-        return sums.exposure(np.argsort(order))
+        return sums.exposure(np.argsort(order), (order[pairs[0]], order[pairs[1]]))
+
+    def overlaps(self, fires: Fires) -> tuple[Ints, Ints]:
+        """Pairs (smaller, larger) of fires of one iteration that may reach the same ground."""
+        return overlaps(self._ellipses(fires, self._places(fires)), fires.iteration, fires.offset)
+
+    def added_harm(
+        self, fires: Fires, chosen: Ints, covers: tuple[Ints, Ints], period: int
+    ) -> Floats:
+        """The people in the mapped zone and the deaths, (2, chosen), on ground that is not covered.
+
+        `covers` pairs ascending positions in `chosen` with fires.
+        """
+        count, density = len(chosen), of_period(self.index.people_per_m2, period)
+        covering, cover = np.unique(covers[1], return_inverse=True)
+        fires, pairs = fires[np.append(chosen, covering)], (covers[0], count + cover)
+        places, people = self._places(fires), {}
+        for name in dict.fromkeys((self.mapped_zone, *DEATH_WEIGHTS)):
+            ellipses, people[name] = self._ellipses(fires, places, name), np.zeros(count)
+            counts = np.zeros(len(fires), dtype=np.int64)
+            counts[:count] = CHORDS_OF_ADDED_FIRE * (ellipses.across[:count] > 0)
+            for chords in uncovered_chords(ellipses, counts, pairs, fires.offset):
+                chord, run, length = self.index.pieces(chords.y, chords.west, chords.east)
+                inside = length * chords.width[chord] * density[run]
+                people[name] += sum_by(chords.ellipse[chord], inside, count)
+        deaths = sum(weight * people[name] for name, weight in DEATH_WEIGHTS.items())
+        return np.array([people[self.mapped_zone], deaths]) / places[2][:count] ** 2
+
+    def _places(self, fires: Fires) -> tuple[Floats, Floats, Floats]:
+        """x, y and the map's scale."""
+        x, y = self._plane.points_to_map(fires.lonlat).T
+        return x, y, self._plane.scale(fires.lonlat[:, 1])
+
+    def _ellipses(
+        self, fires: Fires, places: tuple[Floats, Floats, Floats], contour: str | None = None
+    ) -> Ellipses:
+        """Without a contour, the envelopes of all."""
+        (x, y, scale), shapes, axes_m = places, self.footprints, self._envelope
+        if contour:
+            row = CONTOURS.index(contour)
+            axes_m = shapes.shift_m[row], shapes.along_m[row], shapes.across_m[row]
+        shift, along, across = (m[fires.release] * scale for m in axes_m)
+        return Ellipses(x + shift, y, along, across)
 
 
 class _Sums:
@@ -111,6 +149,7 @@ class _Sums:
         names = "p_reach", "area_m2", "people", "deaths"
         self._of_parcel = {name: np.zeros(self._index.no_parcel + 1) for name in names}
         self._unpeopled_m2 = 0.0
+        self._reached: list[tuple[Ints, Ints]] = []  # fires and parcels
 
     def add(self, contour: str, fire: Ints, run: Ints, map_area: Floats) -> None:
         area_m2 = map_area * self._m2_per_map_area[fire]
@@ -124,6 +163,8 @@ class _Sums:
             weight = self._fire_weight[fire]
             self._credit("people", people, fire, parcel, weight)
             self._add_to_parcels("area_m2", parcel, area_m2 * weight)
+            covered = self._index.is_covered[parcel]
+            self._reached.append((fire[covered], parcel[covered]))
             self._unpeopled_m2 += float((area_m2 * weight)[~self._index.has_home[run]].sum())
         if contour in DEATH_WEIGHTS:
             deaths = people * DEATH_WEIGHTS[contour]
@@ -134,12 +175,13 @@ class _Sums:
             return
         present = np.flatnonzero(ellipses.across > 0)
         fire, parcel = self._index.parcels_reached(*(values[present] for values in ellipses))
+        fire, parcel = map(np.concatenate, zip((present[fire], parcel), *self._reached))
         slots = self._index.no_parcel + 1
-        keys = np.sort(self._iteration[present[fire]] * slots + parcel)
+        keys = np.sort(self._iteration[fire].astype(np.int64) * slots + parcel)
         iteration, parcel = np.divmod(keys[np.diff(keys, prepend=-1) > 0], slots)
         self._add_to_parcels("p_reach", parcel, self._weights[iteration])
 
-    def exposure(self, fire_order: Ints) -> Exposure:
+    def exposure(self, fire_order: Ints, pairs: tuple[Ints, Ints]) -> Exposure:
         shape = len(ZONES), len(self._weights), self._classes
         return Exposure(
             self._area_m2.reshape(shape),
@@ -148,6 +190,7 @@ class _Sums:
             self._of_fire["deaths"][fire_order],
             {name: sums[:-1] for name, sums in self._of_parcel.items()},
             self._unpeopled_m2,
+            pairs,
         )
 
     def _credit(self, name: str, values: Floats, fire: Ints, parcel: Ints, weight: Floats) -> None:

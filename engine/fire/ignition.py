@@ -54,14 +54,14 @@ class PowerLines:
     """Tells which positions are within reach of a fallen line."""
 
     def __init__(self, lines: Shapes, reach_m: float) -> None:
-        self._reach_m = reach_m
+        self.reach_m = reach_m
         # Vertices this close misjudge the reach by 0.8 % at most.
         vertices = lines.divided_m(max(reach_m / 4, lines.lengths_m().sum() / 5e6)).xy
         self._tree = cKDTree(earth.cartesian_m(vertices), balanced_tree=False)
 
-    def near(self, lonlat: Floats) -> Bools:
+    def near(self, lonlat: Floats, margin_m: float = 0.0) -> Bools:
         distance_m, _ = self._tree.query(
-            earth.cartesian_m(lonlat), distance_upper_bound=self._reach_m
+            earth.cartesian_m(lonlat), distance_upper_bound=self.reach_m + margin_m
         )
         return np.isfinite(distance_m)
 

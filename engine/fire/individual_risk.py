@@ -62,13 +62,15 @@ def individual_risk(
     release, rates = (values[segment].ravel() for values in fires)
     openings = fires[0].shape[1]
     size = wide.rows * wide.columns
-    keys, key = np.unique(release * size + np.repeat(cell, openings), return_inverse=True)
+    keys, key = np.unique(
+        release.astype(np.int64) * size + np.repeat(cell, openings), return_inverse=True
+    )
     per_m2 = sum_by(key, rates * np.repeat(share, openings), len(keys))
     keys, per_m2 = keys[per_m2 > 0], per_m2[per_m2 > 0]
     risk = np.zeros(size)
     for one in np.unique(keys // size):
         progress(one / len(footprints.flow_kgs))
-        own = slice(*np.searchsorted(keys, np.array([one, one + 1]) * size))
+        own = slice(*np.searchsorted(keys, np.array([one, one + 1], dtype=np.int64) * size))
         steps, lethal_m2 = to_grid(*_lethal_points(footprints, one, to_cells), to_cells)
         offsets, which = np.unique(steps @ (1, wide.columns), return_inverse=True)
         pair = (keys[own] % size, per_m2[own]), (offsets, sum_by(which, lethal_m2, len(offsets)))

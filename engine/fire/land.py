@@ -40,8 +40,8 @@ class Land:
 
     @cached_property
     def parcel_rank(self) -> Ints:
-        """0 for the smallest."""
-        by_size = np.argsort(self.parcels.ground_areas_m2().round(3), kind="stable")
+        """0 for the smallest. Equal ones go by class, so that the order of rows plays no part."""
+        by_size = np.lexsort((self.parcel_class, self.parcels.ground_areas_m2().round(3)))
         return np.argsort(by_size)
 
     @cached_property

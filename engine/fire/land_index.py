@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Ints, ranges
+from ..arrays import Bools, Floats, Ints, ranges, sum_by
 from ..earth import Mercator
 from ..feedback import Progress, no_progress
 from ..shapes import Shapes
@@ -20,6 +20,7 @@ from .land import Land
 FINEST_ROW_M = 0.5
 MAX_CROSSINGS = 3_000_000  # rows are spaced to stay below this
 EDGE_M = 25.0
+SLIVER_SHARE = 1e-4  # of a parcel; less than this under others is a flaw of drawing
 
 
 class LandIndex:
@@ -58,6 +59,7 @@ class LandIndex:
         run_m = np.diff(self._keys)
         claimed_m, covered_m = run_m[run].sum(), run_m[self.parcel[:-1] != self.no_parcel].sum()
         self.overlap_share = 1 - covered_m / claimed_m if claimed_m else 0.0
+        self.is_covered, self._is_stacked = self._stacking(parcel[span], run, run_m[run])
         progress(0.9)
         span, run = (span, run) if shared else self._runs(home_keys)
         count = len(self._keys)
@@ -90,9 +92,7 @@ class LandIndex:
         self, x: Floats, y: Floats, along: Floats, across: Floats
     ) -> tuple[Ints, Ints]:
         """(ellipse, parcel) pairs, with repeats. Edges are tested, since chords can miss a corner."""
-        row = self._row(y)
-        at_center = self.parcel[self._finder.last_before(row, row * self._width - self._west + x)]
-        ellipses, parcels = [np.arange(len(x))], [at_center]
+        ellipses, parcels = [np.arange(len(x))], [self._parcel_at(x, y)]
         index, owner, mid_x, mid_y, half_x, half_y, pad = self._edges
         boxes = x - along - pad, x + along + pad, y - across - pad, y + across + pad
         for ellipse, edge in index.candidates(*boxes):
@@ -102,9 +102,37 @@ class LandIndex:
             du, dv = half_x[edge] / a, half_y[edge] / b
             t = np.clip((u * du + v * dv) / (du * du + dv * dv + 1e-18), -1, 1)
             hit = (u - t * du) ** 2 + (v - t * dv) ** 2 < 1
-            ellipses.append(ellipse[hit])
-            parcels.append(owner[edge[hit]])
+            ellipse, edge, t = ellipse[hit], edge[hit], t[hit]
+            is_whole = ~self.is_covered[owner[edge]]
+            ellipses.append(ellipse[is_whole])
+            parcels.append(owner[edge[is_whole]])
+            # What shows of a covered parcel is bounded by its own edges and by those upon it.
+            stacked = self._is_stacked[owner[edge]]
+            ellipse, edge, t = ellipse[stacked], edge[stacked], t[stacked]
+            dx, dy = half_x[edge], half_y[edge]
+            aside = self._row_m / (np.hypot(dx, dy) + 1e-9)
+            for step in (aside, -aside):
+                parcel = self._parcel_at(
+                    mid_x[edge] - t * dx - step * dy, mid_y[edge] - t * dy + step * dx
+                )
+                ellipses.append(ellipse[self.is_covered[parcel]])
+                parcels.append(parcel[self.is_covered[parcel]])
         return np.concatenate(ellipses), np.concatenate(parcels)
+
+    def _parcel_at(self, x: Floats, y: Floats) -> Ints:
+        row = self._row(np.clip(y, self._south, self._south + self._height))
+        keys = row * self._width + np.clip(x - self._west, 0, self._width)
+        return self.parcel[self._finder.last_before(row, keys)]
+
+    def _stacking(self, parcel: Ints, run: Ints, run_m: Floats) -> tuple[Bools, Bools]:
+        """From all claims on runs: the parcels under others, and those with the ones upon them."""
+        count, top = self.no_parcel + 1, self.parcel[run]
+        is_under = top != parcel
+        under_m = sum_by(parcel[is_under], run_m[is_under], count)
+        is_covered = under_m > SLIVER_SHARE * sum_by(parcel, run_m, count)
+        is_stacked = is_covered.copy()
+        is_stacked[top[is_under & is_covered[parcel]]] = True
+        return is_covered, is_stacked
 
     @cached_property
     def _edges(self) -> tuple[PointIndex, Ints, Floats, Floats, Floats, Floats, float]:

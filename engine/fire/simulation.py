@@ -9,9 +9,10 @@ import numpy as np
 from ..arrays import Floats
 from ..chunks import Runner, chunk_random
 from ..feedback import Progress
-from ..gas.damage_process import Damage, DamageProcess
-from .consequences import Consequences, Outcome, Tally, Variant
+from ..gas.damage_process import DamageProcess
+from .consequences import Consequences, Tally, Variant
 from .exposure import Fires
+from .outcome import Outcome
 from .totals import Totals
 
 # A chunk's size follows from the problem alone, so that results do not depend on the machine.
@@ -42,23 +43,22 @@ class Simulation:
         return totals
 
     def tally(self, chunk: int) -> dict[Variant, Tally]:
-        damage, outcomes = self.draw(chunk)
         return {
-            variant: self.consequences.tally(damage, outcome, self._weights(chunk))
-            for variant, outcome in outcomes.items()
+            variant: self.consequences.tally(outcome, self._weights(chunk))
+            for variant, outcome in self.draw(chunk).items()
         }
 
-    def draw(self, chunk: int) -> tuple[Damage, dict[Variant, Outcome]]:
+    def draw(self, chunk: int) -> dict[Variant, Outcome]:
         random = chunk_random(self.seed, chunk)
         count = len(self._weights(chunk))
         damage = self.process.draw(random, count)
-        return damage, self.consequences.outcomes(damage, count, random)
+        return self.consequences.outcomes(damage, random)
 
     def fires_of(self, iterations: range, variant: Variant) -> Fires:
         """Drawn again from the seed, so that a run need not keep its fires."""
         size, parts = self.chunk_size, []
         for chunk in range(iterations[0] // size, iterations[-1] // size + 1):
-            fires = self.draw(chunk)[1][variant].fires
+            fires = self.draw(chunk)[variant].fires
             fires = replace(fires, iteration=fires.iteration + chunk * size)
             parts.append(vars(fires[np.isin(fires.iteration, iterations)]))
         return Fires(**{name: np.concatenate([part[name] for part in parts]) for name in parts[0]})

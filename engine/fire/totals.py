@@ -19,6 +19,7 @@ class Totals:
         self.iterations = iterations
         self.series: dict[tuple[str, str], Floats] = {}
         self.stretch_sums: dict[str, Floats] = {}
+        self.pipe_credits: dict[str, Floats] = {}
         self.parcel_sums: dict[str, Floats] = {}
         self.class_sums: dict[str, Floats] = {}  # (zones, classes), weighted
         self.class_squares: dict[str, Floats] = {}
@@ -42,6 +43,7 @@ class Totals:
                 self.series[key] = np.zeros(self.iterations, dtype=np.float32)
             self.series[key][rows] = values
         accumulate(self.stretch_sums, tally.stretch_sums)
+        accumulate(self.pipe_credits, tally.pipe_credits)
         accumulate(self.parcel_sums, tally.parcel_sums)
         self.unpeopled_m2 += tally.unpeopled_m2
         self._done = rows.stop

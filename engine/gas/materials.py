@@ -14,7 +14,7 @@ TABLE = "tables/pipe_materials.csv"
 MATERIALS = tuple(row["material"] for row in read_rows(TABLE))
 DUCTILE, STEEL, WELDED_STEEL = map(MATERIALS.index, ("ductile", "steel", "welded_steel"))
 DUCTILE_STEEL_FROM_YEAR = 1935  # Hazus
-LARGE_FROM_MM = 400.0  # ALA's 16 inches, unconfirmed
+LARGE_FROM_MM = 400.0  # ALA's 16 inches, or DN400; unconfirmed
 
 
 def recognize(name: str) -> int | None:
@@ -34,7 +34,7 @@ def factors(model: str, material: Ints, diameter_mm: Floats) -> tuple[Floats, Fl
         return factor, factor
     shaking, ground = (
         np.where(
-            diameter_mm >= LARGE_FROM_MM,
+            np.round(diameter_mm) >= LARGE_FROM_MM,
             read_column(TABLE, f"{name}_large")[material],
             read_column(TABLE, name)[material],
         )

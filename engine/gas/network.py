@@ -14,13 +14,13 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from .. import earth
-from ..arrays import Floats, Ints, group_rows
-from ..spatial import PointIndex
+from ..arrays import Floats, Ints, batches, group_rows
+from ..spatial import PAIRS_PER_BATCH, PointIndex
 from .pipes import SEGMENT_M, Segments
 
 TOUCH_M = 0.01  # nearer than this is the same place
 LINE_GAP_M = 1.0  # between lines, on the scale of stations
-NEAREST_CANDIDATES = 16
+FIRST_CANDIDATES = 8
 
 
 def components(count: int, a: Ints, b: Ints) -> Ints:
@@ -57,11 +57,22 @@ class Stations:
     def nearest(self, lonlat: Floats) -> tuple[Floats, Floats]:
         """The station nearest to each position, and its distance in meters."""
         xy = self.plane.points_to_map(lonlat)
-        asked = list(range(1, min(NEAREST_CANDIDATES, len(self._a)) + 1))
-        _, segment = cKDTree((self._a + self._b) / 2, balanced_tree=False).query(xy, asked)
-        station_m, distance = self._project(xy[:, None], segment)
-        best = np.arange(len(xy)), distance.argmin(axis=1)
-        return station_m[best], distance[best] / self.plane.scale(lonlat[:, 1])
+        tree = cKDTree((self._a + self._b) / 2, balanced_tree=False)
+        longest_half = np.hypot(*(self._b - self._a).T).max() / 2
+        station_m, distance = np.empty((2, len(xy)))
+        unsure, count = np.arange(len(xy)), FIRST_CANDIDATES
+        while len(unsure):
+            count, is_sure = min(count, tree.n), np.empty(len(unsure), dtype=bool)
+            for batch in batches(np.full(len(unsure), count, dtype=np.int64), PAIRS_PER_BATCH):
+                own = unsure[batch]
+                to_middle, segment = tree.query(xy[own], list(range(1, count + 1)))
+                stations_m, distances = self._project(xy[own, None], segment)
+                best = np.arange(len(own)), distances.argmin(axis=1)
+                station_m[own], distance[own] = stations_m[best], distances[best]
+                # A long segment can pass nearer than many short ones whose middles are nearer.
+                is_sure[batch] = to_middle[:, -1] - longest_half >= distance[own]
+            unsure, count = unsure[~is_sure & (count < tree.n)], 4 * count
+        return station_m, distance / self.plane.scale(lonlat[:, 1])
 
     def within(self, lonlat: Floats, reach_m: float) -> tuple[Ints, Floats, Floats]:
         """Each pass of a line within reach of a position: the position, station and distance."""

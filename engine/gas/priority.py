@@ -17,6 +17,7 @@ def ranking(benefit: Floats, cost: Floats) -> Ints:
 
 def benefit_bound(benefit: Floats, cost: Floats, budget: float) -> float:
     """What the budget would buy if items could be split. No set does better."""
+    benefit = np.maximum(benefit, 0)
     order = ranking(benefit, cost)
     spent, gained = (np.append(0, np.cumsum(values[order])) for values in (cost, benefit))
     return float(np.interp(budget, spent, gained))

@@ -17,7 +17,7 @@ BREAK_DECAY = 0.33
 
 # Sadeghian and Omidvar: equally likely holes; a larger pipe can have one size more.
 LEAK_HOLES_MM = np.array([5.0, 25.0, 100.0])
-LARGER_HOLE_FROM_MM = np.array([2, 8]) * M_PER_INCH * 1000
+LARGER_HOLE_FROM_MM = np.array([50.0, 200.0])  # 2 and 8 inch pipe is also called DN50 and DN200
 
 
 def hole_flow_kgs(
@@ -41,7 +41,7 @@ def break_flow_kgs(diameter_mm: Floats, pressure_pa: Floats, temperature_k: floa
 
 def hole_choices(diameter_mm: Floats) -> Ints:
     """How many of `LEAK_HOLES_MM` a pipe can have."""
-    return 1 + np.searchsorted(LARGER_HOLE_FROM_MM - 1e-6, diameter_mm)
+    return 1 + np.searchsorted(LARGER_HOLE_FROM_MM, np.round(diameter_mm), "right")
 
 
 def impact_radius_m(diameter_mm: Floats, pressure_pa: Floats) -> Floats:

@@ -22,7 +22,16 @@ RISKS = {"ignitions": "fires", "people": "people", "deaths": "deaths"}  # metric
 FN_LEVELS = np.outer(10.0 ** np.arange(8), (1, 2, 3, 5, 7)).ravel()
 PER_YEAR = (
     *("leaks", "breaks", "fires", "people", "deaths", "fires_km", "people_km", "area_m2"),
-    *("ppl_saved", "dth_saved", "fire_saved", "p_reach", "mean", "reduction"),
+    *(
+        "ppl_saved",
+        "dth_saved",
+        "fire_saved",
+        "cut_off",
+        "cut_saved",
+        "p_reach",
+        "mean",
+        "reduction",
+    ),
 )
 ERROR_TO_WARN = 0.1
 

@@ -8,7 +8,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..feedback import step
+from ..fire.consequences import AS_BUILT, RETROFIT
 from ..fire.overlay import Overlay
+from ..fire.summary import EXAMPLES
 from ..fire.zones import ZONES
 from ..inputs.land import LAND_PARAMETERS, people_fields, read_land, warn_of_unpeopled
 from ..inputs.layer import POLYGONS, Layer
@@ -24,7 +26,7 @@ PARAMETERS = (
     Field("ZONE_FIELD", "Zone name field (blank: zone)", parent="ZONES", advanced=True),
     Field(
         "GROUP_FIELDS",
-        "Count apart by (blank: scenario, case, period, example)",
+        "Count apart by (blank: the alternatives of Gas fire risk)",
         parent="ZONES",
         multiple=True,
         advanced=True,
@@ -39,6 +41,7 @@ def run(inputs: Inputs) -> Result:
         raise InputError("Fire exposure takes one POPULATION_FIELD. Run it once for each period.")
     land = read_land(inputs, people_fields(inputs))
     fields, groups = _groups(inputs, zones)
+    fields = _output_names(zones, fields)
     overlay = Overlay(land, zones.shapes)
     blocks = []
     on_land_m2 = unpeopled_m2 = total_m2 = 0.0
@@ -71,8 +74,8 @@ def _groups(inputs: Inputs, zones: Layer) -> tuple[list[str], dict[tuple[Any, ..
     zone_field = inputs["ZONE_FIELD"] or zones.find("zone")
     if not zone_field:
         inputs.feedback.warn(f"Layer '{zones.name}' has no field 'zone'; it counts as one zone.")
-    fields = inputs["GROUP_FIELDS"] or [name for name in ALTERNATIVE_FIELDS if zones.find(name)]
-    fields = [name for name in fields if name.casefold() not in (*OWN_FIELDS, "fid")]
+    fields = inputs["GROUP_FIELDS"] or _alternatives(inputs, zones)
+    fields = [name for name in fields if name != zone_field]
     if fields:
         inputs.feedback.info(f"Zones are counted apart by {', '.join(fields)}.")
     names, zone_of = zones.classes(zone_field, "all")
@@ -83,6 +86,29 @@ def _groups(inputs: Inputs, zones: Layer) -> tuple[list[str], dict[tuple[Any, ..
         key = *(column[feature] for column in labels), names[zone_of[feature]]
         groups.setdefault(key, []).append(feature)
     return fields, groups
+
+
+def _alternatives(inputs: Inputs, zones: Layer) -> list[str]:
+    """A user's own fields can have the same names, so those of firerisk are known by their values."""
+    found = [name for name in ALTERNATIVE_FIELDS if zones.find(name)]
+    for name, values in (("example", EXAMPLES), ("case", (AS_BUILT, RETROFIT))):
+        if name in found and set(zones.labels(name)) <= set(values):
+            return found
+    if varying := [name for name in found if len(set(zones.labels(name))) > 1]:
+        inputs.feedback.warn(
+            f"The zones in '{zones.name}' differ in {', '.join(varying)}, and are counted as burning "
+            "together. If they are alternatives, name those fields in GROUP_FIELDS."
+        )
+    return []
+
+
+def _output_names(zones: Layer, fields: list[str]) -> list[str]:
+    """The grouping fields, renamed where they clash with the result's own."""
+    renamed = Table(dict.fromkeys(OWN_FIELDS, ()), zones).source_names()
+    return [
+        renamed[zones.find(name) or name] if name.casefold() in (*OWN_FIELDS, "fid") else name
+        for name in fields
+    ]
 
 
 JOB = Job(PARAMETERS, (TableOutput("OUTPUT", "Exposure", located=False),), run)

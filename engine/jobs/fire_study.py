@@ -95,6 +95,8 @@ class FireStudy:
             periods,
             self._replacement(),
             supply,
+            credits_stretches=inputs.wants("OUTPUT_STRETCHES", "OUTPUT_REPORT"),
+            credits_pipes=inputs.wants("OUTPUT_PIPES"),
         )
         self._check_overlaps()
 
@@ -150,7 +152,8 @@ class FireStudy:
         near = {
             "LANDUSE": index.reaches_parcels,
             "POPULATION": index.reaches_homes,
-            "POWER_LINES": power_lines and np.any(power_lines.near(self.pipes.segments.middle)),
+            "POWER_LINES": power_lines
+            and np.any(power_lines.near(self.pipes.segments.middle, SEGMENT_M / 2)),
         }
         for name, is_near in near.items():
             if inputs[name] and not is_near:

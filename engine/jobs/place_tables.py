@@ -41,6 +41,8 @@ class PlaceTables:
             columns = {
                 name: sum_by(stretches.pipe, v, segments.pipe_count) for name, v in sums.items()
             }
+            for name, values in self._known(totals.pipe_credits).items():
+                columns[name] = np.pad(values, (0, segments.pipe_count - len(values)))
             columns = _per_km(columns, sum_by(stretches.pipe, covered_km, segments.pipe_count))
             own = {"pipe_no": np.arange(1, segments.pipe_count + 1), **more["OUTPUT_PIPES"]}
             self._append(

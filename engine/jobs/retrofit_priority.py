@@ -6,20 +6,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, sum_by
+from ..arrays import Bools, Floats, Ints, group_rows, sum_by
 from ..errors import InputError
 from ..feedback import first_few
-from ..fire.consequences import RETROFIT, SAVED_FIELDS
+from ..fire.consequences import RETROFIT
+from ..fire.credit import SAVED_FIELDS
 from ..gas import priority
 from ..inputs import text
 from ..inputs.layer import LINES, Layer
 from ..inputs.parameters import Choice, Field, Inputs, Number, Source, Text
 from ..outputs import REPORT, Job, Result, Table, TableOutput, ValueOutput
 
-SAVED_OF = {
-    "people": SAVED_FIELDS["people"],
-    "deaths": SAVED_FIELDS["deaths"],
-    "fires": SAVED_FIELDS["ignitions"],
+FIELDS_OF = {  # the risk as built, and what new pipe would prevent
+    "people": ("people", SAVED_FIELDS["people"]),
+    "deaths": ("deaths", SAVED_FIELDS["deaths"]),
+    "fires": ("fires", SAVED_FIELDS["ignitions"]),
+    "consumers": ("cut_off", SAVED_FIELDS["cut_off"]),
 }
 
 PARAMETERS = (
@@ -29,7 +31,7 @@ PARAMETERS = (
         required=True,
         kind=LINES,
     ),
-    Choice("MEASURE", "Risk to reduce", "people", options=tuple(SAVED_OF)),
+    Choice("MEASURE", "Risk to reduce", "people", options=tuple(FIELDS_OF)),
     Number("BUDGET", "Budget (km, or in the cost's unit)", low=0, high=1e15),
     Field("COST_FIELD", "Cost field (blank: by length)", parent="INPUT"),
     Number("COST", "Cost where the field gives none", low=1e-9, high=1e15),
@@ -57,16 +59,28 @@ class Plan:
     length_km: Floats
     selected: Bools
     is_by_length: bool
+    names: list[str]  # per row of the layer
+
+    @property
+    def gain(self) -> float:
+        """Of the selected set. On a loop, two stretches can have credit for the same consumers."""
+        return min(float(self.benefit[self.selected].sum()), self.risk)
 
 
 def run(inputs: Inputs) -> Result:
     plan, budget = _plan(inputs), inputs["BUDGET"]
-    spent, gained = float(plan.cost[plan.selected].sum()), float(plan.benefit[plan.selected].sum())
+    spent, gained = float(plan.cost[plan.selected].sum()), plan.gain
     if budget is not None:
         bound = priority.benefit_bound(plan.benefit, plan.cost, budget)
         inputs.feedback.info(
             f"Selected {plan.selected.sum():,} stretches for {spent:,.6g}. They remove {gained:.4g} of "
             f"{plan.risk:.4g} ({inputs['MEASURE']}); no set within the budget removes more than {bound:.4g}."
+        )
+    if plan.selected.sum() > 1 and plan.layer.find(SAVED_FIELDS["cut_off"]):
+        inputs.feedback.warn(
+            "Each stretch has the credit of replacing it alone. With gas sources, stretches on one "
+            "route depend on each other, so the gain of the set can be far from their sum. Measure "
+            'it: run the fire risk on this output with RETROFIT and the filter "selected" = 1.'
         )
     columns = {
         "rank": np.arange(1, len(plan.rows) + 1),
@@ -74,7 +88,7 @@ def run(inputs: Inputs) -> Result:
         "cost": plan.cost,
         "per_cost": plan.benefit / plan.cost,
         "cum_cost": np.cumsum(plan.cost),
-        "risk_left": plan.risk - np.cumsum(plan.benefit),
+        "risk_left": np.maximum(plan.risk - np.cumsum(plan.benefit), 0),
         "selected": plan.selected,
     }
     return Result(
@@ -84,25 +98,25 @@ def run(inputs: Inputs) -> Result:
 
 def _plan(inputs: Inputs) -> Plan:
     layer: Layer = inputs["INPUT"]
-    measure, key = inputs["MEASURE"], layer.find("stretch", "pipe_no")
-    if not key or not layer.find(SAVED_OF[measure]):
+    measure, key = inputs["MEASURE"], _key_field(layer)
+    if not key or not layer.find(FIELDS_OF[measure][1]):
         raise InputError(
-            f"Layer '{layer.name}' has no field '{SAVED_OF[measure]}'. Give the OUTPUT_STRETCHES or "
-            "OUTPUT_PIPES of firerisk or annualfirerisk."
+            f"Layer '{layer.name}' has no field '{FIELDS_OF[measure][1]}'. Give the OUTPUT_STRETCHES "
+            "or OUTPUT_PIPES of firerisk or annualfirerisk"
+            + (", run with SOURCES and DEMANDS." if measure == "consumers" else ".")
         )
-    risk, benefit, length_km = (
-        layer.raw_numbers(name) for name in (measure, SAVED_OF[measure], "length_km")
-    )
-    used, known = _rows_in_use(inputs, layer), ~np.isnan(benefit + risk) & (length_km > 0)
+    risk, benefit, length_km = map(layer.raw_numbers, (*FIELDS_OF[measure], "length_km"))
+    used, known = _rows_in_use(inputs, layer, key), ~np.isnan(benefit + risk) & (length_km > 0)
     if not (used & known).any():
         raise InputError(
             f"Layer '{layer.name}' has no known {measure}. Simulate with a population, or change MEASURE."
         )
     layer.warn(used & ~known, "the risk is unknown, so it is not ranked.")
     used = np.flatnonzero(used & known)
-    _, first, stretch = np.unique(
-        np.array(layer.labels(key))[used], return_index=True, return_inverse=True
-    )
+    names = layer.labels(key)
+    # Numbers repeat where the results of several networks were merged, but places do not.
+    low, high = (corner[used] for corner in layer.shapes.bounds())
+    first, stretch = group_rows(np.array(names)[used], *np.nan_to_num([*low.T, *high.T]))
     risk, benefit = (
         sum_by(stretch, values[used], 0) / np.bincount(stretch) for values in (risk, benefit)
     )
@@ -113,21 +127,47 @@ def _plan(inputs: Inputs) -> Plan:
     is_by_length = inputs["COST"] is None and not inputs["COST_FIELD"]
     selected = priority.best_set(benefit, cost, inputs["BUDGET"] or 0.0)
     return Plan(
-        layer, rows, float(risk.sum()), benefit, cost, length_km[rows], selected, is_by_length
+        layer,
+        rows,
+        float(risk.sum()),
+        benefit,
+        cost,
+        length_km[rows],
+        selected,
+        is_by_length,
+        names,
     )
 
 
-def _rows_in_use(inputs: Inputs, layer: Layer) -> Bools:
+def _key_field(layer: Layer) -> str | None:
+    """The number of the stretch or of the pipe. The user's pipes may have a field of either name.
+
+    A result has the user's fields first, then scenario, case, period and this number.
+    """
+    names = list(layer.columns)
+    found = sorted(filter(None, map(layer.find, ("stretch", "pipe_no"))), key=names.index)
+    in_place = [name for name in found if names[names.index(name) - 1] == layer.find("period")]
+    return (in_place or found)[-1] if found else None
+
+
+def _label_field(layer: Layer, name: str, key: str) -> str | None:
+    """An annual result has no scenarios, so there a field of that name is the user's."""
+    names = list(layer.columns)
+    is_annual = layer.find("fires_se") in names[names.index(key) :]
+    return None if name == "SCENARIO" and is_annual else layer.find(name)
+
+
+def _rows_in_use(inputs: Inputs, layer: Layer, key: str) -> Bools:
     used = np.array(layer.labels(layer.find("case"))) != RETROFIT
     for name in ("SCENARIO", "PERIOD"):
-        labels = layer.labels(layer.find(name))
+        labels = layer.labels(_label_field(layer, name, key))
         offered = list(dict.fromkeys(labels))
         if inputs[name]:
             matching = [label for label in offered if text.key(label) == text.key(inputs[name])]
             if not matching:
                 raise InputError(
                     f"Layer '{layer.name}' has no {name.lower()} '{inputs[name]}'. "
-                    f"It has: {first_few(offered)}."
+                    f"It has: {first_few(offered) or 'none'}."
                 )
             used &= np.isin(labels, matching)
         elif len(offered) > 1:

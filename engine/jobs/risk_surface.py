@@ -8,7 +8,8 @@ import numpy as np
 
 from ..feedback import Progress, step
 from ..fire import individual_risk
-from ..fire.annual import OPENINGS, AnnualRisk, AnnualSimulation
+from ..fire.annual import AnnualRisk, AnnualSimulation
+from ..fire.burning import OPENINGS
 from ..inputs.layer import LINES
 from ..inputs.raster import MAX_CELLS, Extent, GridFrame
 from ..isolines import isolines
@@ -71,18 +72,14 @@ def risk_surface(
     risk: AnnualRisk,
     progress: Progress,
 ) -> dict[str, Any]:
-    segments, footprints = study.pipes.segments, study.releases.footprints
+    footprints = study.releases.footprints
     bands, lines, rows, wind_to_deg = [], [], [], _wind_to_deg(study)
     for number, (variant, totals) in enumerate(risk.totals.items()):
         period = study.consequences.periods.index(variant.period)
-        release = study.releases.of(period, np.arange(len(segments))[:, None], np.arange(OPENINGS))
-        fires, own = (
-            (release, simulation.fire_rates(totals)),
-            step(progress, number, len(risk.totals)),
-        )
-        values = individual_risk.individual_risk(
-            frame, segments, fires, footprints, wind_to_deg, own
-        )
+        bits, segment, rates = simulation.places.fire_rates(totals.burning)
+        fires = study.releases.of(period, segment[:, None], np.arange(OPENINGS)), rates
+        own = step(progress, number, len(risk.totals))
+        values = individual_risk.individual_risk(frame, bits, fires, footprints, wind_to_deg, own)
         bands.append(values.astype(np.float32))
         width_m = individual_risk.typical_width_m(footprints, *fires)
         if not number and frame.cell_m > width_m / CELLS_PER_ZONE:

@@ -18,16 +18,24 @@ from .page import Page
 
 TOP_STRETCHES = 25
 BY_LENGTH = "Pipe replaced (km)"
-RISK_LABELS = {"people": "People exposed", "deaths": "Deaths", "fires": "Fires"}
+RISK_LABELS = {
+    "people": "People exposed",
+    "deaths": "Deaths",
+    "fires": "Fires",
+    "consumers": "Consumers cut off",
+}
 CAVEAT = (
-    "Each stretch is credited with its own fires that new pipe would prevent. Where fires overlap, "
-    "or breaks cut off other fires, the true gain is smaller."
+    "Each stretch is credited with what replacing it alone would prevent. Where fires overlap, or "
+    "breaks cut off other fires, the gain of several stretches differs from the sum of their credits."
 )
 
 
 def _budget_curve(risk: float, benefit: Floats, cost: Floats, shown: float = 0) -> tuple[Any, Any]:
     order = priority.ranking(benefit, cost)
-    spent, gained = (np.append(0, np.cumsum(values[order])) for values in (cost, benefit))
+    spent, gained = (
+        np.append(0, np.cumsum(values[order])) for values in (cost, np.maximum(benefit, 0))
+    )
+    gained = np.minimum(gained, risk)
     figure, (axes,) = plots.panels()
     axes.plot(spent, risk - gained, label="Best first")
     axes.plot(spent[[0, -1]], risk - gained[[0, -1]], "--", color=SERIES[-1], label="In any order")
@@ -44,7 +52,7 @@ def where_to_start(page: Page, study: FireStudy, totals: Totals, per: str = "") 
         else ("ignitions", "fire_saved", "fires")
     )
     sums = totals.stretch_sums
-    if not sums[saved].any():
+    if not (sums[saved] > 0).any():
         return
     page.heading("Where to replace first", 3)
     length_km = study.stretches.sum(study.pipes.segments.length_km)
@@ -58,10 +66,10 @@ def where_to_start(page: Page, study: FireStudy, totals: Totals, per: str = "") 
 def report(inputs: Inputs, plan: Plan) -> str:
     page, measure = Page("Which pipes to replace first", inputs), RISK_LABELS[inputs["MEASURE"]]
     chosen = plan.selected
-    spent, gained = plan.cost[chosen].sum(), plan.benefit[chosen].sum()
+    spent, gained = plan.cost[chosen].sum(), plan.gain
     cards = {
         f"{measure}, as built": plan.risk,
-        "With everything replaced": plan.risk - plan.benefit.sum(),
+        "Less the credits of all stretches": max(plan.risk - plan.benefit.sum(), 0),
     }
     figure, axes = _budget_curve(plan.risk, plan.benefit, plan.cost, spent)
     if chosen.any():
@@ -85,10 +93,10 @@ def report(inputs: Inputs, plan: Plan) -> str:
     ranked = shapes.keep_parts(~np.isnan(per_row)[shapes.owner])
     figure, view = plots.map_panel(
         ranked.xy[(per_row[ranked.owner] > 0)[ranked.vertex_parts()]]
-        if plan.benefit.any()
+        if (plan.benefit > 0).any()
         else ranked.xy
     )
-    view.graded_lines(ranked, per_row[ranked.owner])
+    view.graded_lines(ranked, np.maximum(per_row[ranked.owner], 0))
     if chosen.any():
         halo = {"color": "#7fb0ff", "linewidth": 7}
         view.lines(
@@ -97,13 +105,12 @@ def report(inputs: Inputs, plan: Plan) -> str:
         view.key("Selected", **halo)
     view.legend(f"Risk removed\nper {'km' if plan.is_by_length else 'cost'}")
     page.figure(figure, "The ranking on the map.")
-    names = plan.layer.labels(plan.layer.find("stretch", "pipe_no"))
     page.table(
         ("Rank", "Stretch", "Length (km)", "Cost", "Risk removed", "Selected"),
         [
             (
                 i + 1,
-                names[row],
+                plan.names[row],
                 plan.length_km[i],
                 plan.cost[i],
                 plan.benefit[i],

@@ -64,7 +64,7 @@ def bench_exposure(folder):
     plain = beside_oracle(simulation) * simulation.iterations
     size, model = simulation.chunk_size, simulation.consequences.exposure
     chunks = range(-(-simulation.iterations // size))
-    fires = [next(iter(simulation.draw(chunk)[1].values())).fires for chunk in chunks]
+    fires = [next(iter(simulation.draw(chunk).values())).fires for chunk in chunks]
     work = Threads().map(lambda _, own: model.expose(own, np.ones(size)), None, fires, no_progress)
     seconds, _ = timed(list, work)
     print(f"exposure of 10,000 iterations: {seconds:.1f} s, {plain / seconds:.0f} times faster")

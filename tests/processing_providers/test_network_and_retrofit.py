@@ -153,6 +153,6 @@ def test_the_sample_in_every_variant(tmp_path):
     )
     assert "What the retrofit removes" in (tmp_path / "r.html").read_text()
     plan = Run("retrofitpriority", INPUT=run.layer("OUTPUT_PIPES"), SCENARIO="south rey")["OUTPUT"]
-    assert len(plan) == 28 and plan[-1]["benefit"] == 0
+    assert len(plan) == 28 and 0 in column(plan, "benefit")
     with refused("has no field 'ppl_saved'"):
         Run("retrofitpriority", INPUT=sample()["PIPES"])

@@ -1,0 +1,48 @@
+"""What becomes of the drawn damage in one state of the network."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..gas.damage_process import Damage
+from ..gas.pipes import Segments
+from ..gas.supply import Outage
+from .exposure import Fires
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The arrays are per damage."""
+
+    damage: Damage
+    segments: Segments
+    period: int
+    damaged: Bools  # which of the drawn damage this variant has
+    releasing: Bools  # damaged, and reached by gas
+    opening: Ints
+    release: Ints  # a column of the footprints
+    fire_chance: Floats
+    ignites: Bools  # if gas reaches it
+    offset: Floats
+    avoidable: Floats  # the chance that new pipe would not have it
+    is_avoided: Bools  # one draw of that chance
+    outage: Outage | None
+
+    @cached_property
+    def burning(self) -> Ints:
+        return np.flatnonzero(self.ignites & self.releasing)
+
+    @cached_property
+    def fires(self) -> Fires:
+        return self.fires_at(self.burning)
+
+    def fires_at(self, chosen: Ints) -> Fires:
+        damage, segment = self.damage, self.damage.segment[chosen]
+        lonlat = self.segments.position(segment, damage.fraction[chosen])
+        return Fires(
+            damage.iteration[chosen], segment, lonlat, self.release[chosen], self.offset[chosen]
+        )
