@@ -14,9 +14,10 @@ _UNCONFIRMED = " ".join(
 NOTES = {
     "EPICENTERS": """
         Earthquake. Each epicenter is a scenario. Near a fault it ruptures a stretch of it, sized
-        by Wells and Coppersmith (1994); elsewhere it is a point source. Faults without epicenters
-        rupture whole. Dip, dip direction, rake and depths are read from the fault fields that you
-        pick or that have the usual or GEM names, and else from the constants.""",
+        by Wells and Coppersmith (1994) and placed under the epicenter; elsewhere, or if the fault's
+        plane cannot hold it, it is a point source. Faults without epicenters rupture whole. Dip,
+        dip direction, rake and depths are read from the fault fields that you pick or that have
+        the usual or GEM names, and else from the constants.""",
     "SCALING": """
         Sources. A source's rate comes from its field rate (a year, from m_min up), a_value, or for
         faults slip_mmyr; else from the constants. Other fields that are read when present: name,
@@ -24,8 +25,9 @@ NOTES = {
         lower_km; dip_dir for faults; strike and depth_km for areas and points. The outputs of
         Recurrence and Import source model, and GEM's fault fields, work as they are.""",
     "MODELS": f"""
-        Ground motion. The models are for shallow crustal earthquakes; the log says when one is
-        used outside its range. Vs30 comes from the field, else the raster, else the constant.
+        Ground motion. The models are for active shallow crust, down to 20 or 30 km; the log says
+        when one is used outside its range or region. Vs30 comes from the field, else the raster,
+        else the constant.
         {_UNCONFIRMED}""",
     "PGV_RASTER": """
         Rasters of PGA (g) and PGV (cm/s), with a band per scenario, can stand in for the
@@ -40,7 +42,9 @@ NOTES = {
         need PGA and the magnitude. Ground outside the polygons is unknown unless you give it a
         class. Taking the larger of spread and settlement is unconfirmed. Your own displacement
         raster replaces both where it has values. A fault's offset is the average displacement of
-        Wells and Coppersmith (1994). Four in five repairs from ground failure are breaks.""",
+        Wells and Coppersmith (1994). It is assumed that there is none from folds, from faults whose
+        top is below 1 km, or from a scenario's rupture whose top is below 10 km. Four in five
+        repairs from ground failure are breaks.""",
     "EQUATION": """
         Flow. Pipes join where an end is within the tolerance of another pipe, or where they share
         a vertex; pipes that merely cross do not. Sources and consumers attach to the nearest pipe.

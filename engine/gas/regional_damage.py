@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import earth
 from ..arrays import Floats, Ints, group_rows, mean_by, ranges
-from ..ground.offset import crossings, surface_rupture_probability
+from ..ground.offset import surface_rupture_probability, trace_crossings
 from ..hazard.event_set import Earthquakes
 from ..shaking import residuals
 from ..shaking.measures import PGA, PGV
@@ -143,18 +143,21 @@ class RegionalDamage:
             field.xy_km[near].T,
         )
         surfaces = random.random(len(ruptures)) < surface_rupture_probability(ruptures.magnitude)
-        for quake in np.flatnonzero(surfaces):
+        for quake in np.flatnonzero(surfaces & field.batch.can_surface):
             rupture = Rupture(
                 ruptures.magnitude, ruptures.rake_deg, plane, 0, ruptures.panels_km(quake)
             )
             is_close = np.zeros(len(near), dtype=bool)
-            for start, end in rupture.surface_traces_km():
+            traces_km = rupture.surface_traces_km()
+            for start, end in traces_km:
                 is_close |= squared_to_segment(x, y, start, end) < self._radius_km**2
             if is_close.any():
                 _, at = ranges(
                     self._site_starts[near[is_close]], self._site_starts[near[is_close] + 1]
                 )
-                crossed = crossings(rupture, self._segments, self._by_site[at])
+                crossed = trace_crossings(
+                    rupture, traces_km, self._segments, self._by_site[at], self._pipes.ground_factor
+                )
                 _, hit = poisson_events(random, self._pipes.crossing_repairs(crossed)[None])
                 yield np.full(len(hit), quake), crossed.segment[hit], crossed.fraction[hit]
 

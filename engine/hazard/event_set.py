@@ -13,10 +13,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Ints, group_rows, sum_by
+from ..arrays import Bools, Floats, Ints, group_rows, sum_by
 from ..errors import InputError
 from ..feedback import Progress
 from ..shaking.model import Context, Model, WeightedModels
+from ..shaking.rupture import BLIND_BELOW_KM, BURIED_BELOW_KM
+from .area_sampling import epicenters_km
 from .fault_source import FaultSource
 from .rupture_sets import RuptureSet
 from .sources import Source
@@ -39,6 +41,18 @@ class Earthquakes(NamedTuple):
     source: Source
     ruptures: RuptureSet
     model: Model
+
+    @property
+    def can_surface(self) -> Bools:
+        """A fault's ruptures take all depths, which the chance of surface rupture allows for."""
+        is_shallow = isinstance(self.source, FaultSource) | (
+            self.ruptures.ztor_km <= BURIED_BELOW_KM
+        )
+        return is_shallow & (not is_blind(self.source))
+
+
+def is_blind(source: Source) -> bool:
+    return bool(source.upper_km > BLIND_BELOW_KM)
 
 
 @dataclass(frozen=True)
@@ -82,9 +96,10 @@ def _ruptures(
         return
     point = points[_choose(random, source.shares[points], len(rows))]
     mechanism = _choose(random, np.array([one.weight for one in source.mechanisms]), len(rows))
+    places_km = epicenters_km(source, point, random)
     for number in np.unique(mechanism):
         own = mechanism == number
-        xy_km = source.points_km[point[own]]
+        xy_km = places_km[own]
         yield (
             rows[own],
             source.placed(magnitude, np.ones(len(xy_km)), xy_km, source.mechanisms[number]),

@@ -11,21 +11,23 @@ from ..earth import LocalPlane, wrap_degrees
 from ..errors import InputError
 from ..feedback import Progress, share
 from ..shaking import scaling
-from ..shaking.faults import Fault, FaultsAround, whole_rupture
+from ..shaking.faults import Fault, whole_rupture
 from ..shaking.measures import PGA, PGV
+from ..shaking.placement import Earthquake, FaultsAround
 from ..shaking.rupture import Rupture
 from ..shaking.scenarios import MappedScenario, ModeledScenario, Scenario, Shaking
 from . import text
 from .crs import WGS84, Crs
 from .faults import FAULT_PARAMETERS, FAULTS, check_dip, rake_on, read_faults, read_rakes
-from .ground_motion import MODEL_PARAMETERS, check_ranges, read_models, vs30_parameters
+from .ground_motion import MODEL_PARAMETERS, check_depth, check_ranges, read_models, vs30_parameters
 from .layer import POINTS, Layer
 from .parameters import Field, Inputs, Number, Parameter, RasterSource, Source
-from .rupture_file import RUPTURE_FILE, read_rupture
+from .rupture_file import MAX_HYPOCENTER_MISS_KM, RUPTURE_FILE, read_rupture
 
 MAGNITUDE_RANGE = (2.0, 9.6)
 MAX_SCENARIOS = 1000
 POINT_SOURCE_MAX_MAGNITUDE = 6.0  # above this the rupture's extent matters nearby
+NOTABLE_DEPTH_CHANGE_KM = 1.0
 # PGV over PGA in records is about 30 to 300 cm/s per g.
 LEAST_PLAUSIBLE_CMS_PER_G = 12.0
 # Read when the user gives no magnitude at all.
@@ -122,6 +124,8 @@ def read_modeled_scenarios(inputs: Inputs) -> list[ModeledScenario]:
         ruptures = _epicenter_ruptures(inputs) if inputs["EPICENTERS"] else _fault_ruptures(inputs)
     for name, rupture in ruptures.items():
         inputs.feedback.info(f"Scenario {name}: {describe(rupture)}.")
+        depth_km = max(rupture.hypo_depth_km, rupture.ztor_km)
+        check_depth(inputs, models, depth_km, f"Scenario {name}")
     return [ModeledScenario(name, rupture, models) for name, rupture in ruptures.items()]
 
 
@@ -223,13 +227,19 @@ def _rupture_at(
     faults: Sequence[Fault],
 ) -> Rupture:
     feedback = inputs.feedback
-    around = FaultsAround(faults, epicenter)
-    host = around.host(inputs["FAULT_DISTANCE"])
-    if host is None:
+    search_km = inputs["FAULT_DISTANCE"]
+    around = FaultsAround(faults, epicenter, search_km, inputs["FAULT_GAP"])
+    placed = around.place(Earthquake(magnitude, rake_deg, depth_km))
+    if placed is None:
         if faults:
+            why = (
+                f"more than FAULT_DISTANCE ({search_km:g} km)"
+                if around.nearest_km > search_km
+                else f"but its plane passes too far from a hypocenter {depth_km:g} km deep"
+            )
             feedback.warn(
                 f"Scenario {name} is a point source: the nearest fault is {around.nearest_km:.1f} km "
-                f"away, more than FAULT_DISTANCE ({inputs['FAULT_DISTANCE']:g} km)."
+                f"away, {why}."
             )
         if magnitude > POINT_SOURCE_MAX_MAGNITUDE:
             feedback.warn(
@@ -238,9 +248,9 @@ def _rupture_at(
             )
         rake_deg = float(wrap_degrees(inputs["RAKE"] or 0)) if np.isnan(rake_deg) else rake_deg
         return Rupture(magnitude, rake_deg, LocalPlane(epicenter), depth_km)
-    fault = around.fault(host)
+    fault, rupture = placed
     rake_deg = rake_on(fault, feedback) if np.isnan(rake_deg) else rake_deg
-    rupture = around.rupture(host, magnitude, rake_deg, depth_km, inputs["FAULT_GAP"])
+    _check_hypocenter(inputs, name, rupture, depth_km)
     check_dip(fault, rupture.dip_deg, feedback)
     needed_km = scaling.length_km(magnitude, rake_deg)
     if rupture.length_km < 0.95 * needed_km:
@@ -249,6 +259,19 @@ def _rupture_at(
             f"can be followed for only {rupture.length_km:.1f} km. If it goes on, raise FAULT_GAP."
         )
     return rupture
+
+
+def _check_hypocenter(inputs: Inputs, name: str, rupture: Rupture, depth_km: float) -> None:
+    """Says when the fault's plane does not hold the hypocenter as it was given."""
+    miss_km, moved_km = rupture.hypocenter_km(depth_km), abs(rupture.hypo_depth_km - depth_km)
+    if miss_km >= 0.1:
+        matters = miss_km > MAX_HYPOCENTER_MISS_KM or moved_km > NOTABLE_DEPTH_CHANGE_KM
+        (inputs.feedback.warn if matters else inputs.feedback.info)(
+            f"Scenario {name}: the hypocenter, {depth_km:g} km deep, is {miss_km:.1f} km from the "
+            f"rupture, which keeps to the plane of {rupture.fault_name}."
+            + f" Its depth was taken as {rupture.hypo_depth_km:.1f} km."
+            * bool(moved_km >= 0.05)
+        )
 
 
 def _fault_ruptures(inputs: Inputs) -> dict[str, Rupture]:
@@ -267,6 +290,7 @@ def _fault_ruptures(inputs: Inputs) -> dict[str, Rupture]:
             magnitudes[i] = scaling.magnitude_from_length(fault.length_km, rake_deg)
         ruptures[names[i]] = whole_rupture(fault, magnitudes[i], rake_deg, depths[i])
         check_dip(fault, ruptures[names[i]].dip_deg, inputs.feedback)
+        _check_hypocenter(inputs, names[i], ruptures[names[i]], depths[i])
     return ruptures
 
 

@@ -7,7 +7,9 @@ import numpy as np
 from ..arrays import Floats
 from ..earth import wrap_degrees
 from ..feedback import Feedback
+from ..shaking import traces
 from ..shaking.faults import Fault
+from ..shaking.scaling import signed_rake_deg
 from . import text
 from .layer import LINES, Layer
 from .parameters import Field, Inputs, Number, Source
@@ -73,6 +75,8 @@ RAKE_OF_WORD = {
     "normal": -90.0,
     "spreading": -90.0,
 }
+BLIND_WORDS = {"blind", "anticline", "syncline"}
+RAKE_RANGE_DEG = (-180, 360)
 OBLIQUE_SHARE = 1 / 3  # how far a second sense turns the rake
 
 
@@ -106,14 +110,15 @@ def read_faults(inputs: Inputs) -> dict[int, Fault]:
     upper, lower = numbers("UPPER_DEPTH", 0, 100), numbers("LOWER_DEPTH", 0.5, 200)
     layer.refuse(upper >= lower, "the top of faulting is not above its bottom. Check the depths.")
     names = layer.labels(fields["FAULT_NAME_FIELD"])
+    kinds = zip(layer.labels(fields["FAULT_RAKE_FIELD"]), layer.labels(slip_field))
+    blind = [not BLIND_WORDS.isdisjoint(text.key(" ".join(kind)).split()) for kind in kinds]
     faults = {}
     for i in range(len(layer)):
-        lines = tuple(
-            line for line in layer.shapes.parts_of(i) if np.ptp(line, axis=0).max() > 1e-7
-        )
+        lines = [line for line in layer.shapes.parts_of(i) if np.ptp(line, axis=0).max() > 1e-7]
         if lines:
             name = names[i] or f"fault {layer.ids[i]}"
-            faults[i] = Fault(name, lines, rakes[i], dips[i], directions[i], upper[i], lower[i])
+            plane = dips[i], directions[i], upper[i], lower[i]
+            faults[i] = Fault(name, tuple(traces.joined(lines)), rakes[i], *plane, blind[i])
     layer.refuse(np.full(len(layer), not faults), "the lines have no length.")
     return faults
 
@@ -140,14 +145,14 @@ def read_rakes(layer: Layer, field: str | None) -> Floats:
 
 def _rake(label: str) -> float | None:
     degrees = text.number(label)
-    if -180 <= degrees <= 360:
-        return degrees if degrees <= 180 else degrees - 360
+    if RAKE_RANGE_DEG[0] <= degrees <= RAKE_RANGE_DEG[1]:
+        return float(signed_rake_deg(degrees))
     senses = [RAKE_OF_WORD[word] for word in text.key(label).split() if word in RAKE_OF_WORD]
     if not senses:
         return None
     turns = [float(wrap_degrees(sense - senses[0])) for sense in senses]
     rake = senses[0] + OBLIQUE_SHARE * next((turn for turn in turns if abs(turn) == 90), 0)
-    return rake if rake <= 180 else rake - 360
+    return float(signed_rake_deg(rake))
 
 
 def _bearing(label: str) -> float | None:

@@ -12,6 +12,8 @@ from ..errors import InputError
 from ..feedback import share
 from ..ground import landslide, liquefaction
 from ..ground.failure import UNKNOWN, Ground
+from ..shaking.rupture import BLIND_BELOW_KM, BURIED_BELOW_KM
+from ..shaking.scenarios import Scenario
 from ..spatial import points_in_polygons
 from . import text
 from .layer import POLYGONS, Layer
@@ -19,6 +21,7 @@ from .parameters import Choice, Field, Flag, Inputs, Number, Parameter, RasterSo
 
 GROUNDWATER_RANGE_M = (0, 500)
 LARGEST_PGD_M = 20.0
+WHAT_IS_BLIND = f"blind (mapped as such or as a fold, or with a top below {BLIND_BELOW_KM:g} km)"
 _LIQUEFACTION_NAMES = (
     "0|n|no|none|nil|w|water|not susceptible|non liquefiable|ندارد",
     "1|vl|very low|verylow|خیلی کم|بسیار کم",
@@ -109,6 +112,22 @@ def require_magnitude(inputs: Inputs, magnitude: float) -> None:
         raise InputError(
             "Ground failure depends on the magnitude, which the rasters do not give. Set MAGNITUDE."
         )
+
+
+def warn_if_buried(inputs: Inputs, scenario: Scenario) -> None:
+    rupture = scenario.rupture
+    if (
+        inputs["FAULT_OFFSET"]
+        and rupture
+        and not rupture.is_point
+        and not rupture.can_surface.any()
+    ):
+        why = (
+            f"its fault is {WHAT_IS_BLIND}"
+            if np.all(rupture.is_blind)
+            else f"the top of its rupture is below {BURIED_BELOW_KM:g} km"
+        )
+        inputs.feedback.warn(f"Scenario {scenario.name} has no fault offset, since {why}.")
 
 
 def read_ground(inputs: Inputs, lonlat: Floats) -> Ground | None:

@@ -13,6 +13,7 @@ from ..shaking.model import ASSUMED_TAU_SHARE, WeightedModels
 from ..shaking.models import DEFAULT_MODEL, MODELS, zare_1999
 from .layer import Layer
 from .parameters import Choice, Field, Inputs, Number, Numbers, Parameter, RasterSource
+from .regions import check_layer_regions
 
 VS30_RANGE_MS = (50, 4000)
 
@@ -54,6 +55,7 @@ def read_models(inputs: Inputs) -> WeightedModels:
     if abs(weights.sum() - 1) > 1e-3:
         feedback.warn(f"WEIGHTS add up to {weights.sum():g}; they were scaled to 1.")
     weights = weights / weights.sum()
+    check_layer_regions(inputs)
     models = []
     for name, weight in zip(names, weights):
         model = MODELS[name]
@@ -122,3 +124,14 @@ def check_ranges(
                 inputs.feedback.warn(
                     f"{model.name} is used outside its {what} range of {low:g} to {high:g}: {ends}."
                 )
+
+
+def check_depth(inputs: Inputs, models: WeightedModels, depth_km: float, of: str) -> None:
+    """Warns of a hypocenter below those that a model was fitted to. `of` names its owner."""
+    for model in models.models:
+        if depth_km > model.max_depth_km + 1e-6:
+            inputs.feedback.warn(
+                f"{of}: a depth of {depth_km:.3g} km is outside the range of {model.name}, which "
+                f"is for shallow crust down to about {model.max_depth_km:g} km. Do not rely on its "
+                "shaking there."
+            )

@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..hazard.magnitudes import CHARACTERISTIC_WIDTH, Distribution, moment_nm
 from ..hazard.rupture_layout import SCALINGS
 from ..shaking import traces
+from ..shaking.scaling import signed_rake_deg
 from .xml import parse_xml
 
 GEOMETRY_OF = {
@@ -80,7 +81,8 @@ def _child(element: Element, tag: str) -> float:
 
 
 def _attribute(element: Element, name: str) -> float:
-    return float(_numbers(element, name, name)[0])
+    value = _numbers(element, name, name)[0]
+    return float(signed_rake_deg(value) if name == "rake" else value)
 
 
 def _source(source: Element) -> tuple[Floats, dict[str, Any]]:
@@ -107,7 +109,7 @@ def _source(source: Element) -> tuple[Floats, dict[str, Any]]:
         **fields,
         "dip": _child(source, "dip"),
         "dip_dir": direction,
-        "rake": _child(source, "rake"),
+        "rake": float(signed_rake_deg(_child(source, "rake"))),
     }
 
 

@@ -11,14 +11,17 @@ import numpy as np
 from ..arrays import Floats
 from ..earth import LocalPlane, wrap_degrees
 from ..errors import InputError
-from ..shaking.rupture import Rupture
+from ..shaking.rupture import BLIND_BELOW_KM, Rupture
+from ..shaking.scaling import signed_rake_deg
 from . import text
+from .faults import RAKE_RANGE_DEG
 from .parameters import File, Inputs
 from .tables import decode, read_bytes
 
 RUPTURE_FILE = File("RUPTURE", "ShakeMap rupture.json", patterns="*.json", advanced=True)
 RAKE_OF_MECHANISM = {"SS": 0.0, "RS": 90.0, "NM": -90.0}
 MAX_DEPTH_KM = 700
+MAX_HYPOCENTER_MISS_KM = 5.0  # about the error of a well-located earthquake
 
 
 def read_rupture(inputs: Inputs) -> Rupture:
@@ -61,9 +64,17 @@ def _rupture(document: Any, inputs: Inputs) -> Rupture:
                 _panels(np.array(ring, float), plane) for rings in polygons for ring in rings
             ]
     title = text.label(event.get("locstring") or event.get("id")) or "1"
-    return Rupture(
-        magnitude, _rake(event, inputs), plane, max(depth_km, 0), np.concatenate(panels), title
-    )
+    corners = np.concatenate(panels)
+    is_blind = corners[..., 2].min(axis=1) > BLIND_BELOW_KM
+    depth_km = max(depth_km, 0)
+    rupture = Rupture(magnitude, _rake(event, inputs), plane, depth_km, corners, title, is_blind)
+    miss_km = rupture.hypocenter_km(depth_km)
+    if miss_km > MAX_HYPOCENTER_MISS_KM:
+        inputs.feedback.warn(
+            f"The hypocenter of rupture {title} is {miss_km:.1f} km from its planes. Both were "
+            "used as given; check the file."
+        )
+    return rupture
 
 
 def _panels(ring: Floats, plane: LocalPlane) -> Floats:
@@ -89,9 +100,11 @@ def _rake(event: Any, inputs: Inputs) -> float:
     given, stated = inputs.get("RAKE"), text.number(event.get("rake"))
     if given is not None:
         return float(wrap_degrees(given))
-    if stated and abs(stated) <= 180:
-        return stated
-    mechanism = str(event.get("mech")).upper()
+    if stated and RAKE_RANGE_DEG[0] <= stated <= RAKE_RANGE_DEG[1]:
+        return float(signed_rake_deg(stated))
+    if abs(stated) > 0:
+        inputs.feedback.warn(f"The rupture's rake of {stated:g} is impossible, and was not used.")
+    mechanism = str(event.get("mech")).strip().upper()
     if mechanism not in RAKE_OF_MECHANISM:
         inputs.feedback.warn(
             "The rupture's rake is missing or a placeholder; it was taken as strike-slip. "

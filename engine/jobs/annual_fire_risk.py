@@ -25,6 +25,7 @@ from ..inputs.layer import LINES, POINTS, POLYGONS
 from ..inputs.parameters import Area, Field, Flag, Inputs, Number, Source
 from ..inputs.pipes import PIPE_PARAMETERS
 from ..inputs.running import open_runner
+from ..inputs.source_checks import check_sources
 from ..inputs.sources import SOURCE_PARAMETERS, read_sources
 from ..outputs import REPORT, GridOutput, Job, Result, TableOutput
 from ..shaking.measures import PGA, PGV
@@ -102,6 +103,7 @@ def prepare(study: FireStudy, progress: Progress) -> AnnualSimulation:
     sources = read_sources(inputs, inputs["MAGNITUDE_STEP"], CELL_PER_STEP)
     magnitudes = np.concatenate([source.magnitudes for source in sources])
     check_ranges(inputs, models, magnitudes, shaken.vs30_ms, max_km)
+    check_sources(inputs, models, sources)
     if not inputs["VARIABILITY"]:
         inputs.feedback.warn(
             "The shaking is held at its median, which understates the annual risk."

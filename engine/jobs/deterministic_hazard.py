@@ -14,9 +14,11 @@ from ..feedback import Progress, span
 from ..hazard import deterministic
 from ..hazard.probabilistic import Sites
 from ..inputs import faults
+from ..inputs.crs import WGS84
 from ..inputs.earthquakes import MAGNITUDE_RANGE, RAKE
 from ..inputs.ground_motion import (
     MODEL_PARAMETERS,
+    check_depth,
     check_ranges,
     read_models,
     read_vs30,
@@ -108,7 +110,7 @@ class _Faults:
 
     def shaking(self, sites: Sites, progress: Progress) -> Iterator[tuple[Ints, dict[str, Any]]]:
         """For each fault in range of some sites: those sites, and their columns."""
-        magnitudes = []
+        magnitudes, deepest_km = [], self._inputs["DEPTH"]
         for done, (plane, length_km) in enumerate(self._planes):
             progress(done / len(self._planes))
             xy_km = plane.plane.to_km(sites.lonlat)
@@ -122,6 +124,7 @@ class _Faults:
                 )
                 motion = self._models.motion(self.imt, context)
                 magnitudes.append(plane.magnitude)
+                deepest_km = max(deepest_km, plane.ztor_km)
                 yield (
                     near,
                     {
@@ -140,6 +143,7 @@ class _Faults:
             raise InputError(
                 "No fault is within MAX_DISTANCE. Check that the layers overlap, or raise it."
             )
+        check_depth(self._inputs, self._models, deepest_km, "The deepest earthquake")
         check_ranges(
             self._inputs,
             self._models,
@@ -199,9 +203,9 @@ def _tables(inputs: Inputs, sources: _Faults, progress: Progress) -> dict[str, T
 
 def _raster(inputs: Inputs, sources: _Faults, progress: Progress) -> Grid:
     layer: Layer = inputs["FAULTS"]
-    assert layer.crs is not None
-    extent = inputs["EXTENT"] or Extent.around(layer.shapes.xy, 30, layer.crs)
-    frame = extent.grid(inputs["CELL_SIZE"], layer.crs, 2, DEFAULT_CELLS_ACROSS, MAX_CELLS)
+    crs = layer.crs or WGS84
+    extent = inputs["EXTENT"] or Extent.around(layer.shapes.xy, 30, crs)
+    frame = extent.grid(inputs["CELL_SIZE"], crs, 2, DEFAULT_CELLS_ACROSS, MAX_CELLS)
     lonlat = frame.centers(slice(None))
     largest: Floats = np.full((2, len(lonlat)), np.nan)
     for near, columns in sources.shaking(Sites(lonlat, read_vs30(inputs, lonlat)), progress):

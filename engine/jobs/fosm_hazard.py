@@ -16,7 +16,13 @@ from ..hazard.fosm import Estimate, Events, Moments
 from ..inputs import hazard as reading
 from ..inputs.catalog import catalog_parameters, read_mainshocks
 from ..inputs.earthquakes import RAKE
-from ..inputs.ground_motion import MODEL_PARAMETERS, check_ranges, read_models, vs30_parameters
+from ..inputs.ground_motion import (
+    MODEL_PARAMETERS,
+    check_depth,
+    check_ranges,
+    read_models,
+    vs30_parameters,
+)
 from ..inputs.layer import POINTS
 from ..inputs.parameters import Choice, Flag, Inputs, Number, Source
 from ..outputs import REPORT, Job, Result, Table, TableOutput, stack
@@ -161,6 +167,7 @@ def _site_hazard(inputs: Inputs, models: WeightedModels, around: Seismicity) -> 
         np.array([around.vs30_ms]),
         moments.r_mean,
     )
+    check_depth(inputs, models, np.max(around.events.depth_km), "The deepest earthquake")
     estimates = {
         model.name: fosm.first_order(_response(inputs, model, around), moments)
         for model in models.models

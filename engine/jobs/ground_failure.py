@@ -73,9 +73,10 @@ def run(inputs: Inputs) -> Result:
         crossed[scenario.name] = found = crossings(
             scenario.rupture if with_offset else None, segments
         )
-        if found.probability:
+        ground.warn_if_buried(inputs, scenario)
+        if with_offset and scenario.rupture and not scenario.rupture.is_point:
             columns["offset_m"][segments.pipe] = 0.0
-            columns["offset_m"][segments.pipe[found.segment]] = found.offset_m
+            columns["offset_m"][segments.pipe[found.touching]] = found.offset_m
         modeled = np.fmax.reduce([columns[name] for name in GIVEN])
         pgd_m = np.where(np.isnan(columns["given_m"]), modeled, columns["given_m"])
         # Not crossing the fault says nothing about ground that is otherwise unknown.

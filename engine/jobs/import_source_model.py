@@ -14,6 +14,7 @@ from ..inputs.crs import WGS84
 from ..inputs.layer import LINES, POINTS, POLYGONS
 from ..inputs.nrml import parse_source_model
 from ..inputs.parameters import File, Inputs
+from ..inputs.regions import warn_of_regions
 from ..inputs.tables import read_bytes
 from ..outputs import Job, Result, Table, TableOutput, ValueOutput
 from ..shapes import Shapes
@@ -59,11 +60,7 @@ def run(inputs: Inputs) -> Result:
         feedback.warn(
             f"{len(model.skipped):,} source(s) were not converted, so these layers give too little hazard."
         )
-    if any("shallow" not in region.lower() for region in model.regions if region):
-        feedback.warn(
-            f"The sources are of {first_few(sorted(model.regions))}; QuakeLine's models are for "
-            "active shallow crust."
-        )
+    warn_of_regions(feedback, model.regions)
     if points and not inputs.wants("OUTPUT_POINTS"):
         feedback.info("Without OUTPUT_POINTS, the point sources became very small areas.")
         areas = areas + [(lonlat + POINT_SQUARE_DEG, fields) for lonlat, fields in points]

@@ -60,13 +60,14 @@ class ShakenPipes:
             (share > 0) & (share < 1 - 1e-9),
             "partly outside the shaking data. Results are for the part inside, given as covered_km.",
         )
-        crossed = crossings(scenario.rupture, segments)
+        crossed = crossings(scenario.rupture, segments, self.vulnerability.ground_factor)
+        ground.warn_if_buried(inputs, scenario)
         if len(crossed.segment) and not inputs["FAULT_OFFSET"]:
             inputs.feedback.warn(
                 f"Scenario {scenario.name}: pipes cross the rupture at {len(crossed.segment):,} "
                 "points. Set FAULT_OFFSET to add the damage from its offset."
             )
-        elif inputs["FAULT_OFFSET"] and not crossed.probability:
+        elif inputs["FAULT_OFFSET"] and (not scenario.rupture or scenario.rupture.is_point):
             inputs.feedback.warn(
                 f"Scenario {scenario.name} has no finite rupture, so no fault offset."
             )

@@ -14,6 +14,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..resources import read_rows
 from .measures import period_of, spectral
+from .scaling import signed_rake_deg
 
 LN_10 = float(np.log(10))
 # Assumed for models that give only a total sigma. The others here have 0.37 to 0.58.
@@ -59,6 +60,9 @@ class Context:
     z1pt0_m: Any = None  # None: the model's own default for this Vs30
     z2pt5_km: Any = None
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rake_deg", signed_rake_deg(self.rake_deg))
+
 
 Row = SimpleNamespace
 Rows = Mapping[str, Row]
@@ -78,6 +82,7 @@ class Model:
     total_sigma_only: bool = False
     unconfirmed: str = ""
     variant: tuple[tuple[str, str], ...] = field(default=())  # picks rows by (column, value)
+    max_depth_km: float = 30.0  # of the hypocenter; assumed for shallow crust unless a model says
 
     @property
     def rows(self) -> Rows:

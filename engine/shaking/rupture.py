@@ -8,11 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..earth import LocalPlane
 from .model import Context
 
 ALL_DISTANCES = ("rjb_km", "rrup_km", "rx_km", "rhypo_km")
+# Both assumed. Faults that break the ground are often modeled from up to 1 km down.
+BLIND_BELOW_KM = 1.0
+BURIED_BELOW_KM = 10.0  # a rupture with a deeper top stays underground on any fault
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class Rupture:
     hypo_depth_km: float
     panels: Floats = field(default_factory=lambda: np.empty((0, 4, 3)))
     fault_name: str = ""
+    is_blind: Bools | bool = False  # whether the fault ends below the ground; per panel or for all
 
     @property
     def is_point(self) -> bool:
@@ -56,6 +60,22 @@ class Rupture:
         """NaN for a point or a vertical plane."""
         east, north, _ = self._down_dip_km
         return float(np.degrees(np.arctan2(east, north)) % 360) if self.dip_deg < 89.9 else np.nan
+
+    @property
+    def can_surface(self) -> Bools:
+        """Per panel."""
+        return ~np.asarray(self.is_blind) & (self.panels[..., 2].min(axis=1) <= BURIED_BELOW_KM)
+
+    @property
+    def epicenter_km(self) -> float:
+        """How far the epicenter is from the rupture, seen from above."""
+        return float(self._rjb_km(np.zeros(1), np.zeros(1))[0])
+
+    def hypocenter_km(self, depth_km: float) -> float:
+        """How far the place at that depth below the epicenter is from the panels."""
+        x = y = np.zeros(1)
+        squared = (squared_to_panel(x, y, panel - (0, 0, depth_km))[0] for panel in self.panels)
+        return float(np.sqrt(min(squared, default=0.0)))
 
     @property
     def _panel_lengths_km(self) -> Floats:

@@ -24,7 +24,13 @@ def _coefficients(relation: str, slip: str) -> tuple[float, float]:
     return float(row["a"]), float(row["b"])
 
 
+def signed_rake_deg(rake_deg: Any) -> Any:
+    """From -180 to 180, as every relation and model reads it: 270 is -90."""
+    return rake_deg - 360 * np.round(rake_deg / 360)
+
+
 def slip_of(rake_deg: float) -> str:
+    rake_deg = signed_rake_deg(rake_deg)
     if np.isnan(rake_deg):
         return "all"
     return (

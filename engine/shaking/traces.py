@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from shapely.geometry import LineString
+from shapely.ops import linemerge
 
 from ..arrays import Floats
 
@@ -47,6 +48,21 @@ def simplified(trace: Floats, tolerance_km: float) -> Floats:
     kept = np.array(LineString(trace).simplify(tolerance_km, preserve_topology=False).coords)
     kept = kept if len(kept) > 1 and stations_km(kept)[-1] > 0 else trace
     return kept[np.diff(stations_km(kept), prepend=-1) > 1e-9]
+
+
+def joined(lines: Sequence[Floats]) -> list[Floats]:
+    """Lines that meet end to end become one, which runs the way that most of them do."""
+    if len(lines) < 2:
+        return list(lines)
+    merged = linemerge([line.tolist() for line in lines])
+    found = [np.array(line.coords) for line in getattr(merged, "geoms", [merged])]
+    steps = {(*a, *b) for line in lines for a, b in zip(line, line[1:])}
+
+    def as_drawn(line: Floats) -> Floats:
+        signs = [1 if (*a, *b) in steps else -1 for a, b in zip(line, line[1:])]
+        return line if np.diff(stations_km(line)) @ signs >= 0 else line[::-1]
+
+    return [as_drawn(line) for line in found]
 
 
 def right_of(trace: Floats) -> Floats:

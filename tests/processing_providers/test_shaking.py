@@ -48,9 +48,7 @@ def test_gem_fields_give_the_dip_and_the_hanging_wall(direction, side):
     hanging, foot = Run("shakingatassets", INPUT=sites((15 * side, 0), (-15 * side, 0)), **source)[
         "OUTPUT"
     ]
-    assert hanging["rjb_km"] == 0 and hanging["rrup_km"] == pytest.approx(
-        np.hypot(15 - 5.46 * 3**0.5, 5.46), abs=0.3
-    )
+    assert (hanging["rjb_km"], hanging["rrup_km"]) == pytest.approx((0, 15 * 0.5), abs=0.02)
     assert hanging["pga_g"] > 2 * foot["pga_g"]
     rupture = one(Run("shakingfield", **source)["OUTPUT_RUPTURES"])
     assert (rupture["dip_deg"], rupture["rake_deg"]) == pytest.approx((30, 90))

@@ -86,4 +86,5 @@ MODEL = Model(
     distances=("rrup_km", "rjb_km", "rx_km"),
     magnitudes=(3.3, 8.5),
     max_distance_km=300,
+    max_depth_km=20,
 )

@@ -6,6 +6,8 @@ from ...arrays import Floats, positive, ramp
 from ..measures import period_of
 from ..model import Context, Model, Motion, Row, Rows
 
+MAX_DEPTH_KM = 20.0  # the depth term grows without bound, so it is held from here down
+
 
 def _source(c: Row, at: Context) -> Floats:
     magnitude = at.magnitude
@@ -21,7 +23,8 @@ def _source(c: Row, at: Context) -> Floats:
         c.c1
         + (c.c1a + c.c1c / taper) * reverse
         + (c.c1b + c.c1d / taper) * normal
-        + (c.c7 + c.c7b / taper) * (at.ztor_km - positive(root_of_usual_ztor) ** 2)
+        + (c.c7 + c.c7b / taper)
+        * (np.minimum(at.ztor_km, MAX_DEPTH_KM) - positive(root_of_usual_ztor) ** 2)
         + (c.c11 + c.c11b / taper) * np.cos(np.radians(at.dip_deg)) ** 2
         + c.c2 * (magnitude - 6)
         + (c.c2 - c.c3) / c.cn * np.logaddexp(0, c.cn * (c.cm - magnitude))
@@ -76,5 +79,6 @@ MODEL = Model(
     distances=("rrup_km", "rjb_km", "rx_km"),
     magnitudes=(3.5, 8.5),
     max_distance_km=300,
+    max_depth_km=MAX_DEPTH_KM,
     vs30_ms=(180, 1500),
 )
