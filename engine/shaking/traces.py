@@ -12,6 +12,8 @@ from ..arrays import Floats
 
 HEADING_OVER_KM = 5.0
 MAX_BEND_DEG = 70.0
+# A line that was merely cut goes on around any corner, but not back along a second strand.
+MAX_BEND_AT_CUT_DEG, CUT_KM = 120.0, 0.001
 # When choosing among continuations, these count as much as so many degrees of bend.
 OTHER_NAME_DEG = 25.0
 GAP_DEG_PER_KM = 20.0
@@ -88,7 +90,9 @@ def follow(
                 (cost + OTHER_NAME_DEG * (names[index] != names[first]), index, rest)
                 for index in close
                 if index in unused
-                for cost, rest in _continuations(path, traces[index], gap_km)
+                for cost, rest in _continuations(
+                    path, traces[index], gap_km, names[index] == names[first]
+                )
             ]
             if not options:
                 break
@@ -99,17 +103,21 @@ def follow(
     return path
 
 
-def _continuations(path: Floats, trace: Floats, gap_km: float) -> list[tuple[float, Floats]]:
+def _continuations(
+    path: Floats, trace: Floats, gap_km: float, is_same_name: bool
+) -> list[tuple[float, Floats]]:
     """The parts of `trace` that lead on from the end of `path`, each with its cost in degrees."""
     station, distance = nearest(trace, path[-1])
     if distance > gap_km:
         return []
     heading = path[-1] - point_at(path[::-1], HEADING_OVER_KM)
+    is_cut = is_same_name and np.hypot(*(trace[[0, -1]] - path[-1]).T).min() <= CUT_KM
+    max_bend_deg = MAX_BEND_AT_CUT_DEG if is_cut else MAX_BEND_DEG
     options = []
     for rest in (cut(trace, station, stations_km(trace)[-1]), cut(trace, 0, station)[::-1]):
         onward = point_at(rest, HEADING_OVER_KM) - rest[0]
         cross = heading[0] * onward[1] - heading[1] * onward[0]
         bend_deg = abs(np.degrees(np.arctan2(cross, heading @ onward)))
-        if bend_deg <= MAX_BEND_DEG and np.hypot(*onward) > MIN_GAIN_KM:
+        if bend_deg <= max_bend_deg and np.hypot(*onward) > MIN_GAIN_KM:
             options.append((bend_deg + GAP_DEG_PER_KM * distance, rest))
     return options

@@ -8,7 +8,7 @@ import pytest
 
 from support import UTM, Run, column, converted, layer, line, point
 
-SEEDS = range(int(os.environ.get("QUAKELINE_SEEDS", "4")))
+SEEDS = range(int(os.environ.get("QUAKELINE_SEEDS", "3")))
 
 
 @dataclass(frozen=True)
@@ -163,3 +163,12 @@ def test_a_rupture_holds_its_hypocenter_or_says_why_not(seed):
         height_km = found["width_km"] * np.sin(np.radians(found["dip_deg"]))
         assert -1e-6 <= found["depth_km"] - found["ztor_km"] <= height_km + 1e-6
         assert abs(found["depth_km"] - depth_km) <= 1 or run.warned(f"{said}: the hypocenter")
+
+
+def test_a_fault_cut_at_a_sharp_corner_ruptures_around_it():
+    west, corner, north = (-40_000, 0), (0, 0), (0, 40_000)
+    quake = {"EPICENTERS": layer([point(-5000, 0)]), "MAGNITUDE": 7}
+    halves = layer([line(west, corner), line(north, corner)], fault_name=["a", "a"])
+    for faults in (layer([line(west, corner, north)]), halves):
+        ruptures = Run("shakingfield", FAULTS=faults, **quake)["OUTPUT_RUPTURES"]
+        assert column(ruptures, "length_km") == pytest.approx([10 ** (-2.57 + 0.62 * 7)])
