@@ -74,7 +74,7 @@ def run(inputs: Inputs) -> Result:
         bound = priority.benefit_bound(plan.benefit, plan.cost, budget)
         inputs.feedback.info(
             f"Selected {plan.selected.sum():,} stretches for {spent:,.6g}. They remove {gained:.4g} of "
-            f"{plan.risk:.4g} ({inputs['MEASURE']}); no set within the budget removes more than {bound:.4g}."
+            f"{plan.risk:.4g} ({inputs['MEASURE']}); no set in the budget has more credit than {bound:.4g}."
         )
     if plan.selected.sum() > 1 and plan.layer.find(SAVED_FIELDS["cut_off"]):
         inputs.feedback.warn(
@@ -167,7 +167,7 @@ def _rows_in_use(inputs: Inputs, layer: Layer, key: str) -> Bools:
             if not matching:
                 raise InputError(
                     f"Layer '{layer.name}' has no {name.lower()} '{inputs[name]}'. "
-                    f"It has: {first_few(offered) or 'none'}."
+                    f"It has: {first_few(offered) if any(offered) else 'none'}."
                 )
             used &= np.isin(labels, matching)
         elif len(offered) > 1:

@@ -128,6 +128,9 @@ class FireExposure(Algorithm):
 
     The zones can be those of Fire zones or Gas fire risk, or any polygons with a field 'zone'.
     Where land-use polygons overlap, the ground counts for the smaller one.
+
+    The scenarios, cases, periods and examples of Gas fire risk are counted apart. Other zones burn
+    together, unless you name fields to count them apart by.
     """
 
     job = fire_exposure.JOB
@@ -161,9 +164,11 @@ class RetrofitPriority(Algorithm):
     First run Gas fire risk or Annual fire risk with the output 'Risk by stretch of pipe'. With a
     budget, the best set within it is marked as selected. The report plots risk against budget.
 
-    Each stretch is credited with its own fires that new pipe would prevent. Where fires overlap,
-    or breaks cut off other fires, the true gain is smaller. To measure it, run Gas fire risk with
-    this output as the pipes, the retrofit on, and "selected" = 1 as the pipes to replace.
+    Each stretch is credited with what replacing it alone would prevent. With gas sources, that is
+    less the fires that would move down the line, so it can be negative; the measure can then also
+    be the consumers cut off. The gain of several stretches differs from the sum of their credits.
+    To measure it, run Gas fire risk with this output as the pipes, the retrofit on, and
+    "selected" = 1 as the pipes to replace.
     """
 
     job = retrofit_priority.JOB

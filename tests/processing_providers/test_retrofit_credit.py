@@ -3,7 +3,19 @@
 import numpy as np
 import pytest
 
-from support import UTM_SCALE, Run, box, column, layer, line, one, point, uniform_shaking, where
+from support import (
+    UTM_SCALE,
+    Run,
+    box,
+    column,
+    layer,
+    line,
+    one,
+    point,
+    refused,
+    uniform_shaking,
+    where,
+)
 
 KM = 1000 * UTM_SCALE
 CREDITS = {
@@ -104,3 +116,19 @@ def test_the_users_own_fields_merge_nothing(tmp_path, name):
         plan = Run("retrofitpriority", INPUT=risk.layer(output), MEASURE="fires", BUDGET=10)
         assert len(plan["OUTPUT"]) == count
         assert plan.results["BENEFIT"] == pytest.approx(0.7 * risk.total("ignitions")["mean"], 1e-5)
+
+
+def test_without_damage_there_is_no_credit(tmp_path):
+    given = {**town(tmp_path, LOOP, ITERATIONS=5), **uniform_shaking(tmp_path, 0.001, 0.01)}
+    pipes = Run("firerisk", **given)["OUTPUT_PIPES"]
+    assert [column(pipes, field).tolist() for field in (*CREDITS, "cut_saved")] == [[0] * 3] * 4
+
+
+def test_an_annual_result_has_no_scenarios_whatever_its_pipes_say():
+    pipes = layer([line((0, y), (990, y)) for y in (0, 2000)], scenario=["a", "b"], stretch=[1, 1])
+    source = {"POINTS": layer([point()]), "RATE": 0.1, "MMAX": 7, "EARTHQUAKES": 100}
+    risk = Run("annualfirerisk", PIPES=pipes, **source, OUTPUT_CONTOURS=None)
+    given = {"INPUT": risk.layer("OUTPUT_PIPES"), "MEASURE": "fires"}
+    assert len(Run("retrofitpriority", **given)["OUTPUT"]) == 2
+    with refused("has no scenario 'a'"):
+        Run("retrofitpriority", **given, SCENARIO="a")
