@@ -45,15 +45,19 @@ class Table:
         known = {row["field"]: row["alias"] for row in read_rows("tables/field_aliases.csv")}
         return self.aliases.get(name) or known.get(name, "")
 
-    def source_names(self) -> dict[str, str]:
-        """The output name of each source field. New fields keep theirs, so scripts can rely on it."""
+    def source_names(self, ignore_case: bool = False) -> dict[str, str]:
+        """The output name of each source field. New fields keep theirs, so scripts can rely on it.
+
+        With `ignore_case`, the second of two fields that differ only in case is renamed too.
+        """
         names = list(self.source.columns) if self.source else []
         reserved = {"fid", *(name.casefold() for name in self.columns)}
         taken = reserved | {name.casefold() for name in names}
-        renamed = {}
+        renamed: dict[str, str] = {}
         for name in names:
             new, number = name, 0
-            while {new.casefold(), new[:MAX_FIELD_NAME].casefold()} & (
+            is_twin = ignore_case and name.casefold() in map(str.casefold, renamed)
+            while (is_twin and not number) or {new.casefold(), new[:MAX_FIELD_NAME].casefold()} & (
                 taken if number else reserved
             ):
                 number += 1
@@ -79,7 +83,7 @@ def _as_array(values: Any) -> Any:
 
 def whole_numbers(values: Floats) -> Any:
     """As a column of integers, with None for NaN."""
-    return np.where(np.isnan(values), None, np.nan_to_num(values).astype(int).astype(object))  # type: ignore[call-overload]
+    return np.where(np.isnan(values), None, np.nan_to_num(values).astype(np.int64).astype(object))  # type: ignore[call-overload]
 
 
 def per_feature(source: Layer, blocks: Sequence[Mapping[str, Any]], **aliases: str) -> Table:

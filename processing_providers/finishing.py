@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+import hashlib
+import os
+import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from qgis import core
+from qgis.PyQt.QtXml import QDomDocument
 
 from ..engine.outputs import Grid, Table
 from .compat import tr
-from .destinations import Destination
 from .styles import Style
+from .writer import empty_layer
+
+_SIGNATURE = re.compile(rb"<!-- QuakeLine replaces this style of a (\S*) file until it is edited: ")
 
 
 class Finisher(core.QgsProcessingLayerPostProcessorInterface):
@@ -18,7 +25,6 @@ class Finisher(core.QgsProcessingLayerPostProcessorInterface):
 
     def __init__(self, result: Table | Grid, style: Style | None) -> None:
         super().__init__()
-        self._is_grid = isinstance(result, Grid)
         self._aliases = (
             {}
             if isinstance(result, Grid)
@@ -26,20 +32,13 @@ class Finisher(core.QgsProcessingLayerPostProcessorInterface):
         )
         self._styler = style.fit(result) if style else None
 
-    def attach(
-        self, location: str, destination: Destination, context: core.QgsProcessingContext
-    ) -> None:
+    def attach(self, location: str, context: core.QgsProcessingContext) -> None:
         if context.willLoadLayerOnCompletion(location):
             self._waiting.append(self)
             context.layerToLoadOnCompletionDetails(location).setPostProcessor(self)
-        if destination.path and not destination.table:
-            self._save_beside(destination.path)
-        elif not self._is_grid:
-            temporary = context.temporaryLayerStore().mapLayer(location)
-            if temporary is not None:
-                self.apply(temporary)
-        elif Path(location).is_file():
-            self._save_beside(Path(location))
+        temporary = context.temporaryLayerStore().mapLayer(location)
+        if temporary is not None:
+            self.apply(temporary)
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         self.apply(layer)
@@ -55,11 +54,36 @@ class Finisher(core.QgsProcessingLayerPostProcessorInterface):
         if self._styler:
             self._styler(layer)
 
-    def _save_beside(self, path: Path) -> None:
-        """QGIS applies a .qml of the same name, so that a headless result also opens styled."""
-        if path.suffix.lower() in (".csv", ".xlsx", ".ods"):
-            return
-        layer = core.QgsRasterLayer(str(path)) if self._is_grid else core.QgsVectorLayer(str(path))
-        if layer.isValid():
-            self.apply(layer)
-            layer.saveNamedStyle(str(path.with_suffix(".qml")))
+    def style_text(self, result: Table | Grid, file: Path) -> str:
+        """As a .qml. QGIS keeps a vector file open once it has read it, so a stand-in is styled."""
+        layer = empty_layer(result) if isinstance(result, Table) else core.QgsRasterLayer(str(file))
+        if not layer.isValid():
+            return ""
+        self.apply(layer)
+        document = QDomDocument()
+        layer.exportNamedStyle(document)
+        return str(document.toString(2))
+
+
+def signed(text: str, result: Path) -> bytes:
+    """With a last line by which an unedited style of ours is known."""
+    return _sign(text.encode(), result.suffix.lower().encode())
+
+
+def may_replace(style: Path, result: Path) -> bool:
+    """Only a style of ours that nobody has edited or locked, and that no other file uses."""
+    if not os.path.lexists(style):
+        return True
+    with suppress(OSError, ValueError):
+        content = style.read_bytes()
+        found = _SIGNATURE.search(content)
+        if found and content == _sign(content[: found.start()], found[1]):
+            suffix = found[1].decode()
+            is_free = suffix == result.suffix.lower() or not result.with_suffix(suffix).exists()
+            return is_free and os.access(style, os.W_OK)
+    return False
+
+
+def _sign(content: bytes, suffix: bytes) -> bytes:
+    digest = hashlib.sha256(content).hexdigest().encode()
+    return content + _SIGNATURE.pattern.replace(rb"(\S*)", suffix) + digest + b" -->\n"

@@ -12,7 +12,7 @@ from ..engine.errors import InputError
 from ..engine.outputs import Table
 from . import compat
 
-SUFFIXES = (".shp", ".dbf")
+DRIVER = "ESRI Shapefile"
 MAX_TEXT_BYTES = 254
 
 

@@ -17,6 +17,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..inputs import raster
 from ..outputs import Grid
+from ..staging import Staging, check_writable, placed, writing
 from .transforms import engine_crs, pyproj_crs
 
 
@@ -31,7 +32,24 @@ class Raster:
     metadata: Mapping[str, str] = field(default_factory=dict)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """As a GeoTIFF."""
+        """As a GeoTIFF. If that fails, an earlier file stays as it was."""
+        if str(path).startswith("/vsi") or "://" in str(path) or hasattr(path, "write"):
+            self._write(path)  # has no folder to hold a draft
+            return
+        with writing(path, "The raster"), Staging() as staging:
+            check_writable(Path(path))
+            draft = staging.draft(Path(path))
+            try:
+                self._write(draft.path)
+            finally:
+                draft.seal()  # also names a full disk more plainly than GDAL does
+            with rasterio.open(draft.path) as file:
+                if not np.array_equal(file.read(), self.values.astype("float32"), equal_nan=True):
+                    raise OSError("the file is incomplete")
+            with placed(draft):
+                pass
+
+    def _write(self, path: Any) -> None:
         count, height, width = self.values.shape
         options = {
             "crs": self.crs,

@@ -62,3 +62,20 @@ def test_mistakes_are_named():
         frames.firerisk(
             **{**given, "pipes": gpd.GeoDataFrame(geometry=list(given["pipes"].geometry))}
         )
+
+
+def test_a_raster_that_cannot_be_saved_leaves_the_earlier_file(tmp_path):
+    resource = pytest.importorskip("resource")
+    values = np.random.default_rng(1).random((1, 200, 200))
+    raster = frames.Raster(values, rasterio.Affine(1, 0, 50, 0, -1, 40), "EPSG:4326")
+    file = tmp_path / "a.tif"
+    raster.save(file)
+    before, limits = file.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    for size in (len(before) // 2, len(before) - 50):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+        try:
+            with pytest.raises(OSError, match="cannot be written .* too large"):
+                raster.save(file)
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        assert file.read_bytes() == before and list(tmp_path.iterdir()) == [file]
