@@ -90,6 +90,7 @@ def transaction(path: Path, draft: Path) -> Iterator[Callable[[], None]]:
 
     The file itself stays, since programs that have it open would corrupt or miss a new one.
     """
+    check_room(path, path.stat().st_size + 2 * draft.stat().st_size)  # for the log and the table
     with strictly():
         database = open_file(path, update=True)
     is_pending = is_switched = False
