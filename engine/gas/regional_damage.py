@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import earth
 from ..arrays import Floats, Ints, group_rows, mean_by, ranges
-from ..ground.offset import surface_rupture_probability, trace_crossings
+from ..ground.offset import Crossings, surface_rupture_probability, trace_crossings
 from ..hazard.event_set import Earthquakes
 from ..shaking import residuals
 from ..shaking.measures import PGA, PGV
@@ -137,29 +137,35 @@ class RegionalDamage:
     def _offsets(
         self, field: _Field, near: Ints, random: np.random.Generator
     ) -> Iterator[tuple[Ints, Ints, Floats]]:
-        ruptures, plane, (x, y) = (
-            field.batch.ruptures,
-            field.batch.source.plane,
-            field.xy_km[near].T,
-        )
+        ruptures, plane = field.batch.ruptures, field.batch.source.plane
         surfaces = random.random(len(ruptures)) < surface_rupture_probability(ruptures.magnitude)
+        xy_km, last_km, crossed = field.xy_km[near], np.empty(0), None
         for quake in np.flatnonzero(surfaces & field.batch.can_surface):
             rupture = Rupture(
                 ruptures.magnitude, ruptures.rake_deg, plane, 0, ruptures.panels_km(quake)
             )
-            is_close = np.zeros(len(near), dtype=bool)
-            traces_km = rupture.surface_traces_km()
-            for start, end in traces_km:
-                is_close |= squared_to_segment(x, y, start, end) < self._radius_km**2
-            if is_close.any():
-                _, at = ranges(
-                    self._site_starts[near[is_close]], self._site_starts[near[is_close] + 1]
-                )
-                crossed = trace_crossings(
-                    rupture, traces_km, self._segments, self._by_site[at], self._pipes.ground_factor
-                )
+            # Ruptures that fill their fault's length all have one trace.
+            traces_km = np.round(rupture.surface_traces_km(), 9)
+            if not np.array_equal(traces_km, last_km):
+                last_km, crossed = traces_km, self._crossings(rupture, traces_km, near, xy_km)
+            if crossed:
                 _, hit = poisson_events(random, self._pipes.crossing_repairs(crossed)[None])
                 yield np.full(len(hit), quake), crossed.segment[hit], crossed.fraction[hit]
+
+    def _crossings(
+        self, rupture: Rupture, traces_km: Floats, sites: Ints, xy_km: Floats
+    ) -> Crossings | None:
+        """None if the trace passes near none of the sites."""
+        is_close = np.zeros(len(sites), dtype=bool)
+        for start, end in traces_km:
+            is_close |= (
+                squared_to_segment(xy_km[:, 0], xy_km[:, 1], start, end) < self._radius_km**2
+            )
+        if not is_close.any():
+            return None
+        _, at = ranges(self._site_starts[sites[is_close]], self._site_starts[sites[is_close] + 1])
+        weakness = self._pipes.ground_factor
+        return trace_crossings(rupture, traces_km, self._segments, self._by_site[at], weakness)
 
 
 class _Field:
