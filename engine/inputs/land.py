@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .. import overlaps
 from ..errors import InputError
 from ..fire.land import Land
 from ..shapes import Shapes
@@ -71,7 +72,20 @@ def read_land(inputs: Inputs, fields: Sequence[str]) -> Land:
         (land.people_per_m2 > MOST_PEOPLE_PER_M2).any(axis=0),
         "more than one person per m². The field must hold people per polygon, not a density.",
     )
+    _warn_of_stacked_people(homes, people)
     return land
+
+
+def _warn_of_stacked_people(homes: Layer, people: np.ndarray) -> None:
+    is_peopled = (people > 0).any(axis=0)
+    overlap = overlaps.of_polygons(homes.shapes.keep_parts(is_peopled[homes.shapes.owner]))
+    homes.warn(
+        overlap.involved,
+        f"polygons with people lie on top of each other, so about {overlap.amount(1e6)} km² "
+        f"({overlap.percent} % of their area) is a repeat, and its people are added up. If the "
+        "layer is a result, with a row per scenario, choose the original polygons. Otherwise "
+        "delete the duplicates, unless they hold different people.",
+    )
 
 
 def _read_people(inputs: Inputs, layer: Layer, field: str | None) -> np.ndarray:

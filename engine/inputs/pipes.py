@@ -6,6 +6,7 @@ from collections import Counter
 
 import numpy as np
 
+from .. import overlaps
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..feedback import first_few
@@ -94,7 +95,19 @@ def read_segments(layer: Layer) -> Segments:
         )
     layer.warn(layer.shapes.present & (lengths_km == 0), "no length, so no result.")
     layer.feedback.info(f"'{layer.name}': {len(layer):,} pipes, {lengths_km.sum():,.1f} km.")
+    _warn_of_stacked_pipes(layer)
     return Segments.along(layer.shapes, SEGMENT_M)
+
+
+def _warn_of_stacked_pipes(layer: Layer) -> None:
+    overlap = overlaps.of_lines(layer.shapes)
+    layer.warn(
+        overlap.involved,
+        f"pipes lie on top of each other, so {overlap.amount(1e3)} km "
+        f"({overlap.percent} % of the layer's length) is a repeat, and counts as "
+        "more pipe. If the layer is a result, with a row per scenario, choose the original pipes. "
+        "Otherwise delete the duplicates, unless they are separate pipes drawn on one line.",
+    )
 
 
 def read_diameters_mm(inputs: Inputs, layer: Layer, assume: bool = True) -> Floats:
