@@ -37,6 +37,7 @@ class QuakeLinePlugin:
         if self.desktop is not None:
             self.desktop.remove()
         if self._provider is not None:
+            self._provider.retire()
             QgsApplication.processingRegistry().removeProvider(self._provider)
         self.desktop = self._provider = None
         QCoreApplication.removeTranslator(self._translator)

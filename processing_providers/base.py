@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from html import escape
 from importlib import import_module
 from typing import Any, ClassVar
@@ -14,8 +14,9 @@ from qgis.PyQt.QtGui import QIcon
 from ..engine.errors import Canceled, InputError
 from ..engine.feedback import Feedback, Progress, span
 from ..engine.inputs.parameters import Inputs, Source, is_unset
+from ..engine.inputs.pipes import PIPES
 from ..engine.outputs import REPORT, Job, Result, ValueOutput
-from . import definitions, help_notes
+from . import definitions, help_notes, lifetime, own_results
 from .compat import tr
 from .delivery import Delivery
 from .provider import ICON, missing_packages
@@ -35,6 +36,12 @@ class Algorithm(core.QgsProcessingAlgorithm):
     styles: ClassVar[Mapping[str, Style]] = {}
     reporter: ClassVar[str] = ""  # "module.function" in reports/, for OUTPUT_REPORT
 
+    def __init__(self) -> None:
+        super().__init__()
+        self.is_retired = False  # once the plugin is unloaded
+        self._reader: Any = None
+        lifetime.track(self)
+
     def name(self) -> str:
         return type(self).__name__.lower()
 
@@ -53,8 +60,15 @@ class Algorithm(core.QgsProcessingAlgorithm):
     def icon(self) -> QIcon:
         return QIcon(str(ICON))
 
-    def createInstance(self) -> Algorithm:
-        return type(self)()
+    def createInstance(self) -> Any:
+        if self.is_retired:  # a model that was open during a reload goes on with the new code
+            registry = core.QgsApplication.processingRegistry()
+            successor = registry.algorithmById(f"quakeline:{self.name()}")
+            if successor is not None and not successor.is_retired:
+                return successor.createInstance()
+        instance = type(self)()
+        instance.is_retired = self.is_retired
+        return instance
 
     def help_paragraphs(self) -> list[str]:
         own = inspect.cleandoc(type(self).__doc__ or "").split("\n\n")
@@ -74,6 +88,12 @@ class Algorithm(core.QgsProcessingAlgorithm):
                 self.addOutput(definitions.value_definition(output))
             else:
                 self.addParameter(definitions.destination_definition(output))
+
+    def createCustomParametersWidget(self, parent: Any = None) -> None:
+        """Called just before the standard dialog is built, which is the one that we use."""
+        if PIPES in self.job.parameters:
+            definition = self.parameterDefinition(PIPES.name)
+            definition.setGuiDefaultValueOverride(own_results.pipes_for_dialog())
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         """Our own checks come first: they name the remedy, and we read tables that GDAL cannot."""
@@ -97,22 +117,42 @@ class Algorithm(core.QgsProcessingAlgorithm):
                 return False, str(parameter.error(problem))
         return True, ""
 
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        self._reader = Reader(self, self.job.parameters, parameters, context)
+        return True
+
     def processAlgorithm(
         self, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:
-        feedback = feedback or core.QgsProcessingFeedback()
-        progress = _progress(feedback)
+        with lifetime.running():
+            if self.is_retired:
+                raise core.QgsProcessingException(
+                    tr("QuakeLine was unloaded. Enable it, and run again.")
+                )
+            if self._reader is None:  # a script may call this without preparing
+                self.prepareAlgorithm(parameters, context, feedback)
+            reader, self._reader = self._reader, None
+            # The other values may be layers that the user has removed by now.
+            names = {definition.name() for definition in self.destinationParameterDefinitions()}
+            destinations = {name: parameters[name] for name in names & parameters.keys()}
+            return self._run(
+                reader, destinations, context, feedback or core.QgsProcessingFeedback()
+            )
+
+    def _run(
+        self, reader: Reader, destinations: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        progress = _progress(feedback, lambda: self.is_retired or feedback.isCanceled())
         messages = Feedback(
             feedback.pushInfo, feedback.pushWarning, span(progress, 0, COMPUTE_SHARE)
         )
         try:
-            self._delivery = delivery = Delivery(self, parameters, context, messages.warn)
+            self._delivery = delivery = Delivery(self, destinations, context, messages.warn)
             asked = delivery.asked
             if REPORT.name in asked and missing_packages(("matplotlib",)):
                 raise InputError(f"{missing_packages(('matplotlib',))} Or leave {REPORT.name} out.")
-            reader = Reader(self, parameters, context, messages)
-            inputs = Inputs(self.job.parameters, reader.read(self.job.parameters), asked, messages)
             delivery.check(reader.sources)
+            inputs = Inputs(self.job.parameters, reader.read(messages), asked, messages)
             result = self.job.run(inputs)
             outputs = dict(result.outputs)
             if REPORT.name in asked:
@@ -149,13 +189,13 @@ def _or_null(value: Any) -> Any:
     return None if value != value else value
 
 
-def _progress(feedback: Any) -> Progress:
+def _progress(feedback: Any, is_canceled: Callable[[], bool]) -> Progress:
     """Never goes backward, and raises once the user has canceled."""
     shown = 0.0
 
     def progress(fraction: float) -> None:
         nonlocal shown
-        if feedback.isCanceled():
+        if is_canceled():
             raise Canceled
         if fraction > shown:
             shown = fraction

@@ -36,10 +36,6 @@ ADVANCED = _enum(
 )
 INTEGER = _enum("ProcessingNumberParameterType.Integer", "QgsProcessingParameterNumber.Integer")
 DOUBLE = _enum("ProcessingNumberParameterType.Double", "QgsProcessingParameterNumber.Double")
-KEEP_INVALID_GEOMETRY = _enum(
-    "ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
-    "QgsProcessingFeatureSource.FlagSkipGeometryValidityChecks",
-)
 LAYER_FILTERS = {
     kind: _enum(f"LayerFilter.{kind.title()}Layer", f"QgsMapLayerProxyModel.{kind.title()}Layer")
     for kind in ("point", "line", "polygon", "raster")

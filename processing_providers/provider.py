@@ -10,6 +10,7 @@ from typing import Any
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from . import lifetime
 from .compat import tr
 
 RESOURCES = Path(__file__).resolve().parent.parent / "resources"
@@ -47,6 +48,10 @@ class QuakeLineProvider(QgsProcessingProvider):
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return ["tif", "tiff", "img", "asc"]
+
+    def retire(self) -> None:
+        """Call before removing the provider."""
+        lifetime.retire_algorithms()
 
     def loadAlgorithms(self) -> None:
         if missing_packages(CORE_PACKAGES):

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,8 @@ from ..engine.inputs import parameters as p
 from ..engine.inputs import tables
 from ..engine.inputs.layer import Layer, gis_layer, table_layer
 from ..engine.inputs.raster import Extent, GridFrame, Raster
-from . import compat
+from . import compat, snapshots
+from .snapshots import RasterSnapshot, VectorSnapshot
 from .transforms import engine_crs
 
 FEATURES_PER_CHECK = 500
@@ -73,105 +75,118 @@ def table_file(value: Any) -> tuple[Path, str | None] | None:
 
 
 class Reader:
+    """Made when the algorithm is prepared, and the only time that layers are touched. `read` then
+    does the slow part, on any thread.
+    """
+
     def __init__(
         self,
         algorithm: core.QgsProcessingAlgorithm,
+        declared: Sequence[p.Parameter],
         parameters: dict[str, Any],
         context: core.QgsProcessingContext,
-        feedback: Feedback,
     ) -> None:
-        self._algorithm, self._context, self._feedback = algorithm, context, feedback
-        self._parameters = parameters
+        self._transforms = context.transformContext()
+        self._feedback = Feedback()
         self._values: dict[str, Any] = {}
-        self.sources: list[str] = []  # of all that was read, so that nothing overwrites it
-
-    def read(self, declared: Sequence[p.Parameter]) -> dict[str, Any]:
-        known = {definition.name() for definition in self._algorithm.parameterDefinitions()}
-        for name in self._parameters.keys() - known:
-            self._feedback.warn(f"{name} is not a parameter of this algorithm, and was ignored.")
+        self._pending: dict[str, Callable[[], Any]] = {}
+        self.sources: list[str] = []  # of all inputs, so that nothing overwrites them
+        known = {definition.name() for definition in algorithm.parameterDefinitions()}
+        self._unknown = sorted(parameters.keys() - known)
         for parameter in declared:
-            value = self._parameters.get(parameter.name)
+            value = parameters.get(parameter.name)
             if isinstance(value, core.QgsProperty):
-                value, _ = value.value(self._context.expressionContext())
+                value, _ = value.value(context.expressionContext())
             value = compat.python_value(value)
             if not p.is_unset(value):
-                self._values[parameter.name] = self._convert(parameter, value)
+                self._pending[parameter.name] = self._open(
+                    algorithm, parameter, value, parameters, context
+                )
+
+    def read(self, feedback: Feedback) -> dict[str, Any]:
+        self._feedback = feedback
+        for name in self._unknown:
+            feedback.warn(f"{name} is not a parameter of this algorithm, and was ignored.")
+        for name in list(self._pending):
+            self._values[name] = self._pending.pop(name)()
         return self._values
 
-    def _convert(self, parameter: p.Parameter, value: Any) -> Any:
-        if isinstance(parameter, p.Source):
-            return self._layer(parameter, value)
-        if isinstance(parameter, p.RasterSource):
-            return self._raster(parameter, value)
-        if isinstance(parameter, p.Area):
-            return self._extent(parameter)
-        if isinstance(parameter, p.Condition):
-            return self._condition(parameter, str(value))
-        if isinstance(parameter, p.File):
-            self.sources += map(str, value if isinstance(value, list) else [value])
-        return value
-
-    def _ask(self, method: str, parameter: p.Parameter) -> Any:
-        return getattr(self._algorithm, method)(self._parameters, parameter.name, self._context)
-
-    def _layer(self, parameter: p.Source, value: Any) -> Layer:
-        is_whole = True
+    def _open(
+        self, algorithm: Any, parameter: p.Parameter, value: Any, parameters: Any, context: Any
+    ) -> Callable[[], Any]:
+        """Returns what reads the value. Errors wait for that: Processing loses those of `prepare`."""
+        definition = None
         if isinstance(value, core.QgsProcessingFeatureSourceDefinition):
-            filtered = getattr(value, "filterExpression", "") or value.featureLimit >= 0
-            is_whole = not (value.selectedFeaturesOnly or filtered)
-            value = value.source.staticValue()
-        layer = self._algorithm.parameterAsVectorLayer(
-            {parameter.name: value}, parameter.name, self._context
-        )
-        uri = layer.source() if layer else value
-        self.sources.append(str(uri))
+            definition = value
+            value, _ = value.source.value(context.expressionContext())
+
+        def ask(method: Any) -> Any:
+            return method({parameter.name: value}, parameter.name, context)
+
+        def take(method: Any, snapshot: Callable[[Any], Any]) -> Any:
+            layer = ask(method)
+            return snapshot(layer) if layer is not None and layer.isValid() else None
+
+        beside_layer = partial(snapshots.on_thread_of, value, context)
+        if isinstance(parameter, p.Source):
+            copy = partial(VectorSnapshot, definition=definition, scope=context.expressionContext())
+            vector = beside_layer(lambda: take(algorithm.parameterAsVectorLayer, copy))
+            self.sources.append(vector.uri if vector else str(value))
+            return partial(self._layer, parameter, _as_text(value), vector)
+        if isinstance(parameter, p.RasterSource):
+            raster = beside_layer(lambda: take(algorithm.parameterAsRasterLayer, RasterSnapshot))
+            self.sources.append(raster.uri if raster else str(value))
+            return partial(self._raster, parameter, _as_text(value), raster)
+        if isinstance(parameter, p.Area):
+            methods = algorithm.parameterAsExtent, algorithm.parameterAsExtentCrs
+            area = beside_layer(lambda: [ask(method) for method in methods])
+            return partial(self._extent, parameter, *area)
+        if isinstance(parameter, p.Condition):
+            scope = algorithm.createExpressionContext(parameters, context)
+            return partial(self._condition, parameter, str(value), scope)
+        if isinstance(parameter, p.File):
+            self.sources += parameter.clean(value) if parameter.multiple else [str(value)]
+        return lambda: value
+
+    def _layer(self, parameter: p.Source, given: str, vector: VectorSnapshot | None) -> Layer:
         # GDAL guesses less about a plain table than we do, and can drop its rows silently.
-        is_plain = (
-            layer is None
-            or layer.providerType() == "ogr"
-            and not (layer.isSpatial() and layer.crs().isValid())
+        file = (
+            table_file(given) if vector is None else vector.is_plain_file and table_file(vector.uri)
         )
-        file = table_file(uri) if is_whole and is_plain else None
         if file:
             table = tables.read_table(file[0], self._feedback, file[1])
             return table_layer(table, file[0].name, self._feedback)
-        source = self._ask("parameterAsSource", parameter)
-        if source is None:
-            raise parameter.error(f"'{value}' cannot be opened as a layer.")
-        name = source.sourceName()
-        named = re.search(r"\|layername=([^|]+)", value) if isinstance(value, str) else None
-        return self._features(source, named[1] if named else name, parameter.located)
+        if vector is None:
+            raise parameter.error(f"'{given}' cannot be opened as a layer.")
+        named = re.search(r"\|layername=([^|]+)", given)
+        return self._features(vector, named[1] if named else vector.name, parameter.located)
 
-    def _features(self, source: core.QgsProcessingFeatureSource, name: str, located: bool) -> Layer:
-        located = source.wkbType() != compat.NO_GEOMETRY and (
-            located or source.sourceCrs().isValid()
-        )
-        crs = engine_crs(source.sourceCrs(), f"Layer '{name}'", self._context) if located else None
+    def _features(self, vector: VectorSnapshot, name: str, located: bool) -> Layer:
+        located = vector.wkb_type != compat.NO_GEOMETRY and (located or vector.crs.isValid())
+        crs = engine_crs(vector.crs, f"Layer '{name}'", self._transforms) if located else None
         items: list[core.QgsFeature] = []
         blobs, repaired = [], []
-        for item in source.getFeatures(core.QgsFeatureRequest(), compat.KEEP_INVALID_GEOMETRY):
+        for item in vector.features():
             if len(items) % FEATURES_PER_CHECK == 0:
                 self._feedback.progress(0)
             items.append(item)
             blob, was_invalid = _linear_wkb(item.geometry()) if crs else (None, False)
             blobs.append(blob)
             repaired.append(was_invalid)
-        features = Features(source.fields(), source.wkbType(), items)
+        features = Features(vector.fields, vector.wkb_type, items)
         ids = [item.id() for item in items]
         return gis_layer(
             name, ids, _Columns(features), blobs, crs, self._feedback, repaired, features
         )
 
-    def _raster(self, parameter: p.Parameter, value: Any) -> Raster:
-        layer = self._ask("parameterAsRasterLayer", parameter)
-        if layer is None or not layer.width():
-            raise parameter.error(f"'{value}' cannot be opened as a raster of values.")
-        self.sources.append(layer.source())
-        crs = engine_crs(layer.crs(), f"Raster '{layer.name()}'", self._context)
-        provider, box = layer.dataProvider().clone(), layer.extent()
-        width, height = box.width() / layer.width(), box.height() / layer.height()
+    def _raster(self, parameter: p.Parameter, given: str, raster: RasterSnapshot | None) -> Raster:
+        if raster is None or not raster.columns:
+            raise parameter.error(f"'{given}' cannot be opened as a raster of values.")
+        crs = engine_crs(raster.crs, f"Raster '{raster.name}'", self._transforms)
+        provider, box = raster.provider, raster.box
+        width, height = box.width() / raster.columns, box.height() / raster.rows
         frame = GridFrame(
-            crs, box.xMinimum(), box.yMaximum(), width, height, layer.height(), layer.width()
+            crs, box.xMinimum(), box.yMaximum(), width, height, raster.rows, raster.columns
         )
 
         def read(band: int, rows: slice, columns: slice) -> Floats:
@@ -184,21 +199,18 @@ class Reader:
             shape = int(rows.stop - rows.start), int(columns.stop - columns.start)
             return _block_values(provider, band + 1, window, shape)
 
-        names, metadata = _raster_labels(layer)
-        return Raster(layer.name(), frame, names, read, metadata)
+        names, metadata = _raster_labels(raster)
+        return Raster(raster.name, frame, names, read, metadata)
 
-    def _extent(self, parameter: p.Parameter) -> Extent:
-        box = self._ask("parameterAsExtent", parameter)
-        crs = self._ask("parameterAsExtentCrs", parameter)
-        own = engine_crs(crs, parameter.name, self._context) if crs.isValid() else None
+    def _extent(self, parameter: p.Parameter, box: Any, crs: Any) -> Extent:
+        own = engine_crs(crs, parameter.name, self._transforms) if crs.isValid() else None
         return Extent(box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum(), own)
 
-    def _condition(self, parameter: p.Condition, formula: str) -> Bools:
+    def _condition(self, parameter: p.Condition, formula: str, scope: Any) -> Bools:
         layer = self._values.get(parameter.parent)
         if layer is None or layer.native is None:
             raise parameter.error(f"an expression needs {parameter.parent} to be a GIS layer.")
         expression = core.QgsExpression(formula)
-        scope = self._algorithm.createExpressionContext(self._parameters, self._context)
         scope.setFields(layer.native.fields)
         for name in expression.referencedColumns() - {core.QgsFeatureRequest.ALL_ATTRIBUTES}:
             if layer.native.fields.lookupField(name) < 0:
@@ -212,6 +224,10 @@ class Reader:
             if problem:
                 raise parameter.error(problem.strip())
         return np.array(chosen, dtype=bool)
+
+
+def _as_text(value: Any) -> str:
+    return value.name() if isinstance(value, core.QgsMapLayer) else str(value)
 
 
 def _linear_wkb(geometry: core.QgsGeometry) -> tuple[bytes | None, bool]:
@@ -239,12 +255,12 @@ def _block_values(provider: Any, band: int, window: Any, shape: tuple[int, int])
     return values
 
 
-def _raster_labels(layer: core.QgsRasterLayer) -> tuple[list[str], dict[str, str]]:
+def _raster_labels(raster: RasterSnapshot) -> tuple[list[str], dict[str, str]]:
     """Band descriptions and metadata, which QGIS gives only as display text."""
     from osgeo import gdal
 
-    dataset = gdal.Open(layer.source()) if layer.providerType() == "gdal" else None
+    dataset = gdal.Open(raster.uri) if raster.is_file else None
     if dataset is None:
-        return [""] * layer.bandCount(), {}
+        return [""] * raster.bands, {}
     bands = range(1, dataset.RasterCount + 1)
     return [dataset.GetRasterBand(band).GetDescription() for band in bands], dataset.GetMetadata()

@@ -8,9 +8,9 @@ import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
     QgsCsException,
     QgsGeometry,
-    QgsProcessingContext,
     QgsUnitTypes,
 )
 
@@ -29,15 +29,17 @@ def qgis_crs(crs: Crs | None) -> QgsCoordinateReferenceSystem:
     return QgsCoordinateReferenceSystem("EPSG:4326") if crs.native is None else crs.native
 
 
-def engine_crs(crs: QgsCoordinateReferenceSystem, what: str, context: QgsProcessingContext) -> Crs:
+def engine_crs(
+    crs: QgsCoordinateReferenceSystem, what: str, context: QgsCoordinateTransformContext
+) -> Crs:
     if crs.authid() == "EPSG:4326":
         return WGS84
     lonlat = qgis_crs(WGS84)
-    forward = QgsCoordinateTransform(crs, lonlat, context.transformContext())
+    forward = QgsCoordinateTransform(crs, lonlat, context)
     # GeoPackage's placeholders for "no CRS" load as valid ones.
     if not crs.isValid() or not forward.isValid() or crs.description().startswith("Undefined"):
         raise InputError(f"{what} has no CRS. Assign one with 'Assign projection', then run again.")
-    backward = QgsCoordinateTransform(lonlat, crs, context.transformContext())
+    backward = QgsCoordinateTransform(lonlat, crs, context)
     meters = QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), compat.METERS)
     return Crs(
         name=crs.authid() or crs.description() or "its own CRS",

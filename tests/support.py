@@ -239,7 +239,8 @@ def job_inputs(name, wanted=(), **parameters):
     algorithm = core.QgsApplication.processingRegistry().createAlgorithmById(f"quakeline:{name}")
     parameters = {k: str(v) if isinstance(v, Path) else v for k, v in parameters.items()}
     feedback, declared = Feedback(), algorithm.job.parameters
-    values = Reader(algorithm, parameters, core.QgsProcessingContext(), feedback).read(declared)
+    context = core.QgsProcessingContext()
+    values = Reader(algorithm, declared, parameters, context).read(feedback)
     return Inputs(declared, values, wanted, feedback)
 
 

@@ -6,9 +6,10 @@ from functools import partial
 from typing import Any
 
 from qgis.core import QgsProcessingModelAlgorithm
+from qgis.gui import QgsProcessingAlgorithmDialogBase
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
-from qgis.PyQt.QtWidgets import QAction, QMenu
+from qgis.PyQt.QtWidgets import QAction, QApplication, QMenu
 
 from ..processing_providers.compat import tr
 from ..processing_providers.provider import CORE_PACKAGES, ICON, RESOURCES, missing_packages
@@ -47,6 +48,14 @@ class Desktop:
         return True
 
     def remove(self) -> None:
+        for window in QApplication.topLevelWidgets():
+            is_dialog = isinstance(window, QgsProcessingAlgorithmDialogBase)
+            if (
+                is_dialog
+                and window.algorithm()
+                and window.algorithm().id().startswith("quakeline:")
+            ):
+                window.close()  # it could not run without its provider
         if self.panel is not None:
             self.panel.shut_down()
             self._iface.removeDockWidget(self.panel)

@@ -4,42 +4,21 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsVectorLayer
+from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
 from qgis.gui import (
     QgsCheckableComboBox,
     QgsDoubleSpinBox,
     QgsFieldComboBox,
-    QgsMapLayerComboBox,
     QgsSpinBox,
 )
 from qgis.PyQt import QtWidgets
+from qgis.PyQt.QtCore import QTimer
 
 from ..engine.inputs.pipes import ASSUMED_DIAMETER_MM, ASSUMED_PRESSURE_PA, MM_PER, PA_PER
-from ..processing_providers.compat import LAYER_FILTERS, tr
+from ..processing_providers.compat import tr
+from ..processing_providers.own_results import only_own_lines
 from . import suggest
-
-
-def _narrow(box: Any) -> Any:
-    box.setSizeAdjustPolicy(
-        QtWidgets.QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-    )
-    box.setMinimumContentsLength(4)
-    return box
-
-
-def _layers(kind: str, empty: str | None = None) -> QgsMapLayerComboBox:
-    box = QgsMapLayerComboBox()
-    box.setFilters(LAYER_FILTERS[kind])
-    if empty is not None:
-        box.setAllowEmptyLayer(True, empty)
-        box.setLayer(None)
-    return _narrow(box)
-
-
-def _fields() -> QgsFieldComboBox:
-    box = QgsFieldComboBox()
-    box.setAllowEmptyFieldName(True)
-    return _narrow(box)
+from .boxes import FieldBox, LayerBox, narrow
 
 
 def _choices(options: Any) -> QtWidgets.QComboBox:
@@ -65,24 +44,25 @@ class Form(QtWidgets.QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.clicked_lonlat: QgsPointXY | None = None
+        self._added = set(QgsProject.instance().mapLayers())
         self.epicenters, self.faults = (
-            _layers("point", tr("Click on the map")),
-            _layers("line", tr("None")),
+            LayerBox("point", tr("Click on the map")),
+            LayerBox("line", tr("None")),
         )
         self.pick = QtWidgets.QPushButton(tr("Pick"))
         self.pick.setCheckable(True)
         self.pick.setToolTip(tr("Click the epicenter on the map"))
-        self.magnitude, self.magnitude_field = _number(7, 2, 9.6, 1, prefix="Mw "), _fields()
+        self.magnitude, self.magnitude_field = _number(7, 2, 9.6, 1, prefix="Mw "), FieldBox()
         self.magnitude.setSingleStep(0.1)
         self.vs30, self.vs30_raster = (
             _number(760, 50, 4000, 0, " m/s"),
-            _layers("raster", tr("No raster")),
+            LayerBox("raster", tr("No raster")),
         )
-        self.pipes = _layers("line")
+        self.pipes = LayerBox("line", tr("Choose a layer"))
         self.diameter_field, self.pressure_field, self.material_field = (
-            _fields(),
-            _fields(),
-            _fields(),
+            FieldBox(),
+            FieldBox(),
+            FieldBox(),
         )
         self.diameter, self.diameter_unit = (
             _number(ASSUMED_DIAMETER_MM, 0.1, 2500, 1),
@@ -93,10 +73,10 @@ class Form(QtWidgets.QWidget):
             _choices(PA_PER),
         )
         self.material = _choices(["brittle", "ductile"])
-        self.landuse, self.landuse_field = _layers("polygon", tr("None")), _fields()
+        self.landuse, self.landuse_field = LayerBox("polygon", tr("None")), FieldBox()
         self.population, self.people_fields = (
-            _layers("polygon", tr("In the land use")),
-            _narrow(QgsCheckableComboBox()),
+            LayerBox("polygon", tr("In the land use")),
+            narrow(QgsCheckableComboBox()),
         )
         self.people_fields.setDefaultText(tr("Unknown"))
         self.people_fields.setToolTip(
@@ -118,6 +98,7 @@ class Form(QtWidgets.QWidget):
             box.setToolTip(tr("Used where the field gives no value"))
         self._lay_out()
         self._connect()
+        self._suggest_pipes()
 
     def _lay_out(self) -> None:
         layout = QtWidgets.QFormLayout(self)
@@ -180,6 +161,21 @@ class Form(QtWidgets.QWidget):
             box.layerChanged.connect(self._suggest_people)
         self._suggest_diameter_unit()
         self._suggest_pressure_unit()
+        # Later, when all the layers of a project that is being opened are there.
+        self._after_adding = QTimer(self, singleShot=True, timeout=self._suggest_pipes)
+        QgsProject.instance().layersAdded.connect(self._note_added)
+
+    def _note_added(self, layers: list[Any]) -> None:
+        self._added.update(layer.id() for layer in layers)
+        self._after_adding.start()
+
+    def _suggest_pipes(self) -> None:
+        """Only a layer that has just come: what the user has left empty stays so."""
+        layer = only_own_lines()
+        is_new = layer is not None and layer.id() in self._added
+        if is_new and self.pipes.currentLayer() is None and layer != self.faults.currentLayer():
+            self.pipes.setLayer(layer)
+        self._added.clear()
 
     def _convert(self, box: QgsDoubleSpinBox, unit: float) -> None:
         """The constant keeps its size when its unit changes."""

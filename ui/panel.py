@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from qgis import core, gui
@@ -12,11 +13,11 @@ from qgis.PyQt.QtGui import QColor
 from ..processing_providers.compat import tr
 from ..processing_providers.provider import missing_packages
 from . import sample
+from .boxes import WheelScrolls
 from .form import Form
 from .results import LAYERS, Results
 
 ALGORITHM = "quakeline:firerisk"
-WAIT_FOR_CANCEL_MS = 10_000
 
 
 class _Log(core.QgsProcessingFeedback):
@@ -38,8 +39,15 @@ class Panel(gui.QgsDockWidget):
         self.setObjectName("QuakeLinePanel")
         self._canvas = iface.mapCanvas()
         self.task: Any = None
-        self._running: tuple[Any, ...] = ()  # what the task needs kept alive
+        self._log: _Log | None = None  # of that task
         self._marker: Any = None
+        self.tool = gui.QgsMapToolEmitPoint(self._canvas)
+        self.tool.canvasClicked.connect(self._set_epicenter)
+        self._fill()
+        self._canvas.destinationCrsChanged.connect(self._show_marker)
+        core.QgsProject.instance().cleared.connect(self._start_over)
+
+    def _fill(self) -> None:
         self.form, self.results = Form(), Results()
         self.sample_button, self.more_button = (
             QtWidgets.QPushButton(tr("Load sample")),
@@ -50,7 +58,6 @@ class Panel(gui.QgsDockWidget):
         self.message.setWordWrap(True)
         self.message.setTextFormat(Qt.TextFormat.PlainText)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.tool = gui.QgsMapToolEmitPoint(self._canvas)
         self.tool.setButton(self.form.pick)
         self._lay_out()
         self.sample_button.clicked.connect(self.load_sample)
@@ -60,8 +67,6 @@ class Panel(gui.QgsDockWidget):
             lambda on: (self._canvas.setMapTool if on else self._canvas.unsetMapTool)(self.tool)
         )
         self.form.epicenters.layerChanged.connect(self._show_marker)
-        self.tool.canvasClicked.connect(self._set_epicenter)
-        self._canvas.destinationCrsChanged.connect(self._show_marker)
 
     def _lay_out(self) -> None:
         body, buttons = QtWidgets.QWidget(), QtWidgets.QHBoxLayout()
@@ -79,6 +84,7 @@ class Panel(gui.QgsDockWidget):
         scroll.setWidgetResizable(True)
         scroll.setWidget(body)
         scroll.setMinimumWidth(body.minimumSizeHint().width() + 24)
+        WheelScrolls(scroll)
         self.setWidget(scroll)
 
     def load_sample(self) -> None:
@@ -89,26 +95,39 @@ class Panel(gui.QgsDockWidget):
             box.setLayer(None)
         form.people_fields.setCheckedItems(sample.PEOPLE_FIELDS)
         form.vs30.setValue(sample.VS30_MS)
-        QTimer.singleShot(
-            0, lambda: self._zoom_to(layers["landuse"])
-        )  # after QGIS's own first zoom
+        zoom = partial(self._zoom_to, layers["landuse"].id())
+        QTimer.singleShot(0, zoom)  # after QGIS's own first zoom
 
     def shut_down(self) -> None:
-        if self.task:
-            self.task.executed.disconnect(self._finished)
-            self.task.cancel()
-            self.task.waitForFinished(WAIT_FOR_CANCEL_MS)
+        core.QgsProject.instance().cleared.disconnect(self._start_over)
         self._canvas.destinationCrsChanged.disconnect(self._show_marker)
-        self._canvas.unsetMapTool(self.tool)
+        self._let_go()
         self.tool.deleteLater()
+
+    def _start_over(self) -> None:
+        """Nothing of one project, not even a run that is still going, may reach the next."""
+        self._let_go()
+        old = self.widget()
+        self._fill()
+        old.hide()
+        old.deleteLater()
+
+    def _let_go(self) -> None:
+        task, self.task = self.task, None
+        if task is not None:
+            task.progressChanged.disconnect(self._show_progress)
+            task.cancel()
+        self._canvas.unsetMapTool(self.tool)
+        self.form.epicenters.layerChanged.disconnect(self._show_marker)
         self.form.clicked_lonlat = None
         self._show_marker()
 
-    def _zoom_to(self, layer: core.QgsVectorLayer) -> None:
-        self._canvas.setExtent(
-            self._canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()).scaled(1.15)
-        )
-        self._canvas.refresh()
+    def _zoom_to(self, layer_id: str) -> None:
+        layer = core.QgsProject.instance().mapLayer(layer_id)
+        if layer is not None:
+            extent = self._canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+            self._canvas.setExtent(extent.scaled(1.15))
+            self._canvas.refresh()
 
     def _to_canvas(self) -> core.QgsCoordinateTransform:
         lonlat = core.QgsCoordinateReferenceSystem("EPSG:4326")
@@ -168,10 +187,16 @@ class Panel(gui.QgsDockWidget):
         )
         context, log = core.QgsProcessingContext(), _Log()
         context.setProject(core.QgsProject.instance())
-        algorithm = core.QgsApplication.processingRegistry().createAlgorithmById(ALGORITHM)
+        for name, value in parameters.items():
+            if isinstance(value, core.QgsMapLayer):  # a task must hold no layer that can be removed
+                parameters[name] = value.id()
+                if context.project().mapLayer(value.id()) is None:
+                    context.temporaryLayerStore().addMapLayer(value)
+        algorithm = core.QgsApplication.processingRegistry().algorithmById(ALGORITHM)
         self.task = core.QgsProcessingAlgRunnerTask(algorithm, parameters, context, log)
-        self._running = context, log, algorithm, parameters
-        self.task.executed.connect(self._finished)
+        self._log = log
+        # The connection keeps the context and the log alive for as long as the task needs them.
+        self.task.executed.connect(lambda *outcome: self._finished(context, log, *outcome))
         self.task.progressChanged.connect(self._show_progress)
         self._show_running(True)
         self._say([])
@@ -187,8 +212,9 @@ class Panel(gui.QgsDockWidget):
         for widget in (self.form, self.sample_button, self.more_button):
             widget.setEnabled(not is_running)
 
-    def _finished(self, succeeded: bool, results: dict[str, Any]) -> None:
-        context, log, *_ = self._running
+    def _finished(self, context: Any, log: _Log, succeeded: bool, results: dict[str, Any]) -> None:
+        if self.task is None or log is not self._log:
+            return  # its project was closed, or the plugin unloaded
         self.task = None
         self._show_running(False)
         if succeeded:

@@ -1,47 +1,17 @@
-import json
 import os
-import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
+from real_window import in_window
 
-from headless import scratch_profile
 from quakeline.ui import suggest
 from support import column, layer, line, read_csv
 
 
 @pytest.fixture(scope="module")
 def walk(tmp_path_factory):
-    if not shutil.which("xvfb-run"):
-        pytest.skip("needs Xvfb, which `make test` installs")
     folder = Path(os.environ.get("QUAKELINE_WALKTHROUGH") or tmp_path_factory.mktemp("walk"))
-    with scratch_profile() as environment:
-        profile = Path(environment["QGIS_CUSTOM_CONFIG_PATH"])
-        # QGIS would otherwise fetch its news feed.
-        feed = "httpsfeedqgisorg\\disabled=true"
-        settings = f"[core]\nNewsFeed\\{feed}\n[app]\nnews-feed\\items\\{feed}\n"
-        (profile / "global.ini").write_text(settings)
-        command = [
-            "xvfb-run",
-            "-a",
-            "-s",
-            "-screen 0 1600x1100x24 -nolisten tcp",
-            "qgis",
-            "--nologo",
-            "--noversioncheck",
-        ]
-        command += [
-            "--globalsettingsfile",
-            profile / "global.ini",
-            "--code",
-            Path(__file__).with_name("walkthrough.py"),
-        ]
-        environment.update(QT_QPA_PLATFORM="xcb", QUAKELINE_WALKTHROUGH=str(folder))
-        subprocess.run(command, env=environment, capture_output=True, timeout=300, check=True)
-    seen = json.loads((folder / "seen.json").read_text())
-    assert "error" not in seen, seen["error"]
-    return seen, folder
+    return in_window("walkthrough.py", folder), folder
 
 
 def test_three_clicks_lead_to_a_styled_group_with_numbers(walk):

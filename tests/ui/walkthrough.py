@@ -1,39 +1,10 @@
-"""Runs inside the real QGIS window and uses the plugin as a user would.
-
-It writes what it saw, and screenshots, to the folder $QUAKELINE_WALKTHROUGH.
-"""
-
-import json
-import os
-import time
-import traceback
-from pathlib import Path
+"""Runs inside the real QGIS window: a new user's first steps."""
 
 import qgis.utils
 from qgis import core, gui
 from qgis.PyQt import QtWidgets
-from qgis.PyQt.QtCore import QEvent, QPoint, Qt, QTimer
-from qgis.PyQt.QtTest import QTest
-
-FOLDER = Path(os.environ["QUAKELINE_WALKTHROUGH"])
-iface, seen = qgis.utils.iface, {}
-
-
-def click(widget, *position):
-    QTest.mouseClick(widget, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier, *position)
-
-
-def wait(is_done=lambda: True):
-    deadline = time.monotonic() + 120
-    while not is_done() and time.monotonic() < deadline:
-        QTest.qWait(20)
-    QTest.qWait(300)
-    core.QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-
-
-def shoot(name, widget=None):
-    wait(lambda: not iface.mapCanvas().isDrawing())
-    (widget or iface.mainWindow()).grab().save(str(FOLDER / f"{name}.png"))
+from qgis.PyQt.QtCore import QPoint
+from window import FOLDER, click, iface, seen, shoot, start, wait
 
 
 def traces():
@@ -172,26 +143,13 @@ def use_the_dialogs(panel):
 
 
 def main():
-    try:
-        iface.mainWindow().resize(1500, 1000)
-        iface.mainWindow().findChild(QtWidgets.QDockWidget, "Browser").hide()
-        qgis.utils.loadPlugin("quakeline")
-        qgis.utils.startPlugin("quakeline")
-        wait()
-        panel = use_the_panel()
-        use_the_dialogs(panel)
-        seen["loaded"] = traces()
-        click(panel.run_button)  # unloading must also stop a run
-        qgis.utils.unloadPlugin("quakeline")
-        wait(lambda: not core.QgsApplication.taskManager().countActiveTasks())
-        seen["unloaded"] = traces()
-    except Exception:
-        seen["error"] = traceback.format_exc()
-    (FOLDER / "seen.json").write_text(json.dumps(seen))
-    os._exit(0)
+    panel = use_the_panel()
+    use_the_dialogs(panel)
+    seen["loaded"] = traces()
+    click(panel.run_button)  # unloading must also stop a run
+    qgis.utils.unloadPlugin("quakeline")
+    wait(lambda: not core.QgsApplication.taskManager().countActiveTasks())
+    seen["unloaded"] = traces()
 
 
-qgis.utils.showException = lambda *error, **_: seen.setdefault(
-    "error", "".join(traceback.format_exception(*error[:3]))
-)
-QTimer.singleShot(500, main)
+start(main)

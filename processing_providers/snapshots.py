@@ -1,0 +1,110 @@
+"""What a run takes from its layers before it starts, so that the user may then edit or remove them.
+
+A layer may be touched only on its own thread. A snapshot may be read on any.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from concurrent import futures
+from itertools import islice
+from typing import Any, TypeVar
+
+from qgis import core
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QObject, QThread
+
+Taken = TypeVar("Taken")
+WAIT_FOR_MAIN_THREAD_S = 5
+
+
+class VectorSnapshot:
+    def __init__(self, layer: core.QgsVectorLayer, definition: Any, scope: Any) -> None:
+        """`definition` holds Processing's selection, filter and limit, or is None."""
+        self.name, self.uri, self.crs = layer.name(), layer.source(), layer.crs()
+        self.fields, self.wkb_type = layer.fields(), layer.wkbType()
+        self._source = core.QgsVectorLayerFeatureSource(layer)
+        self._request, self._selected, self._limit = core.QgsFeatureRequest(), None, None
+        formula = getattr(definition, "filterExpression", "")
+        if definition is not None and definition.featureLimit >= 0:
+            self._limit = definition.featureLimit
+        if definition is not None and definition.selectedFeaturesOnly:
+            self._selected = set(layer.selectedFeatureIds())
+        if formula:
+            scope = core.QgsExpressionContext(scope)
+            scope.appendScope(core.QgsExpressionContextUtils.layerScope(layer))
+            self._request.setFilterExpression(formula).setExpressionContext(scope)
+        elif self._selected is not None:
+            self._request.setFilterFids(list(self._selected))
+        is_whole = not formula and self._selected is None and self._limit is None
+        self.is_plain_file = (
+            is_whole
+            and layer.providerType() == "ogr"
+            and not (layer.isModified() or layer.isSpatial() and self.crs.isValid())
+        )
+        self._items = None
+        # Edits that are saved meanwhile would be read twice, and the rest draw on other layers.
+        has_derived_fields = len(self.fields) != len(layer.dataProvider().fields())
+        if layer.isModified() or has_derived_fields or layer.providerType() == "virtual":
+            self._items = list(self.features())
+
+    def features(self) -> Iterable[core.QgsFeature]:
+        if self._items is not None:
+            return self._items
+        items = self._source.getFeatures(self._request)
+        if self._selected is not None:
+            items = sorted((i for i in items if i.id() in self._selected), key=core.QgsFeature.id)
+        return islice(items, self._limit)
+
+
+class RasterSnapshot:
+    def __init__(self, layer: core.QgsRasterLayer) -> None:
+        self.name, self.uri, self.crs = layer.name(), layer.source(), layer.crs()
+        self.box, self.rows, self.columns = layer.extent(), layer.height(), layer.width()
+        self.bands, self.is_file = layer.bandCount(), layer.providerType() == "gdal"
+        self.provider = layer.dataProvider().clone()
+
+
+def on_thread_of(value: Any, context: Any, call: Callable[[], Taken]) -> Taken:
+    """Makes the call on the project's thread if the value is one of its layers, and else here.
+
+    Older QGIS prepares the steps of a model on the model's thread.
+    """
+    project = context.project()
+
+    def if_in_project() -> list[Taken]:
+        only_project, layer = core.QgsProcessingContext(), value
+        only_project.setProject(project)
+        if isinstance(value, str):
+            layer = core.QgsProcessingUtils.mapLayerFromString(value, only_project, False)
+        is_own = isinstance(layer, core.QgsMapLayer) and project.mapLayer(layer.id()) is not None
+        return [call()] if is_own else []
+
+    is_elsewhere = project is not None and project.thread() != QThread.currentThread()
+    taken = _Errand(if_in_project).result() if is_elsewhere else None
+    return taken[0] if taken else call()
+
+
+class _Errand(QObject):
+    """A call on the main thread."""
+
+    def __init__(self, call: Callable[[], Any]) -> None:
+        super().__init__()
+        self._call = call
+        self._future: futures.Future[Any] = futures.Future()
+        self.moveToThread(QCoreApplication.instance().thread())
+        sip.transferto(self, None)  # kept alive until the main thread deletes it
+        QCoreApplication.postEvent(self, QEvent(QEvent.Type.User))
+
+    def customEvent(self, event: QEvent) -> None:
+        if self._future.set_running_or_notify_cancel():
+            try:
+                self._future.set_result(self._call())
+            except Exception as error:
+                self._future.set_exception(error)
+        self.deleteLater()
+
+    def result(self) -> Any:
+        """None if the main thread does not answer, as when it is itself waiting for the run."""
+        futures.wait([self._future], WAIT_FOR_MAIN_THREAD_S)
+        return None if self._future.cancel() else self._future.result()

@@ -1,0 +1,67 @@
+"""For scripts that run inside the real QGIS window and use the plugin as a user would.
+
+They write what they saw, and screenshots, to the folder $QUAKELINE_WALKTHROUGH.
+"""
+
+import faulthandler
+import json
+import os
+import time
+import traceback
+from pathlib import Path
+
+import qgis.utils
+from qgis import core
+from qgis.PyQt import QtWidgets
+from qgis.PyQt.QtCore import QEvent, Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+
+FOLDER = Path(os.environ["QUAKELINE_WALKTHROUGH"])
+iface, seen = qgis.utils.iface, {}
+
+
+def click(widget, *position):
+    QTest.mouseClick(widget, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier, *position)
+
+
+def wait(is_done=lambda: True, then_ms=300):
+    deadline = time.monotonic() + 120
+    while not is_done() and time.monotonic() < deadline:
+        QTest.qWait(5)
+        time.sleep(0.01)  # qWait keeps Python's other threads from running
+    QTest.qWait(then_ms)
+    core.QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def shoot(name, widget=None):
+    wait(lambda: not iface.mapCanvas().isDrawing())
+    (widget or iface.mainWindow()).grab().save(str(FOLDER / f"{name}.png"))
+
+
+def load_plugin():
+    qgis.utils.loadPlugin("quakeline")
+    qgis.utils.startPlugin("quakeline")
+
+
+def save():
+    (FOLDER / "seen.json").write_text(json.dumps(seen))
+
+
+def start(script, then=lambda: os._exit(0)):
+    def main():
+        faulthandler.enable((FOLDER / "crash.txt").open("w"))
+        try:
+            iface.mainWindow().resize(1500, 1000)
+            iface.mainWindow().findChild(QtWidgets.QDockWidget, "Browser").hide()
+            load_plugin()
+            wait()
+            script()
+        except Exception:
+            seen["error"] = traceback.format_exc()
+        save()
+        then()
+
+    qgis.utils.showException = lambda *error, **_: seen.setdefault(
+        "error", "".join(traceback.format_exception(*error[:3]))
+    )
+    QTimer.singleShot(500, main)
