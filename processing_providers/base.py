@@ -16,7 +16,7 @@ from ..engine.feedback import Feedback, Progress, span
 from ..engine.inputs.parameters import Inputs, Source, is_unset
 from ..engine.inputs.pipes import PIPES
 from ..engine.outputs import REPORT, Job, Result, ValueOutput
-from . import definitions, help_notes, lifetime, own_results
+from . import definitions, help_notes, lifetime, main_thread, own_results
 from .compat import tr
 from .delivery import Delivery
 from .provider import ICON, missing_packages
@@ -181,7 +181,7 @@ class Algorithm(core.QgsProcessingAlgorithm):
         )
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
-        self._delivery.refresh(context)
+        main_thread.on_thread_of_project(context, lambda: self._delivery.refresh(context))
         return {}
 
 

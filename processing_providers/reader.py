@@ -19,7 +19,7 @@ from ..engine.inputs import parameters as p
 from ..engine.inputs import tables
 from ..engine.inputs.layer import Layer, gis_layer, table_layer
 from ..engine.inputs.raster import Extent, GridFrame, Raster
-from . import compat, snapshots
+from . import compat, main_thread
 from .snapshots import RasterSnapshot, VectorSnapshot
 from .transforms import engine_crs
 
@@ -127,7 +127,7 @@ class Reader:
             layer = ask(method)
             return snapshot(layer) if layer is not None and layer.isValid() else None
 
-        beside_layer = partial(snapshots.on_thread_of, value, context)
+        beside_layer = partial(main_thread.on_thread_of, value, context)
         if isinstance(parameter, p.Source):
             copy = partial(VectorSnapshot, definition=definition, scope=context.expressionContext())
             vector = beside_layer(lambda: take(algorithm.parameterAsVectorLayer, copy))

@@ -5,17 +5,11 @@ A layer may be touched only on its own thread. A snapshot may be read on any.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from concurrent import futures
+from collections.abc import Iterable
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any
 
 from qgis import core
-from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QCoreApplication, QEvent, QObject, QThread
-
-Taken = TypeVar("Taken")
-WAIT_FOR_MAIN_THREAD_S = 5
 
 
 class VectorSnapshot:
@@ -63,48 +57,3 @@ class RasterSnapshot:
         self.box, self.rows, self.columns = layer.extent(), layer.height(), layer.width()
         self.bands, self.is_file = layer.bandCount(), layer.providerType() == "gdal"
         self.provider = layer.dataProvider().clone()
-
-
-def on_thread_of(value: Any, context: Any, call: Callable[[], Taken]) -> Taken:
-    """Makes the call on the project's thread if the value is one of its layers, and else here.
-
-    Older QGIS prepares the steps of a model on the model's thread.
-    """
-    project = context.project()
-
-    def if_in_project() -> list[Taken]:
-        only_project, layer = core.QgsProcessingContext(), value
-        only_project.setProject(project)
-        if isinstance(value, str):
-            layer = core.QgsProcessingUtils.mapLayerFromString(value, only_project, False)
-        is_own = isinstance(layer, core.QgsMapLayer) and project.mapLayer(layer.id()) is not None
-        return [call()] if is_own else []
-
-    is_elsewhere = project is not None and project.thread() != QThread.currentThread()
-    taken = _Errand(if_in_project).result() if is_elsewhere else None
-    return taken[0] if taken else call()
-
-
-class _Errand(QObject):
-    """A call on the main thread."""
-
-    def __init__(self, call: Callable[[], Any]) -> None:
-        super().__init__()
-        self._call = call
-        self._future: futures.Future[Any] = futures.Future()
-        self.moveToThread(QCoreApplication.instance().thread())
-        sip.transferto(self, None)  # kept alive until the main thread deletes it
-        QCoreApplication.postEvent(self, QEvent(QEvent.Type.User))
-
-    def customEvent(self, event: QEvent) -> None:
-        if self._future.set_running_or_notify_cancel():
-            try:
-                self._future.set_result(self._call())
-            except Exception as error:
-                self._future.set_exception(error)
-        self.deleteLater()
-
-    def result(self) -> Any:
-        """None if the main thread does not answer, as when it is itself waiting for the run."""
-        futures.wait([self._future], WAIT_FOR_MAIN_THREAD_S)
-        return None if self._future.cancel() else self._future.result()

@@ -46,7 +46,7 @@ def in_window(script, folder, **variables):
         ended = subprocess.run(
             command, env=environment, capture_output=True, timeout=300, check=False
         )
-    assert ended.returncode == 0, (ended.stderr[-2000:], (folder / "crash.txt").read_text())
+    assert ended.returncode == 0, ended.stderr[-3000:].decode(errors="replace")
     seen = json.loads((folder / "seen.json").read_text())
     assert "error" not in seen, seen["error"]
     return seen

@@ -33,6 +33,7 @@ class LayerBox(QgsMapLayerComboBox):
     def setLayer(self, layer: Any) -> None:
         if layer is None:
             self.setCurrentIndex(0)  # QGIS would leave no row current, and Qt then picks one
+            self.layerChanged.emit(None)
         else:
             super().setLayer(layer)
 
@@ -53,6 +54,7 @@ class FieldBox(QgsFieldComboBox):
     def _let_go(self, _: Any, first: int, last: int) -> None:
         if first <= self.currentIndex() <= last:
             self.setCurrentIndex(0)
+            self.fieldChanged.emit("")
 
 
 class WheelScrolls(QObject):

@@ -6,6 +6,7 @@ They write what they saw, and screenshots, to the folder $QUAKELINE_WALKTHROUGH.
 import faulthandler
 import json
 import os
+import sys
 import time
 import traceback
 from pathlib import Path
@@ -26,7 +27,8 @@ def click(widget, *position):
 
 def wait(is_done=lambda: True, then_ms=300):
     deadline = time.monotonic() + 120
-    while not is_done() and time.monotonic() < deadline:
+    while not is_done():
+        assert time.monotonic() < deadline, "waited in vain"
         QTest.qWait(5)
         time.sleep(0.01)  # qWait keeps Python's other threads from running
     QTest.qWait(then_ms)
@@ -49,7 +51,7 @@ def save():
 
 def start(script, then=lambda: os._exit(0)):
     def main():
-        faulthandler.enable((FOLDER / "crash.txt").open("w"))
+        faulthandler.enable(sys.__stderr__)
         try:
             iface.mainWindow().resize(1500, 1000)
             iface.mainWindow().findChild(QtWidgets.QDockWidget, "Browser").hide()
