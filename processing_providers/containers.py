@@ -133,6 +133,8 @@ def transaction(path: Path, draft: Path) -> Iterator[Callable[[], None]]:
 def _copy_tables(source: Any, database: Any) -> None:
     """Row by row, since GDAL's own ways to copy a layer commit as they go."""
     for name in layer_names(source):
+        with quietly():
+            database.GetLayerByName(name)  # SQLite lists a table without geometry only after this
         names = [other.lower() for other in layer_names(database)]
         if name.lower() in names and database.DeleteLayer(names.index(name.lower())):
             raise OSError(f"its table '{name}' cannot be replaced")

@@ -64,6 +64,7 @@ class Delivery:
                         if destination.is_staged
                         else self._write_directly(name, value, context, own)
                     )
+            _hear_interrupt()
             progress(1)  # the last chance to cancel
             drafts.commit()
             on_failure.pop_all()
@@ -183,6 +184,13 @@ class _Drafts(Staging):
         self._files.append(draft)
 
 
+def _hear_interrupt() -> None:
+    """qgis_process learns of Ctrl+C through events, which it handles only now and then."""
+    if core.QgsApplication.platform() == "qgis_process":
+        for _ in range(2):  # the first round queues the cancel
+            core.QgsApplication.processEvents()
+
+
 def _has_others(path: Path, destination: Destination) -> bool:
     others = containers.contents(path) - {destination.layer_name.lower(), "layer_styles"}
     return bool(others)
@@ -200,7 +208,8 @@ def _takes_style(path: Path, destination: Destination) -> bool:
 def _with_table(path: str, destination: Destination) -> str:
     if not destination.is_container:
         return path
-    is_alone = not destination.table and len(containers.contents(Path(path))) <= 1
+    found = containers.contents(Path(path))
+    is_alone = not destination.table and found == {destination.layer_name.lower()}
     return path if is_alone else f"{path}|layername={destination.layer_name}"
 
 

@@ -55,6 +55,8 @@ class Destination:
             driver = core.QgsVectorFileWriter.driverForExtension(path.suffix[1:].lower())
             if uri.startswith("spatialite:"):
                 driver = "SQLite"
+            elif path.suffix.lower() == ".mif":
+                driver = "MapInfo MIF"
             if not driver:
                 path, driver = Path(f"{path}.gpkg"), "GPKG"
             elif driver == shapefile.DRIVER and path.suffix.lower() not in (".shp", ".dbf"):

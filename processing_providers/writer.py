@@ -62,8 +62,10 @@ def write_table(
         finally:
             sip.delete(sink)  # closes the file, also where a traceback holds the sink
     if not file.exists():  # QGIS adds the first suffix of a format that has several
-        for renamed in file.parent.glob(f"{glob.escape(file.name)}.*"):
-            renamed.rename(file)
+        renamed = list(file.parent.glob(f"{glob.escape(file.name)}.*"))
+        if len(renamed) != 1:
+            raise OSError("its format does not take this suffix. Try a GeoPackage")
+        renamed[0].rename(file)
     if len(table) and (destination.is_container or destination.driver in _COUNTABLE):
         _check_rows(file, destination, len(table))
     return file
@@ -109,15 +111,13 @@ def _save_options(destination: Destination, fields: core.QgsFields, is_added: bo
         options.layerName = destination.layer_name
     if is_added:
         options.actionOnExistingFile = writer.ActionOnExistingFile.CreateOrOverwriteLayer
-    is_spatialite = destination.uri.startswith("spatialite:")
-    options.datasourceOptions = writer.defaultDatasetOptions(
-        "SpatiaLite" if is_spatialite else driver
-    )
+    flavor = "SpatiaLite" if destination.uri.startswith("spatialite:") else driver
+    options.datasourceOptions = writer.defaultDatasetOptions(flavor)
     columns = dict(_OWN_COLUMNS.get(driver, {}))
     if columns and destination.geometry_column:
         columns["GEOMETRY_NAME"] = destination.geometry_column
     taken = {name.lower() for name in fields.names()}
-    chosen = dict(text.split("=", 1) for text in writer.defaultLayerOptions(driver))
+    chosen = dict(text.split("=", 1) for text in writer.defaultLayerOptions(flavor))
     chosen.update({key: _free_name(column, taken) for key, column in columns.items()})
     if driver == "GPKG" and destination.path and containers.is_database(destination.path):
         chosen["SPATIAL_INDEX"] = "NO"  # the copy in the destination gets one

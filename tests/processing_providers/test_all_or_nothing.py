@@ -103,7 +103,7 @@ def test_a_write_that_is_cut_fails_and_keeps_the_earlier_result(tmp_path, capsys
         assert disk(folder) == before
 
 
-@pytest.mark.parametrize("suffix", VECTORS)
+@pytest.mark.parametrize("suffix", [*VECTORS, "tab", "mif"])
 def test_a_rerun_replaces_the_result(tmp_path, suffix):
     shake(tmp_path / f"a.{suffix}", 5)
     run = shake(tmp_path / f"a.{suffix}", 3)
@@ -342,3 +342,40 @@ def test_fields_that_clash_keep_their_values(tmp_path, suffix):
         opened = core.QgsVectorLayer(str(tmp_path / f"a.{suffix}"))
         assert set("abcdef") <= set(map(str, next(opened.getFeatures()).attributes()))
         assert row["geom"] == "c" and row["geometry"].asPoint().x() == 51
+
+
+def test_a_run_waits_for_another_writer_and_loses_nothing(tmp_path):
+    file = add(tmp_path / "a.gpkg", "survey")
+    script = (
+        "import sqlite3, sys, time; db = sqlite3.connect(sys.argv[1]); db.execute('BEGIN IMMEDIATE');"
+        "db.execute('CREATE TABLE notes (text)'); print(flush=True); time.sleep(1); db.commit()"
+    )
+    with subprocess.Popen([sys.executable, "-c", script, file], stdout=subprocess.PIPE) as other:
+        other.stdout.readline()
+        shake(file)
+    assert other.returncode == 0 and query(file, "SELECT * FROM notes") == []
+    assert counts(file)["a"] == 2
+
+
+def test_a_canceled_run_leaves_no_temporary_layer():
+    context = core.QgsProcessingContext()
+    algorithm = core.QgsApplication.processingRegistry().createAlgorithmById("quakeline:firerisk")
+    given = {k: str(v) if isinstance(v, Path) else v for k, v in sample(ITERATIONS=10).items()}
+    sink = core.QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", core.QgsProject.instance())
+    feedback = Log()
+    feedback.progressChanged.connect(lambda done: done > 97 and feedback.cancel())
+    with refused("Canceled"):
+        algorithm.run(
+            {**given, "OUTPUT_PIPES": sink, "OUTPUT_ZONES": sink}, context, feedback, {}, False
+        )
+    layers = context.temporaryLayerStore().mapLayers().values()
+    assert "memory" not in [own.providerType() for own in layers]
+    assert not context.layersToLoadOnCompletion()
+
+
+@pytest.mark.parametrize("uri", ["{}.shp", "{}.sqlite", "spatialite://dbname='{}.db' table=\"t\""])
+def test_a_table_without_geometry_is_replaced(tmp_path, uri):
+    for iterations in (5, 7):
+        given = sample(ITERATIONS=iterations, OUTPUT_ITERATIONS=uri.format(tmp_path / "a"))
+        found = rows(Run("firerisk", **given).results["OUTPUT_ITERATIONS"])
+        assert len({row["iteration"] for row in found}) == iterations
