@@ -85,8 +85,8 @@ def check_workbook(path: Path, sheet: str) -> None:
 
 
 @contextmanager
-def transaction(path: Path, draft: Path) -> Iterator[Callable[[], None]]:
-    """Copies the draft's tables into a database. They show once the yielded function is called.
+def transaction(path: Path, draft: Path, names: list[str]) -> Iterator[Callable[[], None]]:
+    """Copies tables of the draft into a database. They show once the yielded function is called.
 
     The file itself stays, since programs that have it open would corrupt or miss a new one.
     """
@@ -115,7 +115,7 @@ def transaction(path: Path, draft: Path) -> Iterator[Callable[[], None]]:
             version = sql(open_file(path), "PRAGMA user_version")[0][0]
             sql(database, f"PRAGMA user_version = {version}")
         with strictly():
-            _copy_tables(open_file(draft), database)
+            _copy_tables(open_file(draft), database, names)
             pages, size = (sql(database, f"PRAGMA page_{what}")[0][0] for what in ("count", "size"))
         check_room(path, int(pages) * int(size))  # or the result could never leave the log
         yield commit
@@ -130,15 +130,17 @@ def transaction(path: Path, draft: Path) -> Iterator[Callable[[], None]]:
             database = None  # closes the file
 
 
-def _copy_tables(source: Any, database: Any) -> None:
+def _copy_tables(source: Any, database: Any, names: list[str]) -> None:
     """Row by row, since GDAL's own ways to copy a layer commit as they go."""
-    for name in layer_names(source):
+    for name in names:
         with quietly():
             database.GetLayerByName(name)  # SQLite lists a table without geometry only after this
-        names = [other.lower() for other in layer_names(database)]
-        if name.lower() in names and database.DeleteLayer(names.index(name.lower())):
+        present = [other.lower() for other in layer_names(database)]
+        if name.lower() in present and database.DeleteLayer(present.index(name.lower())):
             raise OSError(f"its table '{name}' cannot be replaced")
         table = source.GetLayerByName(name)
+        if table is None:
+            raise OSError(f"a table cannot be named '{name}'")
         options = [f"FID={table.GetFIDColumn()}"]
         if table.GetGeometryColumn():
             options.append(f"GEOMETRY_NAME={table.GetGeometryColumn()}")

@@ -106,7 +106,7 @@ class _Drafts(Staging):
         super().__init__()
         self._context, self._warn = context, warn
         self._files: list[Draft] = []
-        self._databases: list[Draft] = []
+        self._databases: dict[Draft, list[str]] = {}  # with the names of their tables
 
     def write(
         self,
@@ -119,6 +119,8 @@ class _Drafts(Staging):
         """Returns the path that the output will have."""
         path = Path(destination.path or "")
         draft = self._find(path) or self._begin(path, destination)
+        if draft in self._databases:
+            self._databases[draft].append(destination.layer_name)
         file = draft.path
         try:
             if isinstance(value, Table):
@@ -141,11 +143,11 @@ class _Drafts(Staging):
         """What can be taken back comes first: the copying into databases, then the files."""
         with ExitStack() as transactions:
             commits = []
-            for draft in self._databases:
+            for draft, tables in self._databases.items():
                 path = real_path(draft.destination)
                 with writing(draft.destination):
                     if containers.is_database(path):
-                        begun = containers.transaction(path, draft.path)
+                        begun = containers.transaction(path, draft.path, tables)
                         commits.append((path, transactions.enter_context(begun)))
                     else:
                         self._files.append(draft)
@@ -160,9 +162,10 @@ class _Drafts(Staging):
 
     def _begin(self, path: Path, destination: Destination) -> Draft:
         draft = self.draft(path)
-        (self._databases if destination.driver in containers.DATABASES else self._files).append(
-            draft
-        )
+        if destination.driver in containers.DATABASES:
+            self._databases[draft] = []
+        else:
+            self._files.append(draft)
         if destination.driver in containers.WORKBOOKS and _has_others(path, destination):
             shutil.copyfile(path, draft.path)
         return draft
