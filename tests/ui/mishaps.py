@@ -339,7 +339,23 @@ def leave_runs_going():
     seen["going at quit"] = tasks.countActiveTasks()
 
 
+def ask_to_exit():
+    """QGIS offers to cancel the tasks, and stays open."""
+    panel = study()
+    panel.form.iterations.setValue(1_000_000)
+    outcomes = by_dialog(panel), by_panel(panel)
+    Box = QtWidgets.QMessageBox
+    QTimer.singleShot(
+        0, lambda: QtWidgets.QApplication.activeModalWidget().button(Box.StandardButton.Yes).click()
+    )
+    iface.actionExit().trigger()
+    settle()
+    seen["asked to exit"] = [outcome() for outcome in outcomes], panel.message.text()
+
+
 def quit_qgis():
+    if core.Qgis.QGIS_VERSION_INT >= 34000:
+        project.clear()  # with or without plugins, it crashes if it must quit with a layer open
     project.setDirty(False)
     QTimer.singleShot(0, core.QgsApplication.quit)  # as at the end of a desktop session
 
@@ -351,6 +367,7 @@ def main():
         begin_anew,
         report_after_reload,
         disturb_runs,
+        ask_to_exit,
         leave_runs_going,
     )
     only = os.environ.get("QUAKELINE_ONLY")

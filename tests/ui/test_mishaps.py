@@ -22,6 +22,7 @@ def test_a_run_gives_its_undisturbed_result_or_none(seen):
 
 def test_qgis_quits_cleanly_on_runs_that_are_going(seen):
     assert seen["going at quit"] == 3
+    assert seen["asked to exit"] == [[None, None], "Canceled."]
 
 
 def test_a_result_is_never_chosen_for_the_user(seen):
