@@ -84,6 +84,8 @@ def peer_case(name):
         MODELS="SadighEtAl1997",
         LEVELS=levels,
         YEARS=1,
+        OUTPUT_VALUES=None,
+        OUTPUT_SPECTRA=None,
         **source,
         **parameters,
     )

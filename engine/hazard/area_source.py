@@ -19,6 +19,7 @@ from .rupture_sets import Patches, RuptureSet
 CELLS_PER_DISTANCE = 8
 CELL_PER_STEP = 1.25  # an area's finest cell, in steps of a fault
 SHARED_FROM_SITES, SHARED_FROM_CELLS = 8, 100
+SHARED_FROM_WIDTH_KM = 10.0  # rings and rays would blur a narrower area, which has few cells anyway
 RING_STEP, RING_SCALE_KM, RAYS = 0.03, 5.0, 24
 SITES_PER_PASS = 32  # keeps the work arrays in the processor's cache
 
@@ -60,6 +61,15 @@ class AreaSource:
         return self._levels[min(2, len(self._levels) - 1)].xy_km
 
     @cached_property
+    def _is_narrow(self) -> bool:
+        polygon = self.polygon_km
+        if polygon is None:
+            return False
+        _, first = polygon.edges()
+        outline_km = np.hypot(*(polygon.xy[first + 1] - polygon.xy[first]).T).sum()
+        return bool(2 * polygon.areas()[0] < SHARED_FROM_WIDTH_KM * outline_km)
+
+    @cached_property
     def _levels(self) -> list[_Cells]:
         """A quadtree, finest first."""
         levels, size_km, xy_km, share = [], self.cell_km, self.points_km, self.shares
@@ -75,7 +85,8 @@ class AreaSource:
             self.magnitudes.max(), 0, np.inf, self.lower_km - self.upper_km
         )[0]
         xy_km, share = self._cells_for(sites, spacing, max_km + longest_km / 2)
-        if spacing.widens and sites.n >= SHARED_FROM_SITES and len(share) >= SHARED_FROM_CELLS:
+        are_many = sites.n >= SHARED_FROM_SITES and len(share) >= SHARED_FROM_CELLS
+        if spacing.widens and are_many and not self._is_narrow:
             xy_km, share = _around_sites(xy_km, share, sites.data)
         for mechanism in self.mechanisms if len(share) else ():
             for magnitude, rate in zip(self.magnitudes, self.rates):

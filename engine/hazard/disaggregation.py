@@ -31,7 +31,8 @@ class Contributions:
 
     by_bin: dict[tuple[int, int], Floats] = field(default_factory=dict)  # per band of epsilon
     by_source: Counter[str] = field(default_factory=Counter)
-    moments: Floats = field(default_factory=lambda: np.zeros(3))  # magnitude, distance, epsilon
+    # Of magnitude, distance, the epsilon of the exceeding motion, and that of the level itself.
+    moments: Floats = field(default_factory=lambda: np.zeros(4))
     _examples: dict[tuple[tuple[int, int], str], tuple[float, Earthquake]] = field(
         default_factory=dict
     )
@@ -75,12 +76,14 @@ def disaggregate(
             motion = model.motion(imt, context)
             needed = (np.log(level) - motion.ln_median) / motion.sigma
             bands = -np.diff(hazard.truncation.beyond(np.maximum(EPSILON_EDGES, needed)), axis=1)
-            own = weight * hazard.rate_in_range(model, ruptures, context) * bands
+            rate = weight * hazard.rate_in_range(model, ruptures, context)
+            own = rate * bands
             rates += own
             exceeding = own.sum(axis=1)
             found.moments += (
                 exceeding.sum() * ruptures.magnitude,
                 exceeding @ distance_km,
+                (rate * hazard.truncation.moment_beyond(needed)).sum(),
                 exceeding @ needed[:, 0],
             )
         exceeding = rates.sum(axis=1)

@@ -41,6 +41,14 @@ class Truncation(NamedTuple):
         tail = ndtr(-self.sigmas)
         return np.clip((ndtr(-epsilon) - tail) / (1 - tail * (1 + self.both_tails)), 0, 1)
 
+    def moment_beyond(self, epsilon: Floats) -> Floats:
+        """That chance times the mean of the residuals that exceed `epsilon`."""
+        if not self.sigmas:
+            return np.zeros_like(epsilon)
+        start = np.clip(epsilon, -self.sigmas if self.both_tails else -np.inf, self.sigmas)
+        densities = (np.exp(-(start**2) / 2) - np.exp(-(self.sigmas**2) / 2)) / np.sqrt(2 * np.pi)
+        return densities / (1 - ndtr(-self.sigmas) * (1 + self.both_tails))
+
     def exceedance(self, motion: Motion, levels: Floats) -> Floats:
         """With the levels as a new last axis."""
         return self.beyond((np.log(levels) - motion.ln_median[..., None]) / motion.sigma[..., None])
@@ -218,21 +226,3 @@ def mean_rate(by_model: Floats, weights: Sequence[float], years: float) -> Float
     mean = (shares * probability(by_model, years)).sum(axis=0)
     near_certain = -logsumexp(-by_model * years, axis=0, b=shares)
     return np.where(mean < 0.5, -np.log1p(-np.minimum(mean, 0.5)), near_certain) / years
-
-
-def level_at(rates: Floats, levels: Floats, return_period: float) -> Floats:
-    """Log-log along the last axis; NaN where the curve does not reach across that rate."""
-    above = (rates >= 1 / return_period).sum(axis=-1, keepdims=True)
-    after = np.clip(above, 1, rates.shape[-1] - 1)
-    ln_rates, ln_levels = (
-        np.log(np.maximum(rates, 1e-30)),
-        np.broadcast_to(np.log(levels), rates.shape),
-    )
-    (high, low), (left, right) = (
-        [np.take_along_axis(values, index, -1) for index in (after - 1, after)]
-        for values in (ln_rates, ln_levels)
-    )
-    share = np.clip((high + np.log(return_period)) / np.maximum(high - low, 1e-12), 0, 1)
-    return np.where((above == after) & (above > 0), np.exp(left + share * (right - left)), np.nan)[
-        ..., 0
-    ]

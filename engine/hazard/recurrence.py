@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import digamma, ndtr
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from .completeness import Completeness
 
 LN_10 = float(np.log(10))
@@ -119,29 +119,53 @@ def largest_from_longest_record(sample: Sample, b: float) -> float:
 
 
 @dataclass(frozen=True)
-class Extremes:
-    """The historical part: each event is taken as the largest of its interval."""
+class History:
+    """The years before the complete periods, of which all events from `threshold` up are known.
 
-    magnitude: Floats
-    years: Floats
+    Taking each event as the largest since the one before would double the rate: such intervals
+    are chosen by the events themselves.
+    """
+
+    start: float
+    end: float
+    threshold: float
     error: float
 
     @classmethod
-    def before(
-        cls, sample: Sample, start: float | None, threshold: float | None, error: float
-    ) -> Extremes:
-        end = sample.completeness.years[-1]
-        own = (sample.year < end) & (sample.year >= (-np.inf if start is None else start))
-        own &= sample.magnitude > (np.inf if threshold is None else threshold - 1e-9)
-        order = np.argsort(sample.year[own])
-        year = sample.year[own][order]
-        first = year[:1] if start is None else np.full(min(len(year), 1), start)
-        edges = np.concatenate([first, year[:-1], np.full(len(first), end)])
-        return cls(sample.magnitude[own][order], np.diff(edges), error)
+    def before(cls, sample: Sample, start: float | None, threshold: float, error: float) -> History:
+        """Without a start, the record begins one mean interval before its first event."""
+        end = float(sample.completeness.years[-1])
+        threshold = float(np.ceil(threshold / sample.width - 1e-6) * sample.width)
+        if start is None:
+            years = sample.year[cls(-np.inf, end, threshold, error).holds(sample)]
+            start = end - (end - years.min(initial=end)) * (1 + 1 / max(len(years), 1))
+        return cls(min(start, end), end, threshold, error)
+
+    @property
+    def years(self) -> float:
+        return self.end - self.start
+
+    def holds(self, sample: Sample) -> Bools:
+        is_during = (sample.year >= self.start) & (sample.year < self.end)
+        return is_during & (sample.magnitude > self.threshold - 1e-6)
+
+    def missing_events(self, sample: Sample, fit: Fit, m_max: float) -> float:
+        """How many it lacks by a fit to the complete periods; 0 if chance can explain that."""
+        edge, top = self.threshold - sample.width / 2, np.nan_to_num(m_max, nan=LARGEST_MMAX)
+        expected = self.years * (10 ** (fit.a - fit.b * edge) - 10 ** (fit.a - fit.b * top))
+        count = self.holds(sample).sum()
+        if not expected > count:
+            return 0.0
+        by_b = LN_10 * np.nan_to_num(fit.sigma_b) * (edge - fit.magnitude)
+        sigma = np.sqrt(1 / fit.count + by_b**2 + 1 / expected)
+        return float(expected - count) if np.log(expected / (count + 1)) > 2 * sigma else 0.0
+
+
+NO_HISTORY = History(0.0, 0.0, LARGEST_MMAX, 0.0)
 
 
 def kijko_sellevoll(
-    sample: Sample, errors: Floats, extremes: Extremes, fixed_b: float | None = None
+    sample: Sample, errors: Floats, history: History, fixed_b: float | None = None
 ) -> tuple[Fit, float]:
     """Maximum likelihood on all parts at once, with Gaussian magnitude errors: the fit and Mmax.
 
@@ -150,11 +174,12 @@ def kijko_sellevoll(
     table, edge = sample.completeness, sample.lower_edge
     period = np.searchsorted(-table.years, -sample.year)
     used = sample.year >= table.start_for(sample.magnitude)
-    magnitudes = np.append(sample.magnitude[used], extremes.magnitude)
-    own_errors = np.append(errors[period[used]], np.full(len(extremes.years), extremes.error))
-    limits = np.append(table.magnitudes - sample.width / 2, extremes.magnitude)
-    limit_errors = np.append(errors, np.full(len(extremes.years), extremes.error))
-    years = np.append(-np.diff(np.append(table.end, table.years)), extremes.years)
+    early = sample.magnitude[history.holds(sample)]
+    magnitudes = np.append(sample.magnitude[used], early)
+    own_errors = np.append(errors[period[used]], np.full(len(early), history.error))
+    limits = np.append(table.magnitudes, history.threshold) - sample.width / 2
+    limit_errors = np.append(errors, history.error)
+    years = np.append(-np.diff(np.append(table.end, table.years)), history.years)
     count = len(magnitudes)
 
     def exposure(b: float, m_max: float) -> float:
@@ -173,7 +198,7 @@ def kijko_sellevoll(
         b = fixed_b or minimize_scalar(misfit(bound), bounds=B_RANGE, method="bounded").x
         rate = count / exposure(b, bound)
         in_all = rate * (1 - 10 ** (-b * (bound - edge))) * years.sum()
-        previous, m_max = m_max, largest_magnitude(magnitudes.max(), edge, in_all, b)
+        previous, m_max = m_max, largest_magnitude(sample.magnitude.max(), edge, in_all, b)
         if np.isnan(m_max) or abs(m_max - previous) < 1e-4:
             break
     step, cost = 0.01, misfit(bound)

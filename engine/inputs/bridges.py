@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from ..feedback import first_few
 from ..shaking import measures
 from ..structures import bridges
 from ..structures.fragility import STATES, Curve
 from ..units import M_PER_FOOT
-from . import text
+from . import eras, text
 from .layer import Layer
 from .parameters import Choice, Field, Flag, Inputs, Numbers, Source
 
@@ -163,36 +163,31 @@ def read_fitted(inputs: Inputs) -> tuple[str, list[str | None], Curve]:
     )
 
 
-def _match_groups(inputs: Inputs, layer: Layer, names: list[str]) -> Floats:
+def _match_groups(inputs: Inputs, layer: Layer, names: list[str]) -> Ints:
     if inputs["CLASS_FIELD"]:
-        by_key = {text.key(name): number for number, name in enumerate(names)}
-        return np.array(
-            [by_key.get(text.key(label), -1) for label in layer.labels(inputs["CLASS_FIELD"])]
-        )
+        labels = layer.labels(inputs["CLASS_FIELD"])
+        by_key = {eras.group_key(name): number for number, name in enumerate(names)}
+        found = {label: by_key.get(eras.group_key(label), -1) for label in set(labels)}
+        found.update({name: number for number, name in enumerate(names)})
+        return np.array([found[label] for label in labels])
+    field, first_years = _field(inputs, "YEAR"), inputs["ERAS"]
+    named = {name: era for name in names if (era := eras.era_of(name))}
     if len(names) == 1:
+        for name, era in named.items():
+            year = layer.raw_numbers(field)
+            layer.warn(
+                (year < era.first) | (year > era.last),
+                f"not built in the years of '{name}', whose curves were used all the same.",
+            )
         return np.zeros(len(layer), dtype=int)
-    eras, ranges = inputs["ERAS"], [_era(name) for name in names]
-    if not _field(inputs, "YEAR") or (len(eras) != len(names) - 1 if eras else None in ranges):
+    undated = [f"'{name}'" for name in names if name not in named]
+    if not field or (len(set(first_years)) != len(names) - 1 if first_years else undated):
+        why = f" No span of years can be read from {first_few(undated)}." if undated else ""
         raise InputError(
             f"To match the groups {first_few(names)}, give CLASS_FIELD; or YEAR_FIELD with the "
-            f"{len(names) - 1} year(s) in ERAS at which the later groups begin."
+            f"{len(names) - 1} year(s) in ERAS at which the later groups begin.{why}"
         )
-    year = layer.numbers(_field(inputs, "YEAR"), None, (1000, 2200))
-    if eras:
-        return np.where(np.isnan(year), -1, np.searchsorted(sorted(eras), year, "right"))
-    return np.select(
-        [(year >= era[0]) & (year <= era[1]) for era in filter(None, ranges)], range(len(names)), -1
-    )
-
-
-def _era(name: str) -> tuple[float, float] | None:
-    """The years of a name such as "before 1971", "1971-1995" or "after 1995"."""
-    years, words = (
-        [float(year) for year in re.findall(r"\d{4}", text.plain(name))],
-        text.plain(name).lower(),
-    )
-    if len(years) == 1 and re.search("before|pre|<", words):
-        return -np.inf, years[0] - 1 + ("=" in words)
-    if len(years) == 1 and re.search(r"after|post|>|from|since|\+", words):
-        return years[0] + bool(re.search("after|post|>(?!=)", words)), np.inf
-    return (years[0], years[1]) if len(years) == 2 else None
+    year = np.floor(layer.numbers(field, None, (1000, 2200)))
+    if first_years:
+        return eras.by_first_years(layer, year, names, list(set(first_years)))
+    return eras.by_names(layer, year, names, list(named.values()))

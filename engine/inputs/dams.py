@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,7 @@ from ..arrays import Bools, Floats
 from ..errors import InputError
 from ..structures.dams import DAMAGE_CLASSES, HAZARD_FACTOR, M3_PER_ACRE_FOOT
 from ..units import M_PER_FOOT
-from . import text
+from . import dam_types, text
 from .layer import Layer
 from .parameters import Choice, Field, Inputs, Number
 from .pipes import read_quantity
@@ -24,9 +23,6 @@ NID = {
     "HEIGHT": (("nid_height", "nid height ft"), "ft"),
     "CAPACITY": (("nid_storage", "nid storage acre ft"), "acre_ft"),
 }
-_EMBANKMENT = re.compile(
-    r"earth|rock|embank|fill|tailing|خاکی|سنگریز|^(\w\w ?)*(re|er|te)( ?\w\w)*$"
-)
 _DAMAGE_WORDS = {
     "medium": "moderate",
     "no": "none",
@@ -103,7 +99,7 @@ def read_dams(inputs: Inputs) -> Dams:
     damage = (
         DAMAGE_CLASSES.index(inputs["DAMAGE"]) if inputs["DAMAGE"] in DAMAGE_CLASSES else np.nan
     )
-    types = layer.labels(inputs["TYPE_FIELD"] or layer.find("dam_type", "primary dam type"))
+    type_field = inputs["TYPE_FIELD"] or layer.find("dam_type", "primary dam type")
     rating_field = inputs["HAZARD_FIELD"] or layer.find("hazard", "hazard potential classification")
     return Dams(
         read_quantity(inputs, layer, "HEIGHT", M_PER, HEIGHT_RANGE_M, None, blank_is_usual=False),
@@ -121,10 +117,26 @@ def read_dams(inputs: Inputs) -> Dams:
             dtype=float,
         ),
         np.array(layer.choices(rating_field, _hazard_factor, np.nan, "left unknown")),
-        types,
-        np.array([not kind or bool(_EMBANKMENT.search(text.key(kind)[:40])) for kind in types]),
+        layer.labels(type_field),
+        _embankments(layer, type_field),
         layer.numbers(inputs["ALLUVIUM_FIELD"], 0.0, (0, 1500)) * M_PER[inputs["HEIGHT_UNIT"]],
     )
+
+
+def _embankments(layer: Layer, field: str | None) -> Bools:
+    unknown = np.array([dam_types.is_unknown(label) for label in layer.labels(field)], dtype=bool)
+    layer.warn(
+        unknown,
+        "the type of dam is unknown, so its crest settlement is that of an embankment."
+        + ("" if field else " Set TYPE_FIELD."),
+    )
+    found = layer.choices(
+        field,
+        lambda label: dam_types.is_unknown(label) or dam_types.is_embankment(label),
+        False,
+        "no crest settlement. Write earth or rockfill for an embankment",
+    )
+    return np.array(found, dtype=bool)
 
 
 def _damage_class(label: str) -> float | None:

@@ -65,7 +65,18 @@ def read_tree(inputs: Inputs) -> Tree:
         if table.find("rate") and not table.find("time"):
             feedback.info(f"Rates act over {hours:g} of their units of time (MISSION_TIME).")
     tree.check()
+    if (pga_g := inputs.get("PGA")) is not None:
+        _shake(inputs, tree, pga_g)
     return tree
+
+
+def _shake(inputs: Inputs, tree: Tree, pga_g: float) -> None:
+    replaced = [name for name, event in tree.events.items() if event.fragility and event.support]
+    if replaced and inputs.get("FUZZY"):
+        inputs.feedback.info(
+            f"At a PGA these follow their fragilities, which have no interval: {first_few(replaced)}."
+        )
+    tree.events = {name: event.shaken(pga_g) for name, event in tree.events.items()}
 
 
 def read_top(inputs: Inputs, tree: Tree) -> str:
@@ -86,13 +97,9 @@ def read_top(inputs: Inputs, tree: Tree) -> str:
     return matches[0]
 
 
-def read_probabilities(inputs: Inputs, tree: Tree, names: Sequence[str]) -> Floats:
+def read_probabilities(tree: Tree, names: Sequence[str]) -> Floats:
     """(events, 1). Without PGA, an event with a fragility takes its plain probability."""
-    events, pga_g = [tree.events[name] for name in names], inputs["PGA"]
-    found = np.array(
-        [event.probability if pga_g is None else event.given_shaking(pga_g) for event in events],
-        dtype=float,
-    )
+    found = np.array([tree.events[name].probability for name in names], dtype=float)
     missing = [name for name, value in zip(names, found) if np.isnan(value)]
     if missing:
         remedy = " Set PGA for those with a fragility." * any(

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from ..arrays import Floats
 from ..errors import InputError
 from ..feedback import step
-from ..hazard import probabilistic
 from ..hazard.disaggregation import EPSILON_EDGES, Contributions, disaggregate
 from ..hazard.probabilistic import Hazard, Sites
+from ..hazard.return_periods import at_levels, levels_at
 from ..inputs import hazard as reading
 from ..inputs.ground_motion import vs30_parameters
 from ..inputs.layer import POINTS
@@ -22,6 +23,8 @@ from ..shapes import Shapes
 from .probabilistic_hazard import SITES, read_sites
 
 MAX_SITES = 1000
+MEANS = ("mw_mean", "r_mean_km", "eps_mean", "eps_needed")
+LEVEL_TOLERANCE = 3e-4  # near the truncation, the rate changes a hundred times faster
 
 PARAMETERS = (
     *SITES,
@@ -50,9 +53,7 @@ class SiteShares:
 
     @property
     def means(self) -> dict[str, float]:
-        return dict(
-            zip(("mw_mean", "r_mean_km", "eps_mean"), self.found.moments / self.found.total)
-        )
+        return dict(zip(MEANS, self.found.moments / self.found.total))
 
 
 def run(inputs: Inputs) -> Result:
@@ -98,7 +99,7 @@ def run(inputs: Inputs) -> Result:
         }
         for result, quake in zip(results, quakes)
     )
-    at_sites = np.full((5, len(layer)), np.nan)
+    at_sites = np.full((2 + len(MEANS), len(layer)), np.nan)
     at_sites[:, rows] = np.transpose(
         [(r.level, 1 / r.found.total, *r.means.values()) for r in results]
     )
@@ -106,7 +107,7 @@ def run(inputs: Inputs) -> Result:
     outputs = {
         "OUTPUT": Table(stack(block for result in results for block in _bins(result, steps))),
         "OUTPUT_SITES": Table(
-            {"site": names, **dict(zip(("level", "return_yr", *results[0].means), at_sites))}, layer
+            {"site": names, **dict(zip(("level", "return_yr", *MEANS), at_sites))}, layer
         ),
         "OUTPUT_EPICENTERS": Table(epicenters, shapes=points, kind=POINTS, crs=layer.crs),
     }
@@ -114,20 +115,13 @@ def run(inputs: Inputs) -> Result:
 
 
 def _level(hazard: Hazard, site: Sites, imt: str, return_period: float) -> float:
-    """Of the weighted mean rate, refined once on levels close around the first answer."""
-    levels, level = hazard.levels[imt], np.nan
-    for _ in range(2):
-        rates = (
-            np.array(hazard.models.weights)
-            @ replace(hazard, levels={imt: levels}).rates(site)[0, :, 0, 0]
-        )
-        level = float(
-            np.nan_to_num(probabilistic.level_at(rates, levels, return_period), nan=level)
-        )
-        if np.isnan(level):
-            break
-        levels = level * np.geomspace(0.85, 1.18, 15)
-    return level
+    """Of the weighted mean rate."""
+
+    def rates_at(levels: Floats) -> Floats:
+        return np.tensordot(hazard.models.weights, at_levels(hazard, levels).rates(site)[0], 1)
+
+    levels = hazard.levels[imt][None]
+    return levels_at([return_period], levels, rates_at(levels), rates_at, LEVEL_TOLERANCE).item()
 
 
 def _bins(result: SiteShares, steps: tuple[float, float]) -> list[dict[str, Any]]:

@@ -40,7 +40,7 @@ def run(inputs: Inputs) -> Result:
     roots = [tree.nested(Gate("and", ("(always)", *path.conditions))) for path in tree.paths]
     any_path = tree.nested(Gate("or", tuple(roots)))
     circuit = compile_tree(tree, [any_path], inputs["NODE_LIMIT"], inputs.feedback.progress)
-    chances = circuit.chances(read_probabilities(inputs, tree, circuit.events))[:, 0]
+    chances = circuit.chances(read_probabilities(tree, circuit.events))[:, 0]
     factors = np.array([path.factor for path in tree.paths])
     of_path = factors * chances[[circuit.edges[root] for root in roots]]
     if (factors == 1).all() and of_path.sum() > chances[circuit.edges[any_path]] + 1e-9:

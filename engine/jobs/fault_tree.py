@@ -74,11 +74,9 @@ class Solution:
 def run(inputs: Inputs) -> Result:
     tree, progress = read_tree(inputs), inputs.feedback.progress
     top = read_top(inputs, tree)
-    read_probabilities(
-        inputs, tree, [name for name in tree.bottom_up([top]) if name in tree.events]
-    )
+    read_probabilities(tree, [name for name in tree.bottom_up([top]) if name in tree.events])
     circuit = compile_tree(tree, [top], inputs["NODE_LIMIT"], span(progress, 0, 0.8))
-    probability = read_probabilities(inputs, tree, circuit.events)
+    probability = read_probabilities(tree, circuit.events)
     chances = circuit.chances(probability)[:, 0]
     chance = {name: float(chances[edge]) for name, edge in circuit.edges.items()}
     inputs.feedback.info(
@@ -87,7 +85,7 @@ def run(inputs: Inputs) -> Result:
     gates = [
         name for name in tree.bottom_up([top]) if name in tree.gates and tree.gates[name].is_named
     ][::-1]
-    bounds = _bounds(inputs, tree, circuit, probability, gates) if inputs["FUZZY"] else {}
+    bounds = _bounds(inputs, tree, circuit, gates) if inputs["FUZZY"] else {}
     columns = {
         "gate": gates,
         "label": [tree.gates[name].label for name in gates],
@@ -114,18 +112,13 @@ def run(inputs: Inputs) -> Result:
     return Result(outputs, Solution(tree, top, chance, outputs))
 
 
-def _bounds(
-    inputs: Inputs, tree: Tree, circuit: Circuit, probability: Floats, gates: list[str]
-) -> dict[str, Floats]:
+def _bounds(inputs: Inputs, tree: Tree, circuit: Circuit, gates: list[str]) -> dict[str, Floats]:
     inputs.feedback.info("The widths of the experts' words are assumed; see the methods page.")
     if any(gate.operator in ("not", "xor") for gate in tree.gates.values()):
         inputs.feedback.info(
             "With NOT or XOR gates, the intervals are safe but can be wider than needed."
         )
-    ends = [
-        tree.events[name].interval(own, inputs["MEMBERSHIP"])
-        for name, own in zip(circuit.events, probability[:, 0])
-    ]
+    ends = [tree.events[name].interval(inputs["MEMBERSHIP"]) for name in circuit.events]
     low, high = np.reshape(ends, (-1, 2, 1)).swapaxes(0, 1)
     edges = [circuit.edges[name] for name in gates]
     return {

@@ -107,7 +107,8 @@ def _from_fields(
 
 
 def _solve(inputs: Inputs, circuit: Circuit, top: str, probability: Floats) -> dict[str, Any]:
-    """The leading cause is the event with the highest criticality."""
+    """The leading cause is the event with the highest criticality; of equals, the first by name."""
+    by_name = np.argsort(circuit.events)
     count = probability.shape[1]
     p_top, share, cause = np.empty(count), np.empty(count), np.empty(count, dtype=int)
     size = max(VALUES_AT_ONCE // circuit.count // 2, 1)
@@ -118,7 +119,8 @@ def _solve(inputs: Inputs, circuit: Circuit, top: str, probability: Floats) -> d
         chances = circuit.chances(own)
         p_top[part] = chances[circuit.edges[top]]
         critical = importance(p_top[part], own, circuit.birnbaum(top, own, chances))["critical"]
-        share[part], cause[part] = critical.max(axis=0), critical.round(12).argmax(axis=0)
+        share[part] = critical.max(axis=0)
+        cause[part] = by_name[critical[by_name].round(12).argmax(axis=0)]
     return {
         "p_top": p_top,
         "cause": np.array([*circuit.events, None])[np.where(share > 0, cause, -1)],

@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..feedback import first_few
 from ..inputs import text
 from ..inputs.bridges import SYSTEM
+from ..inputs.eras import group_key
 from ..inputs.layer import Layer
 from ..inputs.parameters import Choice, Field, Inputs, Number, Source
 from ..inputs.running import SEED
@@ -208,14 +209,16 @@ def _capacities(inputs: Inputs, group: str, observed: Floats) -> Curve:
             "capacities must be above 0 and rise from slight to complete.",
         )
         own = {
-            (text.key(a), text.key(b)): row
+            (text.key(a), group_key(b)): row
             for a, b, row in zip(
                 table.labels("component"), table.labels(table.find("group")), values
             )
         }
     found = np.full((len(names), len(STATES) + 1), np.nan)
     for i, name in enumerate(names):
-        given = own.get((text.key(name), text.key(group)), own.get((text.key(name), "")))
+        given = own.get(
+            (text.key(name), group_key(group)), own.get((text.key(name), group_key("")))
+        )
         found[i] = _built_in(inputs, name) if given is None else given
         ratio = np.nanmax(observed[i]) / found[i, 0]
         if ratio * IMPLAUSIBLE_RATIO < 1:

@@ -13,6 +13,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..hazard import fosm, probabilistic
 from ..hazard.fosm import Estimate, Events, Moments
+from ..hazard.return_periods import levels_at
 from ..inputs import hazard as reading
 from ..inputs.catalog import catalog_parameters, read_mainshocks
 from ..inputs.earthquakes import RAKE
@@ -134,6 +135,11 @@ def run(inputs: Inputs) -> Result:
             blocks["OUTPUT_VALUES"].append(
                 {**own, "return_yr": periods, "pga_g": site.values[method][model]}
             )
+        if np.isnan(site.values[method][WEIGHTED]).any():
+            inputs.feedback.warn(
+                "A return period is shorter than the time between earthquakes, or its PGA is outside "
+                f"{FINE_LEVELS_G[0]:g} to {FINE_LEVELS_G[-1]:g} g, so its value is NULL."
+            )
         ratios = site.values["fosm"][WEIGHTED] / site.values["direct"][WEIGHTED]
         poor += [ratio for ratio in ratios if abs(np.log(ratio)) > np.log(POOR_LINEARIZATION)]
         reported += [site] if len(reported) < MAX_REPORTED_SITES else []
@@ -176,18 +182,20 @@ def _site_hazard(inputs: Inputs, models: WeightedModels, around: Seismicity) -> 
         method: _rates(inputs, models, around, estimates, method, FINE_LEVELS_G)
         for method in fosm.METHODS
     }
-    values = {
-        method: {
-            name: np.array(
-                [
-                    probabilistic.level_at(curve, FINE_LEVELS_G, years)
-                    for years in inputs["RETURN_PERIODS"]
-                ]
-            )
-            for name, curve in curves.items()
-        }
-        for method, curves in rates.items()
-    }
+
+    def values_by(method: str) -> dict[str, Floats]:
+        def as_curves(by_model: dict[str, Floats]) -> Floats:
+            return np.array(list(by_model.values()))[:, None]
+
+        found = levels_at(
+            inputs["RETURN_PERIODS"],
+            FINE_LEVELS_G[None],
+            as_curves(rates[method]),
+            lambda levels: as_curves(_rates(inputs, models, around, estimates, method, levels[0])),
+        )
+        return dict(zip(rates[method], found[..., 0].T))
+
+    values = {method: values_by(method) for method in fosm.METHODS}
     return SiteHazard(around, estimates, rates, values)
 
 

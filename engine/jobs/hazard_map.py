@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..hazard import probabilistic
 from ..hazard.probabilistic import Sites
 from ..inputs import hazard as reading
 from ..inputs.ground_motion import check_ranges, read_vs30, vs30_parameters
@@ -13,7 +12,7 @@ from ..inputs.raster import Extent
 from ..inputs.running import RUNNER_PARAMETERS
 from ..outputs import Grid, GridOutput, Job, Result
 from ..shaking.measures import unit_of
-from .probabilistic_hazard import rates_by_block, values_at, warn_of_gaps
+from .probabilistic_hazard import solve_by_block, warn_of_gaps
 
 DEFAULT_CELLS_ACROSS = 60
 MAX_SITES = 1_000_000
@@ -48,10 +47,9 @@ def run(inputs: Inputs) -> Result:
     sites = Sites(lonlat, read_vs30(inputs, lonlat))
     check_ranges(inputs, hazard.models, np.empty(0), sites.vs30_ms)
     values, unreached = np.empty((len(imts), len(periods), len(lonlat)), dtype=np.float32), 0
-    for block, rates in rates_by_block(inputs, hazard, sites):
-        mean = probabilistic.mean_rate(rates[0], hazard.models.weights, inputs["YEARS"])
-        values[:, :, block] = values_at(hazard, mean, periods).transpose(2, 0, 1)
-        unreached += int((~mean.any(axis=(1, 2))).sum())
+    for block, (rates, own_values) in solve_by_block(inputs, hazard, sites, periods):
+        values[:, :, block] = own_values.transpose(2, 0, 1)
+        unreached += int((~rates.any(axis=(0, 1, 3, 4))).sum())
     warn_of_gaps(inputs, unreached, np.isnan(values).any(axis=(0, 1)).sum() - unreached, "cell")
     return Result(
         {

@@ -85,13 +85,15 @@ def run(inputs: Inputs) -> Result:
     merged.warn(~events.is_usable, "no usable date, position or magnitude, so dropped.")
     drop(~events.is_usable, "no date, position or magnitude")
     drop(np.concatenate([reading.not_earthquakes(layer) for layer in layers]), "not an earthquake")
-    kept, repeated = reason == "", np.zeros(len(events), dtype=bool)
+    # Ties go to the earlier in this order, so that the order of a file's rows decides nothing.
+    order = np.lexsort((*events.lonlat.round(6).T, -events.magnitude, events.day, file))
+    kept, repeated = order[reason[order] == ""], np.zeros(len(events), dtype=bool)
     repeated[kept] = catalog.duplicates(
         events[kept], file[kept], inputs["DUPLICATE_SECONDS"], inputs["DUPLICATE_KM"]
     )
     drop(repeated, "duplicate")
     # Before the filters, so that a mainshock just outside still claims its aftershocks.
-    kept, mainshock = np.flatnonzero(reason == ""), np.arange(len(events))
+    kept, mainshock = order[reason[order] == ""], np.arange(len(events))
     if inputs["DECLUSTER"] != "none":
         progress = span(feedback.progress, 0.2, 1)
         mainshock[kept] = kept[

@@ -12,6 +12,7 @@ from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..hazard import probabilistic
 from ..hazard.probabilistic import Hazard, Sites
+from ..hazard.return_periods import DesignHazard
 from ..inputs import hazard as reading
 from ..inputs.ground_motion import read_vs30, vs30_parameters
 from ..inputs.layer import Layer
@@ -70,17 +71,16 @@ def read_sites(inputs: Inputs) -> tuple[Layer, list[str], Sites]:
     )
 
 
-def rates_by_block(inputs: Inputs, hazard: Hazard, sites: Sites) -> Iterator[tuple[Ints, Floats]]:
+def solve_by_block(
+    inputs: Inputs, hazard: Hazard, sites: Sites, return_periods: Sequence[float]
+) -> Iterator[tuple[Ints, tuple[Floats, Floats]]]:
+    """Each block's sites, with their rates and their values at the return periods."""
     blocks = probabilistic.blocks(sites.lonlat)
     chunks = [Sites(sites.lonlat[block], sites.vs30_ms[block]) for block in blocks]
+    design = DesignHazard(hazard, inputs["YEARS"], return_periods)
     with open_runner(inputs) as runner:
-        yield from zip(blocks, runner.map(Hazard.rates, hazard, chunks, inputs.feedback.progress))
-
-
-def values_at(hazard: Hazard, mean: Floats, return_periods: Sequence[float]) -> Floats:
-    """(return periods, sites, measures) from mean rates (sites, measures, levels)."""
-    levels = np.array(list(hazard.levels.values()))
-    return np.array([probabilistic.level_at(mean, levels, years) for years in return_periods])
+        solved = runner.map(DesignHazard.rates_and_values, design, chunks, inputs.feedback.progress)
+        yield from zip(blocks, solved)
 
 
 def warn_of_gaps(inputs: Inputs, unreached: int, off_curve: int, what: str) -> None:
@@ -119,15 +119,17 @@ def run(inputs: Inputs) -> Result:
                 f"{output} would have over {MAX_ROWS:,} rows. Leave it out, or use fewer sites or LEVELS."
             )
         curves[output] = np.full(shape, np.nan)
+    if not inputs.wants("OUTPUT_VALUES", "OUTPUT_SPECTRA", REPORT.name):
+        periods = []  # they can cost further passes
     values, unreached = np.full((len(periods), len(layer), len(imts)), np.nan), 0
     shown, reported = np.flatnonzero(layer.shapes.present)[:MAX_REPORTED_SITES], {}
-    for block, rates in rates_by_block(inputs, hazard, sites):
+    for block, (rates, own_values) in solve_by_block(inputs, hazard, sites, periods):
         by_model, by_source = (
             rates.sum(axis=0),
             probabilistic.mean_rate(rates.swapaxes(0, 1), weights, years),
         )
         mean = probabilistic.mean_rate(by_model, weights, years)
-        values[:, block] = values_at(hazard, mean, periods)
+        values[:, block] = own_values
         unreached += int((~mean.any(axis=(1, 2))).sum())
         for output, found in zip(labels, (mean[None], by_model, by_source)):
             if output in curves:
@@ -137,11 +139,10 @@ def run(inputs: Inputs) -> Result:
             reported[site] = SiteCurves(
                 names[site], mean[at], by_model[:, at], by_source[:, at], values[:, site]
             )
-    wants_values = inputs.wants("OUTPUT_VALUES", "OUTPUT_SPECTRA", REPORT.name)
     off_curve = (np.isnan(values).any(axis=(0, 2)) & layer.shapes.present).sum() - unreached
-    warn_of_gaps(inputs, unreached, off_curve * wants_values, "site")
+    warn_of_gaps(inputs, unreached, off_curve if periods else 0, "site")
 
-    outputs = _value_tables(layer, names, imts, periods, values)
+    outputs = _value_tables(layer, names, imts, periods, values) if periods else {}
     for output, rates in curves.items():
         field, options = labels[output]
         own = {field: np.array(options, dtype=object)[:, None, None]} if field else {}

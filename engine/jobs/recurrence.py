@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..hazard import completeness, recurrence
 from ..hazard.catalog import Catalog
 from ..hazard.completeness import Completeness
-from ..hazard.recurrence import Extremes, Fit, Sample
+from ..hazard.recurrence import NO_HISTORY, Fit, History, Sample
 from ..inputs import text
 from ..inputs.catalog import catalog_parameters, read_mainshocks
 from ..inputs.layer import POINTS, POLYGONS
@@ -48,14 +48,14 @@ PARAMETERS = (
     ),
     Number(
         "HISTORICAL_MAGNITUDE",
-        "Kijko-Sellevoll: use earlier events from this magnitude",
+        "Kijko-Sellevoll: earlier events are all known from this magnitude",
         low=3,
         high=10,
         advanced=True,
     ),
     Number(
         "HISTORICAL_START",
-        "and from this year (blank: the first of them)",
+        "and from this year (blank: shortly before the first of them)",
         low=-3000,
         high=3000,
         advanced=True,
@@ -102,11 +102,13 @@ def run(inputs: Inputs) -> Result:
     year, magnitude = events.year, completeness.binned(events.magnitude, inputs["MAGNITUDE_BIN"])
     table, errors = _completeness(inputs, year, magnitude, last_year + 1)
 
+    whole = Sample(year, magnitude, table, inputs["MAGNITUDE_BIN"])
+    history = _history(inputs, whole, errors)
+
     def estimate(name: str, own: Bools) -> Estimate:
         inputs.feedback.progress(0)
-        return _estimate(
-            inputs, name, Sample(year[own], magnitude[own], table, inputs["MAGNITUDE_BIN"]), errors
-        )
+        sample = replace(whole, year=year[own], magnitude=magnitude[own])
+        return _estimate(inputs, name, sample, errors, history)
 
     estimates, areas = [estimate(WHOLE, np.ones(len(year), dtype=bool))], inputs["AREAS"]
     if estimates[0].fit is None:
@@ -168,16 +170,46 @@ def _completeness(
     return Completeness(years, np.round(np.ceil(thresholds / width - 1e-6) * width, 6), end), errors
 
 
-def _estimate(inputs: Inputs, name: str, sample: Sample, errors: Floats) -> Estimate:
+def _history(inputs: Inputs, whole: Sample, errors: Floats) -> History:
+    """Polygons share it, as they share the completeness."""
+    start, threshold, error = (
+        inputs[f"HISTORICAL_{part}"] for part in ("START", "MAGNITUDE", "ERROR")
+    )
+    if threshold is None and start is None:
+        return NO_HISTORY
+    is_used = threshold is not None and inputs["METHOD"] == "kijko_sellevoll"
+    history = History.before(whole, start, threshold, error) if is_used else NO_HISTORY
+    if not history.years:
+        inputs.feedback.warn(
+            "No historical part was used. It needs METHOD kijko_sellevoll, HISTORICAL_MAGNITUDE, "
+            f"and events or a HISTORICAL_START before {whole.completeness.years[-1]:g}."
+        )
+        return NO_HISTORY
+    count = history.holds(whole).sum()
+    inputs.feedback.info(
+        f"The historical part is taken to hold every event from Mw {history.threshold:.4g} "
+        f"between {history.start:.0f} and {history.end:g}: {count:,} events."
+    )
+    if len(whole.complete) >= LEAST_EVENTS:
+        recent = recurrence.kijko_sellevoll(whole, errors, NO_HISTORY, inputs["FIXED_B"])
+        if missing := history.missing_events(whole, *recent):
+            inputs.feedback.warn(
+                f"The historical part has {count:,} events where the complete periods suggest "
+                f"{count + missing:,.0f}. If it is incomplete, the rates are too low: raise "
+                "HISTORICAL_MAGNITUDE or HISTORICAL_START."
+            )
+    return history
+
+
+def _estimate(
+    inputs: Inputs, name: str, sample: Sample, errors: Floats, history: History
+) -> Estimate:
     feedback, method, fixed_b = inputs.feedback, inputs["METHOD"], inputs["FIXED_B"]
     count, m_max = len(sample.complete), np.nan
     fit = Fit(np.nan, np.nan, np.nan, np.nan, sample.lower_edge, count)
     if count >= (1 if fixed_b else LEAST_EVENTS):
         if method == "kijko_sellevoll":
-            historical = (inputs[f"HISTORICAL_{part}"] for part in ("START", "MAGNITUDE", "ERROR"))
-            fit, m_max = recurrence.kijko_sellevoll(
-                sample, errors, Extremes.before(sample, *historical), fixed_b
-            )
+            fit, m_max = recurrence.kijko_sellevoll(sample, errors, history, fixed_b)
         else:
             fit = (recurrence.weichert if method == "weichert" else recurrence.aki_utsu)(
                 sample, fixed_b

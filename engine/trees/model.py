@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -38,9 +38,16 @@ class Event:
             return self.probability
         return ndtr(np.log(np.maximum(pga_g, 1e-12) / self.fragility[0]) / self.fragility[1])
 
-    def interval(self, probability: float, membership: float) -> tuple[float, float]:
-        low, high = self.support or (probability, probability)
-        return low + membership * (probability - low), high + membership * (probability - high)
+    def shaken(self, pga_g: float) -> Event:
+        """A fragility replaces the plain probability, and with it the triangle around that."""
+        if self.fragility is None:
+            return self
+        return replace(self, probability=float(self.given_shaking(pga_g)), support=None)
+
+    def interval(self, membership: float) -> tuple[float, float]:
+        own = self.probability
+        low, high = self.support or (own, own)
+        return own - (1 - membership) * (own - low), own + (1 - membership) * (high - own)
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,8 @@ class Recurrence(Algorithm):
     """Fits the Gutenberg-Richter law and the largest magnitude, for a catalog or per polygon.
 
     Weichert uses every complete period and Aki-Utsu only the latest. Kijko-Sellevoll adds
-    historical events and magnitude errors; a period can have its own, as in 1960:4.8:0.3. Mmax is
+    historical events and magnitude errors; a period can have its own, as in 1960:4.8:0.3. The
+    historical part must hold every event from its magnitude up. Mmax is
     Kijko and Sellevoll's estimate, or NULL where the catalog does not bound it.
 
     The output serves as the area sources of the hazard algorithms. The a-value is annual and for
@@ -133,8 +134,9 @@ class Disaggregation(Algorithm):
     """Splits the hazard at sites by magnitude, distance and epsilon, and finds what controls it.
 
     Distance is to the rupture, in km. Epsilon is the number of sigmas by which the exceeding
-    motion lies above its median. The controlling earthquake is from the magnitude and distance bin
-    that contributes most; its layer serves as the epicenters of Gas fire risk.
+    motion lies above its median, and eps_mean is its mean; eps_needed is the mean number that
+    just reaches the level. The controlling earthquake is from the magnitude and distance bin that
+    contributes most; its layer serves as the epicenters of Gas fire risk.
     """
 
     job = disaggregation.JOB

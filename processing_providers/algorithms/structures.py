@@ -20,7 +20,8 @@ class DamRisk(Algorithm):
 
     Bureau's curves of the predicted damage index could not be confirmed. Give the index as a field
     or a curve; otherwise a built-in curve is used and the row has pdi_approx = 1. The signs in
-    Swaisgood's settlement are unconfirmed too; it is for embankments without liquefaction.
+    Swaisgood's settlement are unconfirmed too; it is for embankments without liquefaction. A dam
+    of concrete or masonry gets none, and one of unknown type is taken as an embankment.
     """
 
     job = dam_risk.JOB
@@ -64,8 +65,9 @@ class BridgeDamage(Algorithm):
     """Gives each bridge the chance of each damage state, and its traffic status.
 
     The curves are Hazus's, for classes assigned from the items of the National Bridge Inventory
-    with skew and span factors; or your fitted ones, matched by class or by year. The inventory's
-    text file is read as it is. Two details of the Hazus classes are unconfirmed: see the log.
+    with skew and span factors; or your fitted ones, matched by class or by the years in names such
+    as 'before 1971' and '1996-present'. The inventory's text file is read as it is. Two details of
+    the Hazus classes are unconfirmed: see the log.
 
     State and traffic are those of the median outcome; p_closed is the chance of extensive or
     complete damage. Ground failure is not included.

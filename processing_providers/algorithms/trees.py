@@ -13,8 +13,9 @@ class FaultTree(Algorithm):
     """Solves a fault tree exactly: probabilities, importance of events and minimal cut sets.
 
     Repeated events are handled exactly, by a decision diagram. Name a gate to get the importance
-    for that branch. The fuzzy option gives intervals; the widths of the words are assumed. A tree
-    that needs more nodes than the limit is refused.
+    for that branch. The fuzzy option gives intervals; the widths of the words are assumed, and an
+    event that follows its fragility has none. A tree that needs more nodes than the limit is
+    refused.
     """
 
     job = fault_tree.JOB

@@ -129,7 +129,10 @@ def disaggregation_report(inputs: Inputs, details: tuple[str, list[SiteShares]])
         found, quake = site.found, site.found.controlling()
         page.heading(f"Site {site.name}")
         means = dict(
-            zip(("Mean Mw", "Mean distance (km)", "Mean epsilon needed"), site.means.values())
+            zip(
+                ("Mean Mw", "Mean distance (km)", "Mean epsilon", "Mean epsilon needed"),
+                site.means.values(),
+            )
         )
         page.cards(
             {

@@ -218,7 +218,10 @@ def test_epsilon_bands_of_one_earthquake_are_those_of_the_normal_law():
     assert column(run["OUTPUT"], "rate") == pytest.approx(
         -np.diff(norm.sf([0.5, 1, 2, np.inf])), rel=0.005
     )
-    assert one(run["OUTPUT_SITES"])["eps_mean"] == pytest.approx(0.5, abs=0.005)
+    site = one(run["OUTPUT_SITES"])
+    assert (site["eps_needed"], site["eps_mean"]) == pytest.approx(
+        (0.5, norm.pdf(0.5) / norm.sf(0.5)), abs=0.005
+    )
 
 
 def test_sources_without_rates_or_limits_are_named(region):
