@@ -52,7 +52,8 @@ class Earthquakes(NamedTuple):
 
 
 def is_blind(source: Source) -> bool:
-    return bool(source.upper_km > BLIND_BELOW_KM)
+    is_mapped = isinstance(source, FaultSource) and source.mapped_as_blind
+    return bool(is_mapped or source.upper_km > BLIND_BELOW_KM)
 
 
 @dataclass(frozen=True)

@@ -44,6 +44,7 @@ class FaultSource:
     lower_km: float
     dip_deg: float
     rake_deg: float
+    mapped_as_blind: bool = False
 
     @cached_property
     def width_km(self) -> float:

@@ -14,6 +14,7 @@ from ..hazard.rupture_layout import Spacing
 from ..shaking import measures
 from .ground_motion import MODEL_PARAMETERS, check_ranges, read_models
 from .parameters import Choice, Inputs, Number, Numbers, Text
+from .source_checks import check_sources
 from .sources import SOURCE_PARAMETERS, read_sources
 
 DEFAULT_LEVELS_G = np.array([float(f"{level:.3g}") for level in np.geomspace(0.001, 6, 40)])
@@ -107,6 +108,7 @@ def read_hazard(
         vs30_ms,
         inputs["MAX_DISTANCE"],
     )
+    check_sources(inputs, models, sources)
     return Hazard(
         sources,
         models,

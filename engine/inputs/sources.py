@@ -91,7 +91,7 @@ def _fault_sources(inputs: Inputs, step: float) -> Iterator[FaultSource]:
         width_km = (fault.lower_km - fault.upper_km) / np.sin(np.radians(dip_deg))
         magnitudes, rates = activity.of(i, lengths_km.sum() * width_km, rake_deg)
         for top_km, share in zip(tops_km, lengths_km / lengths_km.sum()) if len(rates) else ():
-            geometry = top_km, fault.upper_km, fault.lower_km, dip_deg, rake_deg
+            geometry = top_km, fault.upper_km, fault.lower_km, dip_deg, rake_deg, fault.is_blind
             yield FaultSource(
                 fault.name, plane, magnitudes, rates * share, activity.sizings[i], *geometry
             )

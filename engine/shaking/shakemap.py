@@ -75,7 +75,7 @@ def _frame(specification: Element, name: str) -> GridFrame:
     """The nodes are the cells' centers. The nominal spacing is rounded, so the bounds give it."""
     keys = "lon_min", "lon_max", "lat_min", "lat_max", "nlon", "nlat"
     west, east, south, north, columns, rows = text.numbers([specification.get(key) for key in keys])
-    span = (east - west) % 360
+    span = (float(east) - float(west)) % 360 if np.isfinite([east, west]).all() else 0
     if not (span > 0 and -90 <= south < north <= 90 and columns >= 2 and rows >= 2):
         raise InputError(f"'{name}' has impossible bounds in its grid_specification.")
     width, height = span / (columns - 1), (north - south) / (rows - 1)

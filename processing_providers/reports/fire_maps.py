@@ -42,7 +42,10 @@ def risk_map(
         if not rupture.is_point:
             trace = Shapes.uniform(rupture.plane.to_lonlat(rupture.surface_traces_km()), LINE)
             view.lines(trace, np.arange(trace.count), color="#17324d", linewidth=1.2, zorder=4)
-            view.key("Ruptured trace", color="#17324d", linewidth=1.2)
+            label = (
+                "Ruptured trace" if rupture.can_surface.any() else "Buried rupture, projected up"
+            )
+            view.key(label, color="#17324d", linewidth=1.2)
         star = {"marker": "*", "markersize": 12, "color": "#17324d", "linestyle": ""}
         view.axes.plot(*view.km(rupture.plane.origin[None]).T, zorder=6, **star)
         view.key("Epicenter", **star)

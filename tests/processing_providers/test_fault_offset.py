@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from rupture_cases import rupture_file
 
+from rupture_cases import rupture_file
 from support import Run, box, column, layer, line
 
 # Hazus for brittle pipe over 100 m, at Mw 7 strike-slip (Wells and Coppersmith 1993, 1994).
@@ -92,7 +92,10 @@ HALVES = [line((0, 0), (-10, 0)), line((0, 0), (10, 0))]
 BREAKS_A_YEAR = 0.01 * 0.8 * 10 * PER_CROSSING
 
 
-@pytest.mark.parametrize("fields, count", [({"upper_km": [0.0]}, 1), ({"upper_km": [4.0]}, 0)])
+@pytest.mark.parametrize(
+    "fields, count",
+    [({"upper_km": [0.0]}, 1), ({"upper_km": [4.0]}, 0), ({"slip_type": ["Blind Thrust"]}, 0)],
+)
 def test_annual_offsets_of_a_fault(fields, count):
     run = annual(HALVES, FAULTS=layer([line((0, -9000), (0, 9000))], **fields))
     breaks = column(run["OUTPUT_PIPES"], "breaks").sum()

@@ -90,10 +90,10 @@ def test_variability_has_the_lognormal_mean_and_the_correlated_variance(main):
 
 
 def test_exposure_has_the_closed_form_of_a_boolean_model(main):
-    # Each fire on a pipe below 2 inches is a 5 mm leak or a break, so the zones are known.
+    # Each fire on a pipe below 50 mm is a 5 mm leak or a break, so the zones are known.
     small = {
         **main,
-        "DIAMETER": 50,
+        "DIAMETER": 45,
         "PRESSURE": 60,
         "IGNITION": "power_lines",
         "ITERATIONS": 20_000,
@@ -102,7 +102,7 @@ def test_exposure_has_the_closed_form_of_a_boolean_model(main):
         "firezones",
         INPUT=layer([point()] * 2, h=[5.0, None]),
         HOLE_FIELD="h",
-        DIAMETER=50,
+        DIAMETER=45,
         PRESSURE=60,
     )
     leak, burst = where(zones["OUTPUT"], zone="heat_4")

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from rupture_cases import rupture_file
 
 from quakeline.engine.jobs.fosm_hazard import GIVEN
+from rupture_cases import rupture_file
 from support import Run, box, column, layer, line, one, point, read_csv, shared
 
 HERE = [point()]
@@ -66,6 +66,7 @@ def deep_inputs(name, km):
         "shakingfield": {"FAULTS": thrust(dip=90.0)},
         "deterministichazard": {"SITES": sites, "FAULTS": thrust()},
         "fosmhazard": dict(zip(GIVEN, (6.0, 0.4, 80.0, 5.0, 0.1))),
+        "probabilistichazard": {"SITES": sites, "AREAS": area, "MMAX": 6},
         "annualfirerisk": {
             "PIPES": layer([line((0, 0), (100, 0))]),
             "AREAS": area,
@@ -77,7 +78,14 @@ def deep_inputs(name, km):
 
 @pytest.mark.parametrize(
     "name",
-    ["shakingatassets", "shakingfield", "deterministichazard", "fosmhazard", "annualfirerisk"],
+    [
+        "shakingatassets",
+        "shakingfield",
+        "deterministichazard",
+        "fosmhazard",
+        "probabilistichazard",
+        "annualfirerisk",
+    ],
 )
 def test_depth_is_checked_against_the_models_range(name):
     assert Run(name, **deep_inputs(name, 60)).warned("depth of 60 km", "BooreEtAl2014")

@@ -6,7 +6,8 @@ The dams, bridges and ShakeMaps are tested with their algorithms.
 import numpy as np
 import pytest
 
-from support import SHARED, Run, box, column, layer, refused, rows, shared
+from places import SHARED
+from support import Run, box, column, layer, refused, rows, shared
 
 ROUTES = [str(p.relative_to(SHARED / "data")) for p in SHARED.glob("data/tehran/pipeline_routes/*")]
 
