@@ -11,12 +11,13 @@ from typing import Any, ClassVar
 from qgis import core
 from qgis.PyQt.QtGui import QIcon
 
-from ..engine.errors import Canceled, InputError
-from ..engine.feedback import Feedback, Progress, span
-from ..engine.inputs.parameters import Inputs, Source, is_unset
-from ..engine.inputs.pipes import PIPES
-from ..engine.outputs import REPORT, Job, Result, ValueOutput
-from . import definitions, help_notes, lifetime, main_thread, own_results
+from ..engine.base.errors import Canceled, InputError
+from ..engine.base.feedback import Feedback, Progress, span
+from ..engine.jobs.gas.inputs.pipes import PIPES
+from ..engine.jobs.spec import help_notes
+from ..engine.jobs.spec.outputs import REPORT, Job, Result, ValueOutput
+from ..engine.jobs.spec.parameters import Inputs, Source, is_unset
+from . import definitions, lifetime, main_thread, own_results
 from .compat import tr
 from .delivery import Delivery
 from .provider import ICON, missing_packages

@@ -13,7 +13,7 @@ from typing import Any
 from qgis import core
 from qgis.PyQt.QtCore import QStorageInfo
 
-from ..engine.staging import check_room
+from ..engine.base.staging import check_room
 from .gdal_calls import layer_names, open_file, quietly, sql, strictly
 
 DATABASES = ("GPKG", "SQLite")

@@ -6,9 +6,9 @@ from typing import Any
 
 from qgis import core
 
-from ..engine import outputs
-from ..engine.inputs import parameters as p
-from ..engine.inputs.layer import POINTS
+from ..engine.geo.layer import POINTS
+from ..engine.jobs.spec import outputs
+from ..engine.jobs.spec import parameters as p
 from . import compat
 from .compat import tr
 

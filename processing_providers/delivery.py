@@ -10,9 +10,9 @@ from typing import Any
 
 from qgis import core
 
-from ..engine.feedback import Progress, step
-from ..engine.outputs import Grid, Table
-from ..engine.staging import Draft, Staging, placed, real_path, writing
+from ..engine.base.feedback import Progress, step
+from ..engine.base.staging import Draft, Staging, placed, real_path, writing
+from ..engine.jobs.spec.outputs import Grid, Table
 from . import containers, destinations, finishing, sources, writer
 from .destinations import Destination
 from .finishing import Finisher

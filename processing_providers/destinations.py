@@ -12,8 +12,8 @@ from typing import Any
 
 from qgis import core
 
-from ..engine.errors import InputError
-from ..engine.staging import check_writable, data_set, real_path, writing
+from ..engine.base.errors import InputError
+from ..engine.base.staging import check_writable, data_set, real_path, writing
 from . import containers, shapefile, sources
 from .compat import python_value
 

@@ -12,7 +12,7 @@ from typing import Any
 from qgis import core
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..engine.outputs import Grid, Table
+from ..engine.jobs.spec.outputs import Grid, Table
 from .compat import tr
 from .styles import Style
 from .writer import empty_layer

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from qgis import core
 
-from ..engine.inputs import text
-from ..engine.outputs import Table
+from ..engine.base import text
+from ..engine.jobs.spec.outputs import Table
 from . import compat
 from .transforms import qgis_crs
 

@@ -7,7 +7,7 @@ from typing import Any
 import qgis.utils
 from qgis.core import QgsProcessingUtils, QgsProject
 
-from ..engine.resources import read_rows
+from ..engine.base.resources import read_rows
 from .compat import SOURCE_TYPES, tr
 
 LEAST_RESULT_FIELDS = 3  # users' own layers often have one or two, such as "name"

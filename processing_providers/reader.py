@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from qgis import core
 
-from ..engine.arrays import Bools, Floats
-from ..engine.errors import InputError
-from ..engine.feedback import Feedback
-from ..engine.inputs import parameters as p
-from ..engine.inputs import tables
-from ..engine.inputs.layer import Layer, gis_layer, table_layer
-from ..engine.inputs.raster import Extent, GridFrame, Raster
+from ..engine.base.arrays import Bools, Floats
+from ..engine.base.errors import InputError
+from ..engine.base.feedback import Feedback
+from ..engine.formats import tables
+from ..engine.geo.layer import Layer, gis_layer, table_layer
+from ..engine.geo.raster import Extent, GridFrame, Raster
+from ..engine.jobs.spec import parameters as p
 from . import compat, main_thread
 from .snapshots import RasterSnapshot, VectorSnapshot
 from .transforms import engine_crs

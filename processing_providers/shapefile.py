@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from qgis import core
 
-from ..engine.errors import InputError
-from ..engine.outputs import Table
+from ..engine.base.errors import InputError
+from ..engine.jobs.spec.outputs import Table
 from . import compat
 
 DRIVER = "ESRI Shapefile"

@@ -13,7 +13,7 @@ from urllib.parse import unquote
 from qgis.core import QgsDataSourceUri
 from qgis.PyQt.QtCore import QUrl
 
-from ..engine.staging import real_path
+from ..engine.base.staging import real_path
 from . import containers
 from .gdal_calls import open_file, quietly
 

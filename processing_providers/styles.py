@@ -11,9 +11,17 @@ import numpy as np
 from qgis import core
 from qgis.PyQt.QtGui import QColor
 
-from ..engine.outputs import Grid, Table
+from ..engine.jobs.spec.outputs import Grid, Table
+from ..engine.reports.palette import (
+    HEAT,
+    NOTHING,
+    SHAKING,
+    UNKNOWN,
+    ZONE_COLORS,
+    ZONE_LABELS,
+    class_breaks,
+)
 from .compat import tr
-from .palette import HEAT, NOTHING, SHAKING, UNKNOWN, ZONE_COLORS, ZONE_LABELS, class_breaks
 from .symbols import Rule, equals, rule_renderer
 
 Styler = Callable[[Any], None]

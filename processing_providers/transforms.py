@@ -14,10 +14,10 @@ from qgis.core import (
     QgsUnitTypes,
 )
 
-from ..engine.arrays import Floats
-from ..engine.errors import InputError
-from ..engine.inputs.crs import M_PER_DEGREE, WGS84, Crs
-from ..engine.shapes import LINE, Shapes
+from ..engine.base.arrays import Floats
+from ..engine.base.errors import InputError
+from ..engine.geo.crs import M_PER_DEGREE, WGS84, Crs
+from ..engine.geo.shapes import LINE, Shapes
 from . import compat
 
 POINTS_PER_CALL = 200_000

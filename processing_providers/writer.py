@@ -12,9 +12,9 @@ import numpy as np
 from qgis import core
 from qgis.PyQt import sip
 
-from ..engine.errors import InputError
-from ..engine.feedback import Progress
-from ..engine.outputs import Grid, Table
+from ..engine.base.errors import InputError
+from ..engine.base.feedback import Progress
+from ..engine.jobs.spec.outputs import Grid, Table
 from . import compat, containers, shapefile
 from .destinations import Destination
 from .gdal_calls import open_file, strictly

@@ -35,7 +35,7 @@ def _row(parameter: Any) -> str:
 
 
 def reference() -> str:
-    from quakeline.processing_providers.help_notes import NOTES
+    from quakeline.engine.jobs.spec.help_notes import NOTES
 
     notes = [" ".join(note.split()) for note in NOTES.values()]
     lines = [

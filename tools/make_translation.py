@@ -10,8 +10,8 @@ from plugin_loader import ROOT, algorithms
 
 
 def texts() -> Iterator[str]:
-    from quakeline.engine.resources import read_rows
-    from quakeline.processing_providers.palette import ZONE_LABELS
+    from quakeline.engine.base.resources import read_rows
+    from quakeline.engine.reports.palette import ZONE_LABELS
 
     for path in sorted(
         [*(ROOT / "ui").glob("*.py"), *(ROOT / "processing_providers").rglob("*.py")]

@@ -11,7 +11,7 @@ PINNED = ROOT / "tests" / "data" / "public_names.txt"
 
 def public_names() -> Iterator[str]:
     from quakeline.engine import frames
-    from quakeline.engine.resources import read_rows
+    from quakeline.engine.base.resources import read_rows
 
     yield from (f"frames.{name}" for name in frames.__all__)
     yield from (f"field {row['field']}" for row in read_rows("tables/field_aliases.csv"))

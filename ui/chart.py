@@ -9,8 +9,8 @@ from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter
 from qgis.PyQt.QtWidgets import QWidget
 
-from ..processing_providers.palette import SERIES
-from ..processing_providers.reports.page import number
+from ..engine.reports.page import number
+from ..engine.reports.palette import SERIES
 
 MAX_BARS = 6
 

@@ -14,7 +14,7 @@ from qgis.gui import (
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import QTimer
 
-from ..engine.inputs.pipes import ASSUMED_DIAMETER_MM, ASSUMED_PRESSURE_PA, MM_PER, PA_PER
+from ..engine.jobs.gas.inputs.pipes import ASSUMED_DIAMETER_MM, ASSUMED_PRESSURE_PA, MM_PER, PA_PER
 from ..processing_providers.compat import tr
 from ..processing_providers.own_results import only_own_lines
 from . import suggest

@@ -10,9 +10,9 @@ from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 
+from ..engine.reports.page import number
+from ..engine.reports.palette import ZONE_LABELS
 from ..processing_providers.compat import python_value, tr
-from ..processing_providers.palette import ZONE_LABELS
-from ..processing_providers.reports.page import number
 from .chart import BarChart
 
 LAYERS = ("OUTPUT_ZONES", "OUTPUT_PIPES", "OUTPUT_LANDUSE", "OUTPUT_SUMMARY")  # from the top down

@@ -6,8 +6,8 @@ import re
 
 from qgis.core import QgsVectorLayer
 
-from ..engine.inputs import text
-from ..engine.inputs.pipes import LARGEST_USUAL_INCHES, PA_PER
+from ..engine.base import text
+from ..engine.jobs.gas.inputs.pipes import LARGEST_USUAL_INCHES, PA_PER
 
 VALUES_TO_LOOK_AT = 500
 # The likeliest first.

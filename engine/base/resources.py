@@ -10,7 +10,7 @@ import numpy as np
 
 from .arrays import Floats
 
-RESOURCES = Path(__file__).resolve().parent.parent / "resources"
+RESOURCES = Path(__file__).resolve().parents[2] / "resources"
 
 
 @cache

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError
+from .arrays import Floats
+from .errors import InputError
 
 _SAME_SIGNS = str.maketrans(
     "۰۱۲۳۴۵۶۷۸۹٠١٢٣٤٥٦٧٨٩٫،؛−–يك", "01234567890123456789.,;--یک", "٬\u200e\u200f\ufeff"

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, matches, of_period, sum_by
-from .exposure import Exposure, ExposureModel
+from ..base.arrays import Floats, Ints, matches, of_period, sum_by
+from .exposure.model import Exposure, ExposureModel
 from .outcome import Outcome
 
 SAVED_FIELDS = {

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 from scipy.special import ndtr
 
-from .. import earth
-from ..arrays import Bools, Floats
-from ..shapes import Shapes
+from ..base.arrays import Bools, Floats
+from ..geo import earth
+from ..geo.shapes import Shapes
 
 SOURCES = ("both", "power_lines", "release_rate")
 

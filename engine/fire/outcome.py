@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..base.arrays import Bools, Floats, Ints
 from ..gas.damage_process import Damage
 from ..gas.pipes import Segments
 from ..gas.supply import Outage
-from .exposure import Fires
+from .exposure.model import Fires
 
 
 @dataclass(frozen=True)

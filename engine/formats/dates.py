@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from . import text
+from ..base import text
+from ..base.arrays import Floats
 
 DATE_ORDERS = ("detect", "day_first", "month_first")
 SPREADSHEET_EPOCH_DAY = -25_569  # 30 December 1899

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
-from ..errors import InputError
-from ..inputs import text
-from ..inputs.xml import parse_xml
-from .model import OPERATORS, Event, Gate, Path, Tree
+from ..base import text
+from ..base.errors import InputError
+from ..trees.model import OPERATORS, Event, Gate, Path, Tree
+from .xml import parse_xml
 
 REFERENCES = ("gate", "basic-event", "house-event", "event")
 NOTES = ("label", "attributes")

@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from .model import Event, Tree
+from ..trees.model import Event, Tree
 
 
 def write_mef(tree: Tree, top: str, probability: Mapping[str, float]) -> str:

@@ -8,9 +8,9 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from .. import earth
-from ..arrays import Floats
-from ..errors import InputError
+from ..base.arrays import Floats
+from ..base.errors import InputError
+from ..geo import earth
 from ..hazard.magnitudes import CHARACTERISTIC_WIDTH, Distribution, moment_nm
 from ..hazard.rupture_layout import SCALINGS
 from ..shaking import traces

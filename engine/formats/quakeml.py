@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ..errors import InputError
-from ..feedback import Feedback
-from . import text
+from ..base import text
+from ..base.errors import InputError
+from ..base.feedback import Feedback
 from .tables import TextTable
 from .xml import parse_xml
 

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..earth import LocalPlane, wrap_degrees
-from ..errors import InputError
+from ..base import text
+from ..base.arrays import Floats
+from ..base.errors import InputError
+from ..geo.earth import LocalPlane, wrap_degrees
+from ..jobs.shaking.inputs.faults import RAKE_RANGE_DEG
+from ..jobs.spec.parameters import File, Inputs
 from ..shaking.rupture import BLIND_BELOW_KM, Rupture
 from ..shaking.scaling import signed_rake_deg
-from . import text
-from .faults import RAKE_RANGE_DEG
-from .parameters import File, Inputs
 from .tables import decode, read_bytes
 
 RUPTURE_FILE = File("RUPTURE", "ShakeMap rupture.json", patterns="*.json", advanced=True)

@@ -7,12 +7,12 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..inputs import text
-from ..inputs.crs import WGS84
-from ..inputs.raster import GridFrame
-from ..inputs.xml import parse_xml
+from ..base import text
+from ..base.arrays import Floats
+from ..base.errors import InputError
+from ..geo.crs import WGS84
+from ..geo.raster import GridFrame
+from .xml import parse_xml
 
 _TO_G = {"pctg": 0.01, "%g": 0.01, "g": 1.0}
 # The factors from the units that ShakeMaps use to g, cm/s and m/s.

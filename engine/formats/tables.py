@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..feedback import Feedback, first_few
-from . import text
+from ..base import text
+from ..base.errors import InputError
+from ..base.feedback import Feedback, first_few
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".psv")
 SHEET_SUFFIXES = (".xlsx", ".ods", ".xls")

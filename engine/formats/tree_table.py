@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..inputs import text
-from ..inputs.layer import Layer
-from . import words
-from .model import Event, Gate, Path, Tree
+from ..base import text
+from ..base.arrays import Floats
+from ..base.errors import InputError
+from ..geo.layer import Layer
+from ..trees import words
+from ..trees.model import Event, Gate, Path, Tree
 
 COLUMNS = {
     "name": ("name", "id", "event", "node", "نام"),

@@ -6,7 +6,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from ..errors import InputError
+from ..base.errors import InputError
 
 MAX_DEPTH = 100
 

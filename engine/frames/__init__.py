@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 from typing import Any
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .rasters import Raster
 from .running import QuakeLineWarning, run
 

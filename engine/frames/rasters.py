@@ -13,11 +13,11 @@ import numpy as np
 import rasterio
 from rasterio.windows import Window
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..inputs import raster
-from ..outputs import Grid
-from ..staging import Staging, check_writable, placed, writing
+from ..base.arrays import Floats
+from ..base.errors import InputError
+from ..base.staging import Staging, check_writable, placed, writing
+from ..geo import raster
+from ..jobs.spec.outputs import Grid
 from .transforms import engine_crs, pyproj_crs
 
 

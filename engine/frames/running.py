@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..feedback import Feedback
-from ..inputs import parameters as p
-from ..inputs.raster import Extent
+from ..base.errors import InputError
+from ..base.feedback import Feedback
+from ..geo.raster import Extent
 from ..jobs import find_job
-from ..outputs import REPORT, Grid, Table, ValueOutput
+from ..jobs.spec import parameters as p
+from ..jobs.spec.outputs import REPORT, Grid, Table, ValueOutput
 from .rasters import from_grid, read_raster
 from .tables import read_layer, to_frame
 from .transforms import engine_crs

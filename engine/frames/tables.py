@@ -11,11 +11,11 @@ import numpy as np
 import pandas
 from shapely.validation import make_valid
 
-from ..errors import InputError
-from ..feedback import Feedback
-from ..inputs import tables
-from ..inputs.layer import Layer, gis_layer, table_layer
-from ..outputs import Table
+from ..base.errors import InputError
+from ..base.feedback import Feedback
+from ..formats import tables
+from ..geo.layer import Layer, gis_layer, table_layer
+from ..jobs.spec.outputs import Table
 from .transforms import engine_crs, pyproj_crs
 
 

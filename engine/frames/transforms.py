@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pyproj
 
-from ..errors import InputError
-from ..inputs.crs import M_PER_DEGREE, WGS84, Crs
+from ..base.errors import InputError
+from ..geo.crs import M_PER_DEGREE, WGS84, Crs
 
 
 def engine_crs(crs: Any, what: str) -> Crs:

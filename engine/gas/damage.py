@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..units import M_PER_FOOT, M_PER_INCH
+from ..base.arrays import Floats
+from ..base.units import M_PER_FOOT, M_PER_INCH
 
 # Hazus. ALA gives no split, so these serve it too.
 SHAKING_BREAK_SHARE = 0.2

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, group_rows, mean_by, sum_by
-from ..errors import InputError
+from ..base.arrays import Bools, Floats, Ints, group_rows, mean_by, sum_by
+from ..base.errors import InputError
+from ..geo.spatial import RowFinder
 from ..shaking.residuals import Residual, ResidualSampler
-from ..spatial import RowFinder
 from .damage import GROUND_BREAK_SHARE, SHAKING_BREAK_SHARE
 from .loads import Loads
 

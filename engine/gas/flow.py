@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ..arrays import Bools, Floats, Ints, sum_by
-from ..errors import InputError
-from ..feedback import Progress, no_progress
-from ..units import ATMOSPHERE_PA, GRAVITY_MS2
+from ..base.arrays import Bools, Floats, Ints, sum_by
+from ..base.errors import InputError
+from ..base.feedback import Progress, no_progress
+from ..base.units import ATMOSPHERE_PA, GRAVITY_MS2
 from .friction import Friction
 from .network import Network
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..units import AIR_KG_MOL, ATMOSPHERE_PA, GAS_CONSTANT_J_MOL_K, PA_PER_BAR
+from ..base.arrays import Floats
+from ..base.units import AIR_KG_MOL, ATMOSPHERE_PA, GAS_CONSTANT_J_MOL_K, PA_PER_BAR
 
 STANDARD_K = 288.15
 SECONDS_PER_DAY = 86_400

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, sum_by
+from ..base.arrays import Bools, Floats, Ints, sum_by
 from ..ground.failure import Ground
 from ..ground.offset import Crossings
 from ..shaking.model import Motion

@@ -6,9 +6,9 @@ import re
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..inputs import text
-from ..resources import read_column, read_rows
+from ..base import text
+from ..base.arrays import Floats, Ints
+from ..base.resources import read_column, read_rows
 
 TABLE = "tables/pipe_materials.csv"
 MATERIALS = tuple(row["material"] for row in read_rows(TABLE))

@@ -13,9 +13,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from .. import earth
-from ..arrays import Floats, Ints, batches, group_rows
-from ..spatial import PAIRS_PER_BATCH, PointIndex
+from ..base.arrays import Floats, Ints, batches, group_rows
+from ..geo import earth
+from ..geo.spatial import PAIRS_PER_BATCH, PointIndex
 from .pipes import SEGMENT_M, Segments
 
 TOUCH_M = 0.01  # nearer than this is the same place

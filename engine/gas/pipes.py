@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import earth
-from ..arrays import Floats, Ints, sum_by
-from ..shapes import LINE, Shapes
+from ..base.arrays import Floats, Ints, sum_by
+from ..geo import earth
+from ..geo.shapes import LINE, Shapes
 
 SEGMENT_M = 50.0
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..base.arrays import Bools, Floats, Ints
 
 CORE = 60  # items on each side of the budget's edge among which the best set is searched
 MAX_STATES = 100_000

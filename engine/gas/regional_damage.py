@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .. import earth
-from ..arrays import Floats, Ints, group_rows, mean_by, ranges
+from ..base.arrays import Floats, Ints, group_rows, mean_by, ranges
+from ..geo import earth
 from ..ground.offset import Crossings, surface_rupture_probability, trace_crossings
 from ..hazard.event_set import Earthquakes
 from ..shaking import residuals

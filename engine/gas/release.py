@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..units import ATMOSPHERE_PA, GAS_CONSTANT_J_MOL_K, M_PER_FOOT, M_PER_INCH, PA_PER_PSI
+from ..base.arrays import Floats, Ints
+from ..base.units import ATMOSPHERE_PA, GAS_CONSTANT_J_MOL_K, M_PER_FOOT, M_PER_INCH, PA_PER_PSI
 
 METHANE_KG_MOL = 0.016043
 HEAT_CAPACITY_RATIO = 1.31

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, group_rows, matches, sum_by
+from ..base.arrays import Bools, Floats, Ints, group_rows, matches, sum_by
 from .damage_process import Damage
 from .flow import supplied_nodes
 from .network import Network, components

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import earth
-from ..arrays import Floats
-from ..errors import InputError
-from ..shapes import Shapes
+from ..base.arrays import Floats
+from ..base.errors import InputError
+from . import earth
+from .shapes import Shapes
 
 MAX_EDGE_M = 1000.0  # longer edges are divided, so that they stay straight in their own CRS
 M_PER_DEGREE = 111_320.0

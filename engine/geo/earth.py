@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .arrays import Floats
+from ..base.arrays import Floats
 
 SEMI_MAJOR_M = 6_378_137.0
 ECCENTRICITY = 0.081819190842622

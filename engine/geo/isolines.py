@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from shapely.ops import linemerge
 
-from .arrays import Floats
+from ..base.arrays import Floats
 
 
 def isolines(values: Floats, level: float) -> list[Floats]:

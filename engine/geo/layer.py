@@ -11,13 +11,13 @@ import numpy as np
 import shapely.errors
 import shapely.wkt
 
-from ..arrays import Bools, Floats, Ints
-from ..errors import InputError
-from ..feedback import Feedback, first_few
-from ..shapes import Shapes
-from . import text
+from ..base import text
+from ..base.arrays import Bools, Floats, Ints
+from ..base.errors import InputError
+from ..base.feedback import Feedback, first_few
+from ..formats.tables import TextTable
 from .crs import WGS84, Crs
-from .tables import TextTable
+from .shapes import Shapes
 
 Value = TypeVar("Value")
 POINTS, LINES, POLYGONS = range(3)

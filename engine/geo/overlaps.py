@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..base.arrays import Bools, Floats, Ints, group_rows, positive, ranges, sum_by
 from . import earth
-from .arrays import Bools, Floats, Ints, group_rows, positive, ranges, sum_by
 from .shapes import Shapes
 
 SAME_LINE_M = 0.1  # above the rounding of coordinates, and below the spacing of pipes in a trench

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .. import earth
-from ..arrays import Floats, group_rows
-from ..errors import InputError
+from ..base.arrays import Floats, group_rows
+from ..base.errors import InputError
+from . import earth
 from .crs import Crs
 
 TILE_CELLS = 1024

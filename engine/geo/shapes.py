@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 import shapely.wkb
 
+from ..base.arrays import Bools, Floats, Ints, expand, ranges, sum_by
 from . import earth
-from .arrays import Bools, Floats, Ints, expand, ranges, sum_by
 
 POINT, LINE, SHELL, HOLE = range(4)
 _LEAST_VERTICES = (1, 2, 4, 4)

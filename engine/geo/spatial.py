@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .arrays import Floats, Ints, batches, expand, ranges
+from ..base.arrays import Floats, Ints, batches, expand, ranges
 from .shapes import Shapes
 
 PAIRS_PER_BATCH = 200_000

@@ -13,7 +13,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Ints, expand, mean_by
+from ..base.arrays import Floats, Ints, expand, mean_by
 
 BAND_KM = 0.001  # to each side; wider than the error of snapping and reprojecting
 

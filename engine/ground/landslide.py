@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, positive, ramp
+from ..base.arrays import Floats, Ints, positive, ramp
 
 CLASSES = ("none", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
 _CRITICAL_G = np.array([np.inf, 0.60, 0.50, 0.40, 0.35, 0.30, 0.25, 0.20, 0.15, 0.10, 0.05])

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, positive, ramp
-from ..units import M_PER_FOOT, M_PER_INCH
+from ..base.arrays import Floats, Ints, positive, ramp
+from ..base.units import M_PER_FOOT, M_PER_INCH
 
 CLASSES = ("none", "very_low", "low", "moderate", "high", "very_high")
 _PER_G = np.array([0, 4.16, 5.57, 6.67, 7.67, 9.09])

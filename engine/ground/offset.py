@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from ..arrays import Floats, Ints
+from ..base.arrays import Floats, Ints
 from ..gas.pipes import Segments
 from ..shaking import scaling
 from ..shaking.rupture import Rupture

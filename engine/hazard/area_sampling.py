@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..spatial import points_in_polygons
+from ..base.arrays import Floats, Ints
+from ..geo.spatial import points_in_polygons
 from .area_source import AreaSource
 
 TRIES = (2, 16, 128, 1024, 8192)  # in each round; a sliver fills little of its cell

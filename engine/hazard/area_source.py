@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, group_rows, sum_by
-from ..earth import LocalPlane
-from ..shapes import Shapes
+from ..base.arrays import Floats, group_rows, sum_by
+from ..geo.earth import LocalPlane
+from ..geo.shapes import Shapes
 from .rupture_layout import Sizing, Spacing, down_vector
 from .rupture_sets import Patches, RuptureSet
 

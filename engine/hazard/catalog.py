@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import earth
-from ..arrays import Bools, Floats, Ints, batches, ranges
-from ..feedback import Progress, no_progress
+from ..base.arrays import Bools, Floats, Ints, batches, ranges
+from ..base.feedback import Progress, no_progress
+from ..geo import earth
 
 SECONDS_PER_DAY = 86_400
 SAME_FILE_S, SAME_FILE_KM = 2.0, 10.0  # within one file, near events are usually distinct

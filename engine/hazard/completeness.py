@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import xlogy
 
-from ..arrays import Floats
+from ..base.arrays import Floats
 
 CLASS_WIDTH = 0.5
 CURVATURE_MARGIN = 0.2  # maximum curvature reads too low by about this (Woessner and Wiemer 2005)

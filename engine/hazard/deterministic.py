@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
+from ..base.arrays import Floats
 from ..shaking import scaling
 from ..shaking.faults import Fault, whole_rupture
 from ..shaking.model import Context

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
-from ..feedback import Progress
+from ..base.arrays import Floats
+from ..base.feedback import Progress
 from .probabilistic import Hazard, Sites
 
 EPSILON_EDGES = np.array([-np.inf, -2, -1, 0, 1, 2, np.inf])

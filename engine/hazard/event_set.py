@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Bools, Floats, Ints, group_rows, sum_by
-from ..errors import InputError
-from ..feedback import Progress
+from ..base.arrays import Bools, Floats, Ints, group_rows, sum_by
+from ..base.errors import InputError
+from ..base.feedback import Progress
 from ..shaking.model import Context, Model, WeightedModels
 from ..shaking.rupture import BLIND_BELOW_KM, BURIED_BELOW_KM
 from .area_sampling import epicenters_km

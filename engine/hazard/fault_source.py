@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats
-from ..earth import LocalPlane
+from ..base.arrays import Floats
+from ..geo.earth import LocalPlane
 from ..shaking import traces
 from .rupture_layout import Sizing, Spacing, down_vector
 from .rupture_sets import Patches, RuptureSet

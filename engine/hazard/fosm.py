@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from ..arrays import Floats, sum_by
+from ..base.arrays import Floats, sum_by
 from ..shaking.model import Context, Model, Motion
 
 METHODS = ("fosm", "binned", "direct")

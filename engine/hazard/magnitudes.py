@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from ..arrays import Floats
+from ..base.arrays import Floats
 
 SHAPES = ("exponential", "characteristic", "single", "normal")
 # Youngs and Coppersmith (1985): a flat top of this width, as high as the exponential part one

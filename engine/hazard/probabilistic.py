@@ -12,8 +12,8 @@ from scipy import sparse
 from scipy.spatial import cKDTree
 from scipy.special import logsumexp, ndtr
 
-from .. import earth
-from ..arrays import Floats, Ints
+from ..base.arrays import Floats, Ints
+from ..geo import earth
 from ..shaking.model import Context, Model, Motion, WeightedModels
 from .rupture_layout import Spacing
 from .rupture_sets import RuptureSet

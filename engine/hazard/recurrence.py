@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import digamma, ndtr
 
-from ..arrays import Bools, Floats
+from ..base.arrays import Bools, Floats
 from .completeness import Completeness
 
 LN_10 = float(np.log(10))

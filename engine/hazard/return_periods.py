@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..base.arrays import Bools, Floats, Ints
 from .probabilistic import Hazard, Sites, mean_rate
 
 TOLERANCE = 0.01  # of the level

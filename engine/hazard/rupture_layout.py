@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..base.arrays import Floats
 from ..shaking import scaling
 
 SCALINGS = ("WC1994", "PeerMSR", "PointMSR")  # named as in OpenQuake

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
+from ..base.arrays import Floats
 from ..shaking.model import Context
 from ..shaking.rupture import strike_weights
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from importlib import import_module
 from pkgutil import iter_modules
 
-from ..errors import InputError
-from ..outputs import Job
+from ..base.errors import InputError
+from .spec.outputs import Job
 
 
 def find_job(algorithm: str) -> Job:

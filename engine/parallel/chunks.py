@@ -11,7 +11,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from .feedback import Progress
+from ..base.feedback import Progress
 
 Result = TypeVar("Result")
 POLL_S = 0.1

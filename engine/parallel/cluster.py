@@ -23,12 +23,12 @@ from typing import Any
 import numpy as np
 import scipy
 
+from ..base.errors import InputError
+from ..base.feedback import Feedback, Progress
+from ..base.resources import RESOURCES
 from .chunks import POLL_S, Result
-from .errors import InputError
-from .feedback import Feedback, Progress
-from .resources import RESOURCES
 
-PACKAGE = __name__.removesuffix(".engine.cluster")
+PACKAGE = __name__.removesuffix(".engine.parallel.cluster")
 CONNECT_S = 5
 WITHOUT_WORKERS_S = 60
 CHUNKS_PER_THREAD = 3
@@ -94,7 +94,7 @@ def _remote() -> Callable[..., Any]:
     def call(name: str, *arguments: Any) -> Any:
         from importlib import import_module
 
-        return getattr(import_module("quakeline.engine.cluster"), name)(*arguments)
+        return getattr(import_module("quakeline.engine.parallel.cluster"), name)(*arguments)
 
     return call
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.fire import summary
-from ...engine.fire.annual_totals import REPLICATES
-from ...engine.inputs.parameters import Inputs
-from ...engine.jobs.annual_tables import RISKS, AnnualTables
-from ...engine.outputs import Table
+from ..fire.simulation import summary
+from ..fire.simulation.annual_totals import REPLICATES
+from ..jobs.fire.tables.annual import RISKS, AnnualTables
+from ..jobs.spec.outputs import Table
+from ..jobs.spec.parameters import Inputs
 from . import fire, fire_maps, plots, retrofit
 from .page import Page
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...engine.inputs.parameters import Inputs
-from ...engine.jobs.fosm_hazard import FINE_LEVELS_G, WEIGHTED, SiteHazard
-from ...engine.jobs.recurrence import Estimate
-from ...engine.shaking.measures import PGA
-from ..palette import SERIES
+from ..jobs.hazard.fosm_hazard import FINE_LEVELS_G, WEIGHTED, SiteHazard
+from ..jobs.hazard.recurrence import Estimate
+from ..jobs.spec.parameters import Inputs
+from ..shaking.measures import PGA
 from . import plots
 from .hazard import finish_curves
 from .page import Page
+from .palette import SERIES
 
 MAX_PLOTS = 20
 METHOD_LABELS = {"fosm": "Plain FOSM", "binned": "Binned form", "direct": "Direct sum"}

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...engine.fire import summary
-from ...engine.fire.totals import BY_ZONE, Totals, standard_error
-from ...engine.fire.zones import ZONES
-from ...engine.inputs.earthquakes import describe
-from ...engine.inputs.parameters import Inputs
-from ...engine.jobs.fire_study import FireStudy
-from ...engine.jobs.fire_tables import FireRiskTables, Run
-from ..palette import ZONE_LABELS
+from ..fire.flames.zones import ZONES
+from ..fire.simulation import summary
+from ..fire.simulation.totals import BY_ZONE, Totals, standard_error
+from ..jobs.fire.inputs.study import FireStudy
+from ..jobs.fire.tables.scenario import FireRiskTables, Run
+from ..jobs.shaking.inputs.earthquakes import describe
+from ..jobs.spec.parameters import Inputs
 from . import fire_maps, plots, retrofit
 from .page import Page
+from .palette import ZONE_LABELS
 
 MAX_DETAILED_SCENARIOS = 12
 

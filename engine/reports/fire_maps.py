@@ -7,15 +7,15 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...engine import earth
-from ...engine.fire.exposure import Fires
-from ...engine.fire.totals import Totals
-from ...engine.jobs.fire_study import FireStudy
-from ...engine.jobs.fire_zones import zone_rows
-from ...engine.shaking.rupture import Rupture
-from ...engine.shapes import LINE, Shapes
-from ..palette import ZONE_COLORS, ZONE_LABELS
+from ..fire.exposure.model import Fires
+from ..fire.simulation.totals import Totals
+from ..geo import earth
+from ..geo.shapes import LINE, Shapes
+from ..jobs.fire.fire_zones import zone_rows
+from ..jobs.fire.inputs.study import FireStudy
+from ..shaking.rupture import Rupture
 from . import plots
+from .palette import ZONE_COLORS, ZONE_LABELS
 
 MAX_POLYGONS = 20_000
 MAX_FIRE_MARKS = 300

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...engine.inputs.bridges import SYSTEM
-from ...engine.inputs.parameters import Inputs
-from ...engine.jobs.fit_fragility import Group
-from ...engine.structures.fragility import STATES
-from ..palette import SERIES
+from ..jobs.spec.parameters import Inputs
+from ..jobs.structures.fit_fragility import Group
+from ..jobs.structures.inputs.bridges import SYSTEM
+from ..structures.fragility import STATES
 from . import plots
 from .page import Page
+from .palette import SERIES
 
 MAX_GROUPS, MAX_CLOUDS = 8, 12
 

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Floats
-from ...engine.hazard.disaggregation import EPSILON_EDGES
-from ...engine.hazard.probabilistic import Hazard
-from ...engine.inputs.parameters import Inputs
-from ...engine.jobs.disaggregation import SiteShares
-from ...engine.jobs.probabilistic_hazard import MAX_REPORTED_SITES, SiteCurves
-from ...engine.shaking.measures import PGA, period_of, unit_of
-from ..palette import SERIES, SHAKING
+from ..base.arrays import Floats
+from ..hazard.disaggregation import EPSILON_EDGES
+from ..hazard.probabilistic import Hazard
+from ..jobs.hazard.disaggregation import SiteShares
+from ..jobs.hazard.probabilistic_hazard import MAX_REPORTED_SITES, SiteCurves
+from ..jobs.spec.parameters import Inputs
+from ..shaking.measures import PGA, period_of, unit_of
 from . import plots
 from .page import Page
+from .palette import SERIES, SHAKING
 
 MAX_SOURCES = 7
 ASSUMPTIONS = (

@@ -12,11 +12,11 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
-from ...engine.inputs.layer import Layer
-from ...engine.inputs.parameters import File, Inputs
-from ...engine.inputs.raster import Extent, Raster
-from ...engine.inputs.running import RUNNER_PARAMETERS
-from ...engine.resources import RESOURCES
+from ..base.resources import RESOURCES
+from ..geo.layer import Layer
+from ..geo.raster import Extent, Raster
+from ..jobs.spec.parameters import File, Inputs
+from ..jobs.spec.running import RUNNER_PARAMETERS
 
 MAX_ROWS = 200
 DOTS_PER_INCH = 130

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..engine.arrays import Floats
+from ..base.arrays import Floats
 
 HEAT = ("#f9d976", "#f6a93b", "#ea6a2a", "#c62828", "#6d0f2b")
 SHAKING = ("#e8f1f5", "#bfe0dc", "#f3eb9a", "#f9c65c", "#f08c3a", "#d6452c", "#8c1428")

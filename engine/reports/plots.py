@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
-from ...engine import earth
-from ...engine.arrays import Floats, Ints
-from ...engine.shapes import HOLE, Shapes
-from ..palette import HEAT, NOTHING, SERIES, class_breaks
+from ..base.arrays import Floats, Ints
+from ..geo import earth
+from ..geo.shapes import HOLE, Shapes
+from .palette import HEAT, NOTHING, SERIES, class_breaks
 
 WIDTH_INCHES = 9.2
 

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Floats
-from ...engine.fire.totals import Totals
-from ...engine.gas import priority
-from ...engine.inputs.parameters import Inputs
-from ...engine.jobs.fire_study import FireStudy
-from ...engine.jobs.retrofit_priority import Plan
-from ..palette import SERIES
+from ..base.arrays import Floats
+from ..fire.simulation.totals import Totals
+from ..gas import priority
+from ..jobs.fire.inputs.study import FireStudy
+from ..jobs.fire.retrofit_priority import Plan
+from ..jobs.spec.parameters import Inputs
 from . import plots
 from .page import Page
+from .palette import SERIES
 
 TOP_STRETCHES = 25
 BY_LENGTH = "Pipe replaced (km)"

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Floats
-from ...engine.inputs.parameters import Inputs
-from ...engine.jobs.fault_tree import Solution
-from ...engine.trees.model import Tree
-from ..palette import SERIES
+from ..base.arrays import Floats
+from ..jobs.spec.parameters import Inputs
+from ..jobs.trees.fault_tree import Solution
+from ..trees.model import Tree
 from . import outline, plots
 from .outline import Node
 from .page import Page, number
+from .palette import SERIES
 
 MAX_DRAWN, MAX_DEPTH, TOP_BARS, TOP_CUT_SETS = 120, 12, 15, 25
 EVENT_COLUMNS = {

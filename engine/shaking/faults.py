@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import earth
-from ..arrays import Floats
+from ..base.arrays import Floats
+from ..geo import earth
 from . import scaling, traces
 from .rupture import BLIND_BELOW_KM, Rupture
 

@@ -6,9 +6,9 @@ import re
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..units import GRAVITY_CMS2
+from ..base.arrays import Floats
+from ..base.errors import InputError
+from ..base.units import GRAVITY_CMS2
 
 PGA, PGV = "PGA", "PGV"
 

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..resources import read_rows
+from ..base.arrays import Floats
+from ..base.errors import InputError
+from ..base.resources import read_rows
 from .measures import period_of, spectral
 from .scaling import signed_rake_deg
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, positive
-from ..earth import LocalPlane
+from ..base.arrays import Floats, positive
+from ..geo.earth import LocalPlane
 from . import scaling, traces
 from .faults import TRACE_TOLERANCE_KM, Fault, depth_range_km, panels_below
 from .rupture import Rupture

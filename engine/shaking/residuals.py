@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
-from .. import earth
-from ..arrays import Floats, Ints, group_rows, sum_by
+from ..base.arrays import Floats, Ints, group_rows, sum_by
+from ..geo import earth
 
 # Jayaram and Baker (2009): correlation exp(-3 h / range). PGV takes the range of SA(1.0).
 PGV_RANGE_KM = 25.7

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Bools, Floats
-from ..earth import LocalPlane
+from ..base.arrays import Bools, Floats
+from ..geo.earth import LocalPlane
 from .model import Context
 
 ALL_DISTANCES = ("rjb_km", "rrup_km", "rx_km", "rhypo_km")

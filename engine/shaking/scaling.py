@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..resources import read_rows
+from ..base.arrays import Floats
+from ..base.resources import read_rows
 
 
 def _line(relation: str, x: Any, rake_deg: Any) -> Floats:

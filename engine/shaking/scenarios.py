@@ -8,10 +8,10 @@ from typing import Union
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..feedback import Progress, no_progress
-from ..inputs.raster import Raster
+from ..base.arrays import Floats
+from ..base.errors import InputError
+from ..base.feedback import Progress, no_progress
+from ..geo.raster import Raster
 from .measures import PGA, PGV, unit_of
 from .model import Motion, WeightedModels
 from .rupture import Rupture

@@ -8,7 +8,7 @@ import numpy as np
 from shapely.geometry import LineString
 from shapely.ops import linemerge
 
-from ..arrays import Floats
+from ..base.arrays import Floats
 
 HEADING_OVER_KM = 5.0
 MAX_BEND_DEG = 70.0

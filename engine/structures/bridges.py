@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Bools, Floats
-from ..resources import read_column
+from ..base.arrays import Bools, Floats
+from ..base.resources import read_column
 from .fragility import STATES, Curve
 
 TABLE = "tables/hazus_bridges.csv"

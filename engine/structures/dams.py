@@ -10,8 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats
-from ..units import M_PER_FOOT
+from ..base.arrays import Floats
+from ..base.units import M_PER_FOOT
 
 M3_PER_ACRE_FOOT = 1233.48
 DAMAGE_CLASSES = ("none", "low", "moderate", "high")

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import log_ndtr, ndtr
 
-from ..arrays import Bools, Floats
+from ..base.arrays import Bools, Floats
 
 STATES = ("slight", "moderate", "extensive", "complete")
 COLLAPSE_BETA_RANGE = (0.05, 3.0)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, sum_by
+from ..base.arrays import Floats, Ints, sum_by
 from .diagram import Diagram
 
 

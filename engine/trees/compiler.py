@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..feedback import Progress
+from ..base.errors import InputError
+from ..base.feedback import Progress
 from .circuit import Circuit
 from .diagram import FALSE, TRUE, Diagram, TooLarge
 from .model import Gate, Tree

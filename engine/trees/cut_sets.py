@@ -7,8 +7,8 @@ from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..feedback import Progress
+from ..base.arrays import Floats, Ints
+from ..base.feedback import Progress
 from .circuit import Circuit
 from .diagram import TRUE
 

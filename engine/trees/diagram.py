@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Ints
-from ..feedback import Progress
+from ..base.arrays import Ints
+from ..base.feedback import Progress
 
 TRUE, FALSE = 0, 1
 WORK_PER_NODE = 5  # a limit on nodes also limits the pairs visited, and so the time

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from ..errors import InputError
-from ..feedback import first_few
+from ..base.errors import InputError
+from ..base.feedback import first_few
 
 OPERATORS = ("and", "or", "atleast", "not", "xor")
 MAX_EVENTS = 10_000

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..inputs import text
+from ..base import text
+from ..base.arrays import Floats
 
 # The middle values are those of Babaei, Roozbahani and Hashemy Shahdany. The feet are assumed.
 _SCALE = {

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from ...engine.jobs import (
+from ...engine.jobs.fire import (
     annual_fire_risk,
     fire_exposure,
     fire_risk,
     fire_zones,
-    gas_flow,
-    pipe_damage,
     retrofit_priority,
 )
-from ...engine.jobs.risk_surface import LEVELS
+from ...engine.jobs.fire.tables.risk_surface import LEVELS
+from ...engine.jobs.gas import gas_flow, pipe_damage
+from ...engine.reports.palette import HEAT, LAND, WATER
 from ..base import Algorithm
-from ..palette import HEAT, LAND, WATER
 from ..styles import Categories, Graduated, Priority, Single, Surface
 from ..styles import FireZones as FireZoneStyle
 from .shaking import CROSSING_STYLE

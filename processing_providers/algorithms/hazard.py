@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...engine.jobs import (
+from ...engine.jobs.hazard import (
     deterministic_hazard,
     disaggregation,
     fosm_hazard,
@@ -12,8 +12,8 @@ from ...engine.jobs import (
     probabilistic_hazard,
     recurrence,
 )
+from ...engine.reports.palette import LAND, SERIES, SHAKING
 from ..base import Algorithm
-from ..palette import LAND, SERIES, SHAKING
 from ..styles import ByValue, Epicenters, Graduated, Single, Surface
 
 SECTION = "Hazard and catalogs"

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ...engine.jobs import ground_failure, import_shakemap, shaking_at_assets, shaking_field
+from ...engine.jobs.shaking import ground_failure, import_shakemap, shaking_at_assets, shaking_field
+from ...engine.reports.palette import SHAKING
 from ..base import Algorithm
-from ..palette import SHAKING
 from ..styles import Graduated, Single, Surface
 
 SECTION = "Shaking and ground failure"

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ...engine.jobs import bridge_damage, dam_risk, fit_fragility
+from ...engine.jobs.structures import bridge_damage, dam_risk, fit_fragility
+from ...engine.reports.palette import RATING
 from ..base import Algorithm
-from ..palette import RATING
 from ..styles import Categories
 
 SECTION = "Dams and bridges"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...engine.jobs import event_tree, failure_modes, fault_tree, fault_tree_features
+from ...engine.jobs.trees import event_tree, failure_modes, fault_tree, fault_tree_features
 from ..base import Algorithm
 from ..styles import Graduated
 

@@ -3,11 +3,11 @@
 import numpy as np
 from measure import peer, timed
 
-from quakeline.engine.fire.contours import heat_ellipses
-from quakeline.engine.fire.flame import jet_flames
-from quakeline.engine.fire.radiation import flux_kwm2
-from quakeline.engine.fire.weather import Weather
-from quakeline.engine.fire.zones import JETS, FireModel, footprints
+from quakeline.engine.fire.flames.contours import heat_ellipses
+from quakeline.engine.fire.flames.flame import jet_flames
+from quakeline.engine.fire.flames.radiation import flux_kwm2
+from quakeline.engine.fire.flames.weather import Weather
+from quakeline.engine.fire.flames.zones import JETS, FireModel, footprints
 from support import column, read_csv, shared, where
 
 

@@ -4,10 +4,10 @@ import numpy as np
 from measure import peer, process, timed
 from qgis.core import QgsVectorFileWriter
 
-from quakeline.engine.feedback import no_progress
-from quakeline.engine.inputs.network import read_system
-from quakeline.engine.inputs.pipes import read_diameters_mm, read_segments
-from quakeline.engine.jobs import gas_flow
+from quakeline.engine.base.feedback import no_progress
+from quakeline.engine.jobs.gas import gas_flow
+from quakeline.engine.jobs.gas.inputs.network import read_system
+from quakeline.engine.jobs.gas.inputs.pipes import read_diameters_mm, read_segments
 from support import (
     SAMPLE,
     SCHUTTERWALD_GAS,

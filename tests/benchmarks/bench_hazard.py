@@ -9,7 +9,7 @@ import pytest
 from measure import process, timed
 
 from hazard_cases import PEER, curves_of, map_error, map_job, peer_case, peer_error, points
-from quakeline.engine.inputs import dates
+from quakeline.engine.formats import dates
 from support import Run, column, read_csv
 
 

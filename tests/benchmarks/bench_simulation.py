@@ -5,13 +5,13 @@ import shapely
 from measure import process, timed
 
 from oracle import IS_SHAPELY_2, Oracle
-from quakeline.engine import earth
-from quakeline.engine.chunks import Threads
-from quakeline.engine.feedback import no_progress
-from quakeline.engine.fire.zones import ZONES
-from quakeline.engine.inputs.earthquakes import read_scenarios
-from quakeline.engine.jobs import fire_risk
-from quakeline.engine.jobs.fire_study import FireStudy
+from quakeline.engine.base.feedback import no_progress
+from quakeline.engine.fire.flames.zones import ZONES
+from quakeline.engine.geo import earth
+from quakeline.engine.jobs.fire import fire_risk
+from quakeline.engine.jobs.fire.inputs.study import FireStudy
+from quakeline.engine.jobs.shaking.inputs.earthquakes import read_scenarios
+from quakeline.engine.parallel.chunks import Threads
 from support import bay_area, job_inputs, sample
 
 ORACLE_ITERATIONS = 100

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from shapely.geometry import Point
 
 from places import GEOD
-from quakeline.engine import earth
-from quakeline.engine.shapes import Shapes
-from quakeline.engine.spatial import RowFinder, points_in_polygons
+from quakeline.engine.geo import earth
+from quakeline.engine.geo.shapes import Shapes
+from quakeline.engine.geo.spatial import RowFinder, points_in_polygons
 
 lons, lats, bearings = st.floats(-180, 180), st.floats(-80, 80), st.floats(0, 360)
 

@@ -5,8 +5,8 @@ import pytest
 from shapely.geometry import Polygon
 from shapely.ops import unary_union
 
-from quakeline.engine import earth, overlaps
-from quakeline.engine.shapes import HOLE, LINE, SHELL, Shapes
+from quakeline.engine.geo import earth, overlaps
+from quakeline.engine.geo.shapes import HOLE, LINE, SHELL, Shapes
 
 
 def placed(rng, parts, role, owner=None):

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from quakeline.engine.errors import InputError
-from quakeline.engine.staging import Staging, check_writable, placed
+from quakeline.engine.base.errors import InputError
+from quakeline.engine.base.staging import Staging, check_writable, placed
 
 NAMES = ("a.shp", "a.dbf", "a.shx", "b.html")
 posix = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs POSIX processes")

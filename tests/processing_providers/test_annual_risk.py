@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from osgeo import gdal
 
-from quakeline.engine.isolines import isolines
-from quakeline.engine.jobs import annual_fire_risk
+from quakeline.engine.geo.isolines import isolines
+from quakeline.engine.jobs.fire import annual_fire_risk
 from support import (
     SAMPLE,
     X0,

@@ -2,7 +2,7 @@ import threading
 
 from qgis import core
 
-from quakeline.engine.feedback import Feedback
+from quakeline.engine.base.feedback import Feedback
 from quakeline.processing_providers import main_thread
 from quakeline.processing_providers.reader import Reader
 from support import layer, line

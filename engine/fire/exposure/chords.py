@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, batches, expand, sum_by
-from ..spatial import PointIndex
+from ...base.arrays import Floats, Ints, batches, expand, sum_by
+from ...geo.spatial import PointIndex
 
 CHORD_SPACING_M = 10.0
 MAX_CHORDS = 16

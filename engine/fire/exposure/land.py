@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..shapes import Shapes
+from ...base.arrays import Floats, Ints
+from ...geo.shapes import Shapes
 
 OUTSIDE = "(no land use)"
 

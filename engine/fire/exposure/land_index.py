@@ -10,11 +10,11 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Bools, Floats, Ints, ranges, sum_by
-from ..earth import Mercator
-from ..feedback import Progress, no_progress
-from ..shapes import Shapes
-from ..spatial import PointIndex, RowFinder
+from ...base.arrays import Bools, Floats, Ints, ranges, sum_by
+from ...base.feedback import Progress, no_progress
+from ...geo.earth import Mercator
+from ...geo.shapes import Shapes
+from ...geo.spatial import PointIndex, RowFinder
 from .land import Land
 
 FINEST_ROW_M = 0.5

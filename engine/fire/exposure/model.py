@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, of_period, sum_by
-from ..earth import Mercator
-from ..feedback import Progress, no_progress
+from ...base.arrays import Floats, Ints, of_period, sum_by
+from ...base.feedback import Progress, no_progress
+from ...geo.earth import Mercator
+from ..flames.zones import CONTOURS, DEATH_WEIGHTS, ZONES, Footprints
 from .chords import Ellipses, overlaps, uncovered_chords, union_chords
 from .land import Land
 from .land_index import LandIndex
-from .zones import CONTOURS, DEATH_WEIGHTS, ZONES, Footprints
 
 CHORDS_OF_ADDED_FIRE = 2  # few suffice, since only sums over many iterations are used
 

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from shapely.ops import unary_union
 
-from .. import earth
-from ..arrays import Floats, Ints
-from ..feedback import Progress, no_progress
-from ..shapes import Shapes
+from ...base.arrays import Floats, Ints
+from ...base.feedback import Progress, no_progress
+from ...geo import earth
+from ...geo.shapes import Shapes
 from .land import Land
 
 

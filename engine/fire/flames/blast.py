@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats
-from ..gas.release import HEAT_OF_COMBUSTION_J_KG
-from ..resources import read_column
-from ..units import ATMOSPHERE_PA
+from ...base.arrays import Floats
+from ...base.resources import read_column
+from ...base.units import ATMOSPHERE_PA
+from ...gas.release import HEAT_OF_COMBUSTION_J_KG
 
 CURVES = "tables/blast_curves.csv"
 CURVE_MACHS = (0.2, 0.35, 0.7)

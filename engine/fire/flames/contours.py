@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats
+from ...base.arrays import Floats
 from .flame import Flames
 from .radiation import flux_kwm2
 from .weather import Weather

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..gas.release import HEAT_CAPACITY_RATIO, HEAT_OF_COMBUSTION_J_KG, METHANE_KG_MOL
-from ..units import AIR_KG_MOL, ATMOSPHERE_PA, GAS_CONSTANT_J_MOL_K, GRAVITY_MS2
+from ...base.arrays import Floats
+from ...base.units import AIR_KG_MOL, ATMOSPHERE_PA, GAS_CONSTANT_J_MOL_K, GRAVITY_MS2
+from ...gas.release import HEAT_CAPACITY_RATIO, HEAT_OF_COMBUSTION_J_KG, METHANE_KG_MOL
 from .weather import Weather
 
 MAX_EMISSIVE_KWM2 = 350.0  # the cap that DNV's jet fire theory manual puts on this model

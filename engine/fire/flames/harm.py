@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ..arrays import Floats
+from ...base.arrays import Floats
 
 PROBIT_INTERCEPTS = {"tsao_perry": -36.38, "eisenberg": -38.48}
 PROBIT_SLOPE = 2.56

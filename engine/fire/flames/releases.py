@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, group_rows, of_period
-from ..chunks import Runner
-from ..feedback import Progress
-from ..gas import release
+from ...base.arrays import Floats, Ints, group_rows, of_period
+from ...base.feedback import Progress
+from ...gas import release
+from ...parallel.chunks import Runner
 from .zones import FireModel, Footprints, footprints
 
 BREAK = len(release.LEAK_HOLES_MM)  # the kinds of opening are the leak holes, then a break

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..units import AIR_KG_MOL, ATMOSPHERE_PA, GAS_CONSTANT_J_MOL_K
+from ...base.arrays import Floats
+from ...base.units import AIR_KG_MOL, ATMOSPHERE_PA, GAS_CONSTANT_J_MOL_K
 
 LOG10_E = float(np.log10(np.e))
 

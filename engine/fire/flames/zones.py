@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .. import earth
-from ..arrays import Floats
-from ..chunks import Runner, Threads
-from ..feedback import Progress, no_progress
-from ..gas import release
-from ..shapes import SHELL, Shapes
-from ..units import PA_PER_PSI
+from ...base.arrays import Floats
+from ...base.feedback import Progress, no_progress
+from ...base.units import PA_PER_PSI
+from ...gas import release
+from ...geo import earth
+from ...geo.shapes import SHELL, Shapes
+from ...parallel.chunks import Runner, Threads
 from . import blast, harm
 from .contours import heat_ellipses
 from .flame import jet_flames

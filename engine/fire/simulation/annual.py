@@ -13,15 +13,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, batches, sum_by
-from ..chunks import Runner, chunk_random
-from ..feedback import Progress
-from ..gas.regional_damage import RegionalDamage
-from ..hazard.event_set import EventSet
+from ...base.arrays import Floats, Ints, batches, sum_by
+from ...base.feedback import Progress
+from ...gas.regional_damage import RegionalDamage
+from ...hazard.event_set import EventSet
+from ...parallel.chunks import Runner, chunk_random
+from ..burning import Burning, FirePlaces
 from .annual_totals import REPLICATES, AnnualTotals
-from .burning import Burning, FirePlaces
 from .consequences import Consequences, Tally, Variant
-from .simulation import DAMAGE_PER_CHUNK, MAX_ITERATIONS_PER_CHUNK, RESIDUALS_PER_CHUNK
+from .scenario import DAMAGE_PER_CHUNK, MAX_ITERATIONS_PER_CHUNK, RESIDUALS_PER_CHUNK
 
 GAIN_FROM_VARIABILITY = 3  # rough; it only sizes the chunks
 

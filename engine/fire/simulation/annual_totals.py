@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats
-from .burning import Burning, BurningSums
+from ...base.arrays import Floats
+from ..burning import Burning, BurningSums
 from .consequences import Tally
 from .totals import BY_ZONE, Totals, accumulate
 

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, of_period, sum_by
-from ..gas import release
-from ..gas.damage_process import Damage
-from ..gas.pipes import Pipes
-from ..gas.supply import Supply
-from .credit import credits
-from .exposure import ExposureModel, Fires
-from .ignition import IgnitionModel
-from .outcome import Outcome
-from .releases import BREAK, Releases
+from ...base.arrays import Bools, Floats, Ints, of_period, sum_by
+from ...gas import release
+from ...gas.damage_process import Damage
+from ...gas.pipes import Pipes
+from ...gas.supply import Supply
+from ..credit import credits
+from ..exposure.model import ExposureModel, Fires
+from ..flames.releases import BREAK, Releases
+from ..ignition import IgnitionModel
+from ..outcome import Outcome
 
 AS_BUILT, RETROFIT = "as_built", "retrofit"
 

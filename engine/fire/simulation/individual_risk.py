@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import earth
-from ..arrays import Floats, Ints, expand, sum_by
-from ..feedback import Progress
-from ..gas.pipes import Segments
-from ..inputs.raster import GridFrame
-from .zones import CONTOURS, DEATH_WEIGHTS, Footprints
+from ...base.arrays import Floats, Ints, expand, sum_by
+from ...base.feedback import Progress
+from ...gas.pipes import Segments
+from ...geo import earth
+from ...geo.raster import GridFrame
+from ..flames.zones import CONTOURS, DEATH_WEIGHTS, Footprints
 
 POINTS_PER_CELL = 12
 LEAST_POINTS = 400

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats
-from ..chunks import Runner, chunk_random
-from ..feedback import Progress
-from ..gas.damage_process import DamageProcess
+from ...base.arrays import Floats
+from ...base.feedback import Progress
+from ...gas.damage_process import DamageProcess
+from ...parallel.chunks import Runner, chunk_random
+from ..exposure.model import Fires
+from ..outcome import Outcome
 from .consequences import Consequences, Tally, Variant
-from .exposure import Fires
-from .outcome import Outcome
 from .totals import Totals
 
 # A chunk's size follows from the problem alone, so that results do not depend on the machine.

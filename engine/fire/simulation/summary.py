@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from .land import Land
+from ...base.arrays import Floats
+from ..exposure.land import Land
+from ..flames.zones import ZONES
 from .totals import BY_ZONE, Totals, standard_error
-from .zones import ZONES
 
 PERCENTILES = {"p05": 5, "p50": 50, "p95": 95}
 EXAMPLES = {"typical": 0.5, "bad": 0.95}

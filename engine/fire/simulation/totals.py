@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats
+from ...base.arrays import Floats
+from ..flames.zones import ZONES
 from .consequences import Tally
-from .zones import ZONES
 
 CLASS_SAMPLE_ITERATIONS = 10_000  # a class's percentiles come from these, to bound memory
 BY_ZONE = ("area_m2", "people")

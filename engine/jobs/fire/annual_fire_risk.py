@@ -6,33 +6,33 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import InputError
-from ..feedback import Progress, span
-from ..fire.annual import AnnualSimulation
-from ..fire.annual_totals import REPLICATES
-from ..gas.regional_damage import RegionalDamage
-from ..hazard.area_source import CELL_PER_STEP
-from ..hazard.event_set import event_set
-from ..inputs import hazard as reading
-from ..inputs.ground_motion import (
+from ...base.errors import InputError
+from ...base.feedback import Progress, span
+from ...fire.simulation.annual import AnnualSimulation
+from ...fire.simulation.annual_totals import REPLICATES
+from ...gas.regional_damage import RegionalDamage
+from ...geo.layer import LINES, POINTS, POLYGONS
+from ...hazard.area_source import CELL_PER_STEP
+from ...hazard.event_set import event_set
+from ...shaking.measures import PGA, PGV
+from ..gas.inputs.pipes import PIPE_PARAMETERS
+from ..hazard.inputs import hazard as reading
+from ..hazard.inputs.source_checks import check_sources
+from ..hazard.inputs.sources import SOURCE_PARAMETERS, read_sources
+from ..shaking.inputs.ground_motion import (
     MODEL_PARAMETERS,
     check_ranges,
     read_models,
     read_vs30,
     vs30_parameters,
 )
-from ..inputs.layer import LINES, POINTS, POLYGONS
-from ..inputs.parameters import Area, Field, Flag, Inputs, Number, Source
-from ..inputs.pipes import PIPE_PARAMETERS
-from ..inputs.running import open_runner
-from ..inputs.source_checks import check_sources
-from ..inputs.sources import SOURCE_PARAMETERS, read_sources
-from ..outputs import REPORT, GridOutput, Job, Result, TableOutput
-from ..shaking.measures import PGA, PGV
-from .annual_tables import AnnualTables
+from ..spec.outputs import REPORT, GridOutput, Job, Result, TableOutput
+from ..spec.parameters import Area, Field, Flag, Inputs, Number, Source
+from ..spec.running import open_runner
 from .fire_risk import MAX_ITERATIONS, VS30_CLUSTERED
-from .fire_study import STUDY_PARAMETERS, FireStudy
-from .risk_surface import DEFAULT_CELL_M, risk_frame, risk_surface
+from .inputs.study import STUDY_PARAMETERS, FireStudy
+from .tables.annual import AnnualTables
+from .tables.risk_surface import DEFAULT_CELL_M, risk_frame, risk_surface
 
 MAX_STATIONS = 200
 

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..feedback import step
-from ..fire.consequences import AS_BUILT, RETROFIT
-from ..fire.overlay import Overlay
-from ..fire.summary import EXAMPLES
-from ..fire.zones import ZONES
-from ..inputs.land import LAND_PARAMETERS, people_fields, read_land, warn_of_unpeopled
-from ..inputs.layer import POLYGONS, Layer
-from ..inputs.parameters import Field, Inputs, Source
-from ..outputs import Job, Result, Table, TableOutput, stack
+from ...base.errors import InputError
+from ...base.feedback import step
+from ...fire.exposure.overlay import Overlay
+from ...fire.flames.zones import ZONES
+from ...fire.simulation.consequences import AS_BUILT, RETROFIT
+from ...fire.simulation.summary import EXAMPLES
+from ...geo.layer import POLYGONS, Layer
+from ..spec.outputs import Job, Result, Table, TableOutput, stack
+from ..spec.parameters import Field, Inputs, Source
+from .inputs.land import LAND_PARAMETERS, people_fields, read_land, warn_of_unpeopled
 
 # Zones that differ in these fields of firerisk's ellipses never burn together.
 ALTERNATIVE_FIELDS = ("scenario", "case", "period", "example")

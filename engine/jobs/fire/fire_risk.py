@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..chunks import Runner
-from ..errors import InputError
-from ..feedback import Progress, span, step
-from ..fire.simulation import Simulation
-from ..gas.damage_process import DamageProcess, Variability
-from ..inputs import earthquakes
-from ..inputs.layer import LINES, POLYGONS
-from ..inputs.parameters import Flag, Inputs, Number
-from ..inputs.pipes import PIPE_PARAMETERS
-from ..inputs.running import open_runner
-from ..outputs import REPORT, Job, Result, TableOutput
-from ..shaking import residuals
-from ..shaking.scenarios import MappedScenario, Scenario
-from .fire_study import STUDY_PARAMETERS, FireStudy
-from .fire_tables import FireRiskTables, Strike
-from .ground_failure import CROSSINGS
+from ...base.errors import InputError
+from ...base.feedback import Progress, span, step
+from ...fire.simulation.scenario import Simulation
+from ...gas.damage_process import DamageProcess, Variability
+from ...geo.layer import LINES, POLYGONS
+from ...parallel.chunks import Runner
+from ...shaking import residuals
+from ...shaking.scenarios import MappedScenario, Scenario
+from ..gas.inputs.pipes import PIPE_PARAMETERS
+from ..shaking.ground_failure import CROSSINGS
+from ..shaking.inputs import earthquakes
+from ..spec.outputs import REPORT, Job, Result, TableOutput
+from ..spec.parameters import Flag, Inputs, Number
+from ..spec.running import open_runner
+from .inputs.study import STUDY_PARAMETERS, FireStudy
+from .tables.scenario import FireRiskTables, Strike
 
 MAX_ITERATIONS = 1_000_000
 MAX_ITERATION_ROWS = 5_000_000

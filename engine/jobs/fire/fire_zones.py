@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, group_rows
-from ..fire.weather import Weather
-from ..fire.zones import ZONES, Footprints, footprints, outlines
-from ..gas.release import impact_radius_m
-from ..inputs import pipes
-from ..inputs.fire import FIRE_PARAMETERS, read_fire_model
-from ..inputs.layer import POINTS, POLYGONS, Layer
-from ..inputs.parameters import Field, Inputs, Number, Source
-from ..outputs import Job, Result, Table, TableOutput
-from ..shapes import Shapes
+from ...base.arrays import Floats, Ints, group_rows
+from ...fire.flames.weather import Weather
+from ...fire.flames.zones import ZONES, Footprints, footprints, outlines
+from ...gas.release import impact_radius_m
+from ...geo.layer import POINTS, POLYGONS, Layer
+from ...geo.shapes import Shapes
+from ..gas.inputs import pipes
+from ..spec.outputs import Job, Result, Table, TableOutput
+from ..spec.parameters import Field, Inputs, Number, Source
+from .inputs.fire import FIRE_PARAMETERS, read_fire_model
 
 HOLE_RANGE_MM = (0.1, 2500.0)
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, group_rows, sum_by
-from ..errors import InputError
-from ..feedback import first_few
-from ..fire.consequences import RETROFIT
-from ..fire.credit import SAVED_FIELDS
-from ..gas import priority
-from ..inputs import text
-from ..inputs.layer import LINES, Layer
-from ..inputs.parameters import Choice, Field, Inputs, Number, Source, Text
-from ..outputs import REPORT, Job, Result, Table, TableOutput, ValueOutput
+from ...base import text
+from ...base.arrays import Bools, Floats, Ints, group_rows, sum_by
+from ...base.errors import InputError
+from ...base.feedback import first_few
+from ...fire.credit import SAVED_FIELDS
+from ...fire.simulation.consequences import RETROFIT
+from ...gas import priority
+from ...geo.layer import LINES, Layer
+from ..spec.outputs import REPORT, Job, Result, Table, TableOutput, ValueOutput
+from ..spec.parameters import Choice, Field, Inputs, Number, Source, Text
 
 FIELDS_OF = {  # the risk as built, and what new pipe would prevent
     "people": ("people", SAVED_FIELDS["people"]),

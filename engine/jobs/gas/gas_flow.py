@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, sum_by
-from ..errors import InputError
-from ..feedback import Progress, step
-from ..gas import flow
-from ..gas.flow import Flow
-from ..gas.friction import REYNOLDS_RANGE
-from ..inputs import pipes
-from ..inputs.layer import LINES, POINTS, Layer
-from ..inputs.network import GasSystem, network_parameters, read_system
-from ..inputs.parameters import Inputs
-from ..outputs import Job, Result, Table, TableOutput, per_feature
-from ..units import PA_PER_BAR
+from ...base.arrays import Bools, Floats, Ints, sum_by
+from ...base.errors import InputError
+from ...base.feedback import Progress, step
+from ...base.units import PA_PER_BAR
+from ...gas import flow
+from ...gas.flow import Flow
+from ...gas.friction import REYNOLDS_RANGE
+from ...geo.layer import LINES, POINTS, Layer
+from ..spec.outputs import Job, Result, Table, TableOutput, per_feature
+from ..spec.parameters import Inputs
+from .inputs import pipes
+from .inputs.network import GasSystem, network_parameters, read_system
 
 FAST_MS = 100.0  # a quarter of the speed of sound, where acceleration starts to matter
 

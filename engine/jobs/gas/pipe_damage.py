@@ -6,22 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..feedback import Progress, step
-from ..gas import damage, materials, release
-from ..gas.loads import Loads, Vulnerability
-from ..gas.pipes import Pipes
-from ..ground.offset import crossings
-from ..inputs import earthquakes, ground
-from ..inputs.ground_motion import read_vs30
-from ..inputs.layer import LINES
-from ..inputs.parameters import Inputs
-from ..inputs.pipes import PIPE_PARAMETERS, read_pipes
-from ..outputs import Job, Result, TableOutput, per_feature
-from ..shaking.measures import PGA, PGV
-from ..shaking.model import Motion
-from ..shaking.scenarios import Scenario
-from .ground_failure import CROSSINGS, crossing_table
+from ...base.arrays import Floats
+from ...base.feedback import Progress, step
+from ...gas import damage, materials, release
+from ...gas.loads import Loads, Vulnerability
+from ...gas.pipes import Pipes
+from ...geo.layer import LINES
+from ...ground.offset import crossings
+from ...shaking.measures import PGA, PGV
+from ...shaking.model import Motion
+from ...shaking.scenarios import Scenario
+from ..shaking.ground_failure import CROSSINGS, crossing_table
+from ..shaking.inputs import earthquakes, ground
+from ..shaking.inputs.ground_motion import read_vs30
+from ..spec.outputs import Job, Result, TableOutput, per_feature
+from ..spec.parameters import Inputs
+from .inputs.pipes import PIPE_PARAMETERS, read_pipes
 
 PARAMETERS = (
     *PIPE_PARAMETERS,

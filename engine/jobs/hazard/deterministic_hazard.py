@@ -8,15 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..errors import InputError
-from ..feedback import Progress, span
-from ..hazard import deterministic
-from ..hazard.probabilistic import Sites
-from ..inputs import faults
-from ..inputs.crs import WGS84
-from ..inputs.earthquakes import MAGNITUDE_RANGE, RAKE
-from ..inputs.ground_motion import (
+from ...base.arrays import Floats, Ints
+from ...base.errors import InputError
+from ...base.feedback import Progress, span
+from ...geo.crs import WGS84
+from ...geo.layer import Layer
+from ...geo.raster import Extent
+from ...hazard import deterministic
+from ...hazard.probabilistic import Sites
+from ...shaking import measures
+from ...shaking.rupture import Rupture
+from ..shaking.inputs import faults
+from ..shaking.inputs.earthquakes import MAGNITUDE_RANGE, RAKE
+from ..shaking.inputs.ground_motion import (
     MODEL_PARAMETERS,
     check_depth,
     check_ranges,
@@ -24,13 +28,9 @@ from ..inputs.ground_motion import (
     read_vs30,
     vs30_parameters,
 )
-from ..inputs.hazard import IMT, MAX_DISTANCE
-from ..inputs.layer import Layer
-from ..inputs.parameters import Area, Choice, Field, Inputs, Number
-from ..inputs.raster import Extent
-from ..outputs import Grid, GridOutput, Job, Result, Table, TableOutput, stack
-from ..shaking import measures
-from ..shaking.rupture import Rupture
+from ..spec.outputs import Grid, GridOutput, Job, Result, Table, TableOutput, stack
+from ..spec.parameters import Area, Choice, Field, Inputs, Number
+from .inputs.hazard import IMT, MAX_DISTANCE
 from .probabilistic_hazard import MAX_ROWS, SITES, read_sites
 
 DEFAULT_CELLS_ACROSS = 300

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..feedback import step
-from ..hazard.disaggregation import EPSILON_EDGES, Contributions, disaggregate
-from ..hazard.probabilistic import Hazard, Sites
-from ..hazard.return_periods import at_levels, levels_at
-from ..inputs import hazard as reading
-from ..inputs.ground_motion import vs30_parameters
-from ..inputs.layer import POINTS
-from ..inputs.parameters import Inputs, Number
-from ..outputs import REPORT, Job, Result, Table, TableOutput, stack
-from ..shaking import measures
-from ..shapes import Shapes
+from ...base.arrays import Floats
+from ...base.errors import InputError
+from ...base.feedback import step
+from ...geo.layer import POINTS
+from ...geo.shapes import Shapes
+from ...hazard.disaggregation import EPSILON_EDGES, Contributions, disaggregate
+from ...hazard.probabilistic import Hazard, Sites
+from ...hazard.return_periods import at_levels, levels_at
+from ...shaking import measures
+from ..shaking.inputs.ground_motion import vs30_parameters
+from ..spec.outputs import REPORT, Job, Result, Table, TableOutput, stack
+from ..spec.parameters import Inputs, Number
+from .inputs import hazard as reading
 from .probabilistic_hazard import SITES, read_sites
 
 MAX_SITES = 1000

@@ -8,27 +8,27 @@ from typing import Any
 
 import numpy as np
 
-from .. import earth
-from ..arrays import Floats
-from ..errors import InputError
-from ..hazard import fosm, probabilistic
-from ..hazard.fosm import Estimate, Events, Moments
-from ..hazard.return_periods import levels_at
-from ..inputs import hazard as reading
-from ..inputs.catalog import catalog_parameters, read_mainshocks
-from ..inputs.earthquakes import RAKE
-from ..inputs.ground_motion import (
+from ...base.arrays import Floats
+from ...base.errors import InputError
+from ...geo import earth
+from ...geo.layer import POINTS
+from ...hazard import fosm, probabilistic
+from ...hazard.fosm import Estimate, Events, Moments
+from ...hazard.return_periods import levels_at
+from ...shaking.measures import PGA
+from ...shaking.model import LN_10, WeightedModels
+from ..shaking.inputs.earthquakes import RAKE
+from ..shaking.inputs.ground_motion import (
     MODEL_PARAMETERS,
     check_depth,
     check_ranges,
     read_models,
     vs30_parameters,
 )
-from ..inputs.layer import POINTS
-from ..inputs.parameters import Choice, Flag, Inputs, Number, Source
-from ..outputs import REPORT, Job, Result, Table, TableOutput, stack
-from ..shaking.measures import PGA
-from ..shaking.model import LN_10, WeightedModels
+from ..spec.outputs import REPORT, Job, Result, Table, TableOutput, stack
+from ..spec.parameters import Choice, Flag, Inputs, Number, Source
+from .inputs import hazard as reading
+from .inputs.catalog import catalog_parameters, read_mainshocks
 from .probabilistic_hazard import MAX_REPORTED_SITES, SITES, read_sites
 
 LEAST_EVENTS = 5

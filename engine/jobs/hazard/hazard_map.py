@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..hazard.probabilistic import Sites
-from ..inputs import hazard as reading
-from ..inputs.ground_motion import check_ranges, read_vs30, vs30_parameters
-from ..inputs.parameters import Area, Inputs, Number
-from ..inputs.raster import Extent
-from ..inputs.running import RUNNER_PARAMETERS
-from ..outputs import Grid, GridOutput, Job, Result
-from ..shaking.measures import unit_of
+from ...geo.raster import Extent
+from ...hazard.probabilistic import Sites
+from ...shaking.measures import unit_of
+from ..shaking.inputs.ground_motion import check_ranges, read_vs30, vs30_parameters
+from ..spec.outputs import Grid, GridOutput, Job, Result
+from ..spec.parameters import Area, Inputs, Number
+from ..spec.running import RUNNER_PARAMETERS
+from .inputs import hazard as reading
 from .probabilistic_hazard import solve_by_block, warn_of_gaps
 
 DEFAULT_CELLS_ACROSS = 60

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..feedback import first_few
-from ..inputs.crs import WGS84
-from ..inputs.layer import LINES, POINTS, POLYGONS
-from ..inputs.nrml import parse_source_model
-from ..inputs.parameters import File, Inputs
-from ..inputs.regions import warn_of_regions
-from ..inputs.tables import read_bytes
-from ..outputs import Job, Result, Table, TableOutput, ValueOutput
-from ..shapes import Shapes
+from ...base.arrays import Floats
+from ...base.errors import InputError
+from ...base.feedback import first_few
+from ...formats.nrml import parse_source_model
+from ...formats.tables import read_bytes
+from ...geo.crs import WGS84
+from ...geo.layer import LINES, POINTS, POLYGONS
+from ...geo.shapes import Shapes
+from ..shaking.inputs.regions import warn_of_regions
+from ..spec.outputs import Job, Result, Table, TableOutput, ValueOutput
+from ..spec.parameters import File, Inputs
 
 TEXT_FIELDS = ("source_id", "name", "region", "mfd", "rates", "scaling", "planes", "depths")
 COMMON_FIELDS = (

@@ -7,17 +7,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import earth
-from ..arrays import Bools
-from ..errors import InputError
-from ..feedback import span
-from ..hazard import catalog
-from ..hazard.catalog import Catalog
-from ..inputs import catalog as reading
-from ..inputs import dates
-from ..inputs.layer import POINTS, Layer
-from ..inputs.parameters import Choice, Field, File, Inputs, Number, Source
-from ..outputs import Job, Result, Table, TableOutput
+from ...base.arrays import Bools
+from ...base.errors import InputError
+from ...base.feedback import span
+from ...formats import dates
+from ...geo import earth
+from ...geo.layer import POINTS, Layer
+from ...hazard import catalog
+from ...hazard.catalog import Catalog
+from ..spec.outputs import Job, Result, Table, TableOutput
+from ..spec.parameters import Choice, Field, File, Inputs, Number, Source
+from .inputs import catalog as reading
 
 PARAMETERS = (
     Source("INPUT", "Catalog layer", kind=POINTS),

@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..errors import InputError
-from ..hazard import probabilistic
-from ..hazard.probabilistic import Hazard, Sites
-from ..hazard.return_periods import DesignHazard
-from ..inputs import hazard as reading
-from ..inputs.ground_motion import read_vs30, vs30_parameters
-from ..inputs.layer import Layer
-from ..inputs.parameters import Field, Inputs, Source
-from ..inputs.running import RUNNER_PARAMETERS, open_runner
-from ..outputs import REPORT, Job, Result, Table, TableOutput, stack
-from ..shaking import measures
-from ..shaking.measures import PGA, period_of
+from ...base.arrays import Floats, Ints
+from ...base.errors import InputError
+from ...geo.layer import Layer
+from ...hazard import probabilistic
+from ...hazard.probabilistic import Hazard, Sites
+from ...hazard.return_periods import DesignHazard
+from ...shaking import measures
+from ...shaking.measures import PGA, period_of
+from ..shaking.inputs.ground_motion import read_vs30, vs30_parameters
+from ..spec.outputs import REPORT, Job, Result, Table, TableOutput, stack
+from ..spec.parameters import Field, Inputs, Source
+from ..spec.running import RUNNER_PARAMETERS, open_runner
+from .inputs import hazard as reading
 
 MAX_ROWS = 5_000_000
 MAX_REPORTED_SITES = 6

@@ -9,20 +9,20 @@ from typing import Any
 import numpy as np
 from shapely.geometry import MultiPoint
 
-from .. import earth
-from ..arrays import Bools, Floats
-from ..errors import InputError
-from ..hazard import completeness, recurrence
-from ..hazard.catalog import Catalog
-from ..hazard.completeness import Completeness
-from ..hazard.recurrence import NO_HISTORY, Fit, History, Sample
-from ..inputs import text
-from ..inputs.catalog import catalog_parameters, read_mainshocks
-from ..inputs.layer import POINTS, POLYGONS
-from ..inputs.parameters import Choice, Inputs, Number, Source, Text
-from ..outputs import REPORT, Job, Result, Table, TableOutput, ValueOutput, stack
-from ..shapes import Shapes
-from ..spatial import points_in_polygons
+from ...base import text
+from ...base.arrays import Bools, Floats
+from ...base.errors import InputError
+from ...geo import earth
+from ...geo.layer import POINTS, POLYGONS
+from ...geo.shapes import Shapes
+from ...geo.spatial import points_in_polygons
+from ...hazard import completeness, recurrence
+from ...hazard.catalog import Catalog
+from ...hazard.completeness import Completeness
+from ...hazard.recurrence import NO_HISTORY, Fit, History, Sample
+from ..spec.outputs import REPORT, Job, Result, Table, TableOutput, ValueOutput, stack
+from ..spec.parameters import Choice, Inputs, Number, Source, Text
+from .inputs.catalog import catalog_parameters, read_mainshocks
 
 LEAST_EVENTS, FEW_EVENTS = 5, 30
 WHOLE = "whole catalog"

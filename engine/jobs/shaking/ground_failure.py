@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, sum_by
-from ..errors import InputError
-from ..feedback import step
-from ..gas.pipes import Segments
-from ..ground.offset import Crossings, crossings
-from ..inputs import earthquakes, ground
-from ..inputs.ground_motion import read_vs30
-from ..inputs.layer import LINES, POINTS, Layer
-from ..inputs.parameters import Inputs, Source
-from ..outputs import Job, Result, Table, TableOutput, per_feature, stack
-from ..shaking.measures import PGA
-from ..shapes import Shapes
+from ...base.arrays import Floats, Ints, sum_by
+from ...base.errors import InputError
+from ...base.feedback import step
+from ...gas.pipes import Segments
+from ...geo.layer import LINES, POINTS, Layer
+from ...geo.shapes import Shapes
+from ...ground.offset import Crossings, crossings
+from ...shaking.measures import PGA
+from ..spec.outputs import Job, Result, Table, TableOutput, per_feature, stack
+from ..spec.parameters import Inputs, Source
+from .inputs import earthquakes, ground
+from .inputs.ground_motion import read_vs30
 
 PARAMETERS = (
     Source("INPUT", "Pipes or other assets", required=True),

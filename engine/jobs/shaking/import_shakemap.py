@@ -9,15 +9,15 @@ import zlib
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from ..errors import InputError
-from ..inputs.crs import WGS84
-from ..inputs.layer import POLYGONS
-from ..inputs.parameters import File, Inputs
-from ..inputs.rupture_file import parse_rupture, read_rupture
-from ..inputs.tables import MAX_FILE_BYTES, read_bytes
-from ..inputs.xml import looks_like_xml
-from ..outputs import Grid, GridOutput, Job, Result, TableOutput, ValueOutput
-from ..shaking.shakemap import parse_grid
+from ...base.errors import InputError
+from ...formats.rupture_file import parse_rupture, read_rupture
+from ...formats.shakemap import parse_grid
+from ...formats.tables import MAX_FILE_BYTES, read_bytes
+from ...formats.xml import looks_like_xml
+from ...geo.crs import WGS84
+from ...geo.layer import POLYGONS
+from ..spec.outputs import Grid, GridOutput, Job, Result, TableOutput, ValueOutput
+from ..spec.parameters import File, Inputs
 from .shaking_field import rupture_table
 
 # The output, its label, the ShakeMap's field and the unit.

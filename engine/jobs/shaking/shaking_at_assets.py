@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..feedback import step
-from ..inputs import earthquakes
-from ..inputs.ground_motion import read_vs30
-from ..inputs.parameters import Inputs, Numbers, Source
-from ..outputs import Job, Result, TableOutput, per_feature
-from ..shaking.measures import PGA, PGV, field_name, mmi_from_pga, mmi_from_pgv, spectral
-from ..shaking.scenarios import ModeledScenario
+from ...base.feedback import step
+from ...shaking.measures import PGA, PGV, field_name, mmi_from_pga, mmi_from_pgv, spectral
+from ...shaking.scenarios import ModeledScenario
+from ..spec.outputs import Job, Result, TableOutput, per_feature
+from ..spec.parameters import Inputs, Numbers, Source
+from .inputs import earthquakes
+from .inputs.ground_motion import read_vs30
 
 DISTANCES = ("rjb_km", "rrup_km")
 

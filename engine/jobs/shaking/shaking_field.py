@@ -9,18 +9,18 @@ import numpy as np
 from shapely.geometry import MultiPoint, Point
 from shapely.ops import unary_union
 
-from ..feedback import span, step
-from ..inputs import earthquakes
-from ..inputs.crs import Crs
-from ..inputs.ground_motion import read_vs30
-from ..inputs.layer import POLYGONS
-from ..inputs.parameters import Area, Inputs, Number
-from ..inputs.raster import Extent, GridFrame
-from ..outputs import Grid, GridOutput, Job, Result, Table, TableOutput, stack
-from ..shaking.measures import PGA, PGV, mmi_from_pgv, spectral, unit_of
-from ..shaking.rupture import Rupture
-from ..shaking.scenarios import ModeledScenario
-from ..shapes import Shapes
+from ...base.feedback import span, step
+from ...geo.crs import Crs
+from ...geo.layer import POLYGONS
+from ...geo.raster import Extent, GridFrame
+from ...geo.shapes import Shapes
+from ...shaking.measures import PGA, PGV, mmi_from_pgv, spectral, unit_of
+from ...shaking.rupture import Rupture
+from ...shaking.scenarios import ModeledScenario
+from ..spec.outputs import Grid, GridOutput, Job, Result, Table, TableOutput, stack
+from ..spec.parameters import Area, Inputs, Number
+from .inputs import earthquakes
+from .inputs.ground_motion import read_vs30
 
 MARGIN_KM = 50.0
 DEFAULT_CELLS_ACROSS = 400

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..engine.outputs import Job
-from ..engine.shaking.models import MODELS
+from ...shaking.models import MODELS
+from .outputs import Job
 
 _UNCONFIRMED = " ".join(
     f"{model.name} is unconfirmed in {model.unconfirmed}."

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Floats, Ints
-from .inputs.crs import Crs
-from .inputs.layer import Layer
-from .inputs.parameters import Inputs, Parameter
-from .inputs.raster import GridFrame
-from .resources import read_rows
-from .shapes import Shapes
+from ...base.arrays import Floats, Ints
+from ...base.resources import read_rows
+from ...geo.crs import Crs
+from ...geo.layer import Layer
+from ...geo.raster import GridFrame
+from ...geo.shapes import Shapes
+from .parameters import Inputs, Parameter
 
 MAX_FIELD_NAME = 10  # Shapefile's limit
 

@@ -8,9 +8,9 @@ from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..errors import InputError
-from ..feedback import Feedback
-from . import text
+from ...base import text
+from ...base.errors import InputError
+from ...base.feedback import Feedback
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from contextlib import AbstractContextManager, nullcontext
 
-from .. import cluster
-from ..chunks import Runner, Threads
+from ...parallel import cluster
+from ...parallel.chunks import Runner, Threads
 from .parameters import Inputs, Number, Text
 
 SEED = Number("SEED", "Random seed", 1, low=0, high=2**31 - 1, whole=True, advanced=True)

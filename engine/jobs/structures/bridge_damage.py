@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..inputs.asset_shaking import asset_shaking_parameters, read_asset_shaking
-from ..inputs.bridges import BRIDGE_PARAMETERS, read_fitted, read_hazus, unrated_rows
-from ..inputs.layer import Layer
-from ..inputs.parameters import Inputs, Source
-from ..outputs import Job, Result, TableOutput, per_feature
-from ..shaking import measures
-from ..structures import bridges
-from ..structures.fragility import STATES, state_probabilities
+from ...geo.layer import Layer
+from ...shaking import measures
+from ...structures import bridges
+from ...structures.fragility import STATES, state_probabilities
+from ..shaking.inputs.asset_shaking import asset_shaking_parameters, read_asset_shaking
+from ..spec.outputs import Job, Result, TableOutput, per_feature
+from ..spec.parameters import Inputs, Source
+from .inputs.bridges import BRIDGE_PARAMETERS, read_fitted, read_hazus, unrated_rows
 
 SA10, SA03 = measures.spectral(1.0), measures.spectral(0.3)
 STATE_FIELDS = ("p_none", "p_slight", "p_moderate", "p_extens", "p_complete")

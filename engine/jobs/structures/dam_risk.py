@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from .. import earth
-from ..arrays import Floats, ranks
-from ..errors import InputError
-from ..inputs import text
-from ..inputs.asset_shaking import asset_shaking_parameters, read_asset_shaking
-from ..inputs.dams import DAM_PARAMETERS, Dams, read_dams
-from ..inputs.earthquakes import MAGNITUDE_RANGE
-from ..inputs.layer import Layer
-from ..inputs.parameters import Field, Inputs, Source
-from ..outputs import Job, Result, TableOutput, per_feature, whole_numbers
-from ..shaking.measures import PGA
-from ..structures import dams
+from ...base import text
+from ...base.arrays import Floats, ranks
+from ...base.errors import InputError
+from ...geo import earth
+from ...geo.layer import Layer
+from ...shaking.measures import PGA
+from ...structures import dams
+from ..shaking.inputs.asset_shaking import asset_shaking_parameters, read_asset_shaking
+from ..shaking.inputs.earthquakes import MAGNITUDE_RANGE
+from ..spec.outputs import Job, Result, TableOutput, per_feature, whole_numbers
+from ..spec.parameters import Field, Inputs, Source
+from .inputs.dams import DAM_PARAMETERS, Dams, read_dams
 
 TRACE_STEP_M = 50.0
 OVERRIDES = {"crf": "capacity", "hrf": "height", "arf": "age", "dhf": "downstream hazard"}

@@ -8,20 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Bools, Floats
-from ..chunks import chunk_random
-from ..errors import InputError
-from ..feedback import first_few
-from ..inputs import text
-from ..inputs.bridges import SYSTEM
-from ..inputs.eras import group_key
-from ..inputs.layer import Layer
-from ..inputs.parameters import Choice, Field, Inputs, Number, Source
-from ..inputs.running import SEED
-from ..outputs import REPORT, Job, Result, Table, TableOutput, stack
-from ..resources import read_rows
-from ..structures import fragility
-from ..structures.fragility import STATES, Curve, Demands
+from ...base import text
+from ...base.arrays import Bools, Floats
+from ...base.errors import InputError
+from ...base.feedback import first_few
+from ...base.resources import read_rows
+from ...geo.layer import Layer
+from ...parallel.chunks import chunk_random
+from ...structures import fragility
+from ...structures.fragility import STATES, Curve, Demands
+from ..spec.outputs import REPORT, Job, Result, Table, TableOutput, stack
+from ..spec.parameters import Choice, Field, Inputs, Number, Source
+from ..spec.running import SEED
+from .inputs.bridges import SYSTEM
+from .inputs.eras import group_key
 
 LEAST_RUNS, MAX_GROUPS, CURVE_POINTS = 3, 50, 100
 CAPACITY_BETA = 0.35

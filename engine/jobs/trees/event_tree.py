@@ -6,14 +6,14 @@ import re
 
 import numpy as np
 
-from ..errors import InputError
-from ..feedback import first_few
-from ..inputs import text
-from ..inputs.parameters import Inputs, Number, Text
-from ..inputs.trees import PGA, TREE_PARAMETERS, read_probabilities, read_tree
-from ..outputs import REPORT, Job, Result, Table, TableOutput, ValueOutput
-from ..trees.compiler import compile_tree
-from ..trees.model import Event, Gate, Tree
+from ...base import text
+from ...base.errors import InputError
+from ...base.feedback import first_few
+from ...trees.compiler import compile_tree
+from ...trees.model import Event, Gate, Tree
+from ..spec.outputs import REPORT, Job, Result, Table, TableOutput, ValueOutput
+from ..spec.parameters import Inputs, Number, Text
+from .inputs.trees import PGA, TREE_PARAMETERS, read_probabilities, read_tree
 
 PARAMETERS = (
     TREE_PARAMETERS[0],

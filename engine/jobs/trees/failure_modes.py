@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, ranks
-from ..errors import InputError
-from ..inputs.layer import Layer
-from ..inputs.parameters import Field, Inputs, Number, Source
-from ..outputs import REPORT, Job, Result, Table, TableOutput, whole_numbers
-from ..trees.words import word_rank
+from ...base.arrays import Floats, ranks
+from ...base.errors import InputError
+from ...geo.layer import Layer
+from ...trees.words import word_rank
+from ..spec.outputs import REPORT, Job, Result, Table, TableOutput, whole_numbers
+from ..spec.parameters import Field, Inputs, Number, Source
 
 USUAL = {
     "SEVERITY": ("severity", "sev", "s", "consequence", "شدت"),

@@ -7,11 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, ranks
-from ..feedback import span
-from ..inputs.parameters import Flag, Inputs, Number
-from ..inputs.trees import PGA, TOP, TREE_PARAMETERS, read_probabilities, read_top, read_tree
-from ..outputs import (
+from ...base.arrays import Floats, ranks
+from ...base.feedback import span
+from ...formats.mef_writer import write_mef
+from ...trees import cut_sets
+from ...trees.circuit import Circuit, importance
+from ...trees.compiler import compile_tree
+from ...trees.model import Tree
+from ..spec.outputs import (
     REPORT,
     FileOutput,
     Job,
@@ -21,11 +24,8 @@ from ..outputs import (
     ValueOutput,
     whole_numbers,
 )
-from ..trees import cut_sets
-from ..trees.circuit import Circuit, importance
-from ..trees.compiler import compile_tree
-from ..trees.mef_writer import write_mef
-from ..trees.model import Tree
+from ..spec.parameters import Flag, Inputs, Number
+from .inputs.trees import PGA, TOP, TREE_PARAMETERS, read_probabilities, read_top, read_tree
 
 PARAMETERS = (
     TREE_PARAMETERS[0],

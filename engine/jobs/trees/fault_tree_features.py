@@ -7,19 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..feedback import first_few, span
-from ..inputs.asset_shaking import AssetShaking, asset_shaking_parameters, read_asset_shaking
-from ..inputs.layer import Layer
-from ..inputs.parameters import Inputs, Source, Text, folded
-from ..inputs.trees import TOP, TREE_PARAMETERS, read_top, read_tree
-from ..outputs import Job, Result, TableOutput, per_feature
-from ..shaking.measures import PGA
-from ..trees import words
-from ..trees.circuit import Circuit, importance
-from ..trees.compiler import compile_tree
-from ..trees.model import Tree
+from ...base.arrays import Floats
+from ...base.errors import InputError
+from ...base.feedback import first_few, span
+from ...geo.layer import Layer
+from ...shaking.measures import PGA
+from ...trees import words
+from ...trees.circuit import Circuit, importance
+from ...trees.compiler import compile_tree
+from ...trees.model import Tree
+from ..shaking.inputs.asset_shaking import (
+    AssetShaking,
+    asset_shaking_parameters,
+    read_asset_shaking,
+)
+from ..spec.outputs import Job, Result, TableOutput, per_feature
+from ..spec.parameters import Inputs, Source, Text, folded
+from .inputs.trees import TOP, TREE_PARAMETERS, read_top, read_tree
 
 VALUES_AT_ONCE = 2_000_000
 

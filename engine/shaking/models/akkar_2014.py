@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Floats
+from ...base.arrays import Floats
 from ..model import Context, Model, Motion, Row, Rows
 
 

@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from ...arrays import positive
+from ...base.arrays import positive
 from ..model import LN_10, Context, Model, Motion, Rows
 from .akkar_bommer_2010 import ln_median
 

@@ -2,8 +2,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Floats
-from ...units import GRAVITY_CMS2
+from ...base.arrays import Floats
+from ...base.units import GRAVITY_CMS2
 from ..model import LN_10, Context, Model, Motion, Row, Rows
 
 

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Floats, ramp
+from ...base.arrays import Floats, ramp
 from ..model import Context, Model, Motion, Row, Rows
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats, positive, ramp
+from ...base.arrays import Floats, positive, ramp
 from ..measures import period_of
 from ..model import Context, Model, Motion, Row, Rows
 

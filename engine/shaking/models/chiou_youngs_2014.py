@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Floats, positive, ramp
+from ...base.arrays import Floats, positive, ramp
 from ..measures import period_of
 from ..model import Context, Model, Motion, Row, Rows
 

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...units import GRAVITY_CMS2
+from ...base.units import GRAVITY_CMS2
 from ..model import LN_10, Context, Model, Motion, Rows
 
 MIN_DISTANCE_KM = 1.0  # our limit: the formula fails at zero

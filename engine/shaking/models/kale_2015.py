@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Floats, positive, ramp
+from ...base.arrays import Floats, positive, ramp
 from ..model import Context, Model, Motion, Row, Rows
 from .akkar_2014 import mechanism, site
 

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...units import GRAVITY_MS2
+from ...base.units import GRAVITY_MS2
 from ..model import LN_10, Context, Model, Motion, Rows
 
 REGIONS = ("iran", "alborz_central", "zagros")

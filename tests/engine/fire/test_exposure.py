@@ -6,13 +6,13 @@ from shapely.geometry import MultiPoint, Point, box
 from shapely.ops import voronoi_diagram
 
 from oracle import Oracle
-from quakeline.engine import earth
-from quakeline.engine.fire.exposure import ExposureModel, Fires
-from quakeline.engine.fire.land import Land
-from quakeline.engine.fire.overlay import Overlay
-from quakeline.engine.fire.weather import Weather
-from quakeline.engine.fire.zones import FireModel, footprints, outlines
-from quakeline.engine.shapes import Shapes
+from quakeline.engine.fire.exposure.land import Land
+from quakeline.engine.fire.exposure.model import ExposureModel, Fires
+from quakeline.engine.fire.exposure.overlay import Overlay
+from quakeline.engine.fire.flames.weather import Weather
+from quakeline.engine.fire.flames.zones import FireModel, footprints, outlines
+from quakeline.engine.geo import earth
+from quakeline.engine.geo.shapes import Shapes
 
 ITERATIONS = 40
 

@@ -5,11 +5,12 @@ from hypothesis import strategies as st
 from scipy.special import ndtr
 
 from places import read_csv, shared
-from quakeline.engine.fire import blast, harm, ignition
-from quakeline.engine.fire.flame import jet_flames
-from quakeline.engine.fire.radiation import flux_kwm2
-from quakeline.engine.fire.weather import Weather
-from quakeline.engine.fire.zones import CONTOURS, DEATH_WEIGHTS, JETS, FireModel, footprints
+from quakeline.engine.fire import ignition
+from quakeline.engine.fire.flames import blast, harm
+from quakeline.engine.fire.flames.flame import jet_flames
+from quakeline.engine.fire.flames.radiation import flux_kwm2
+from quakeline.engine.fire.flames.weather import Weather
+from quakeline.engine.fire.flames.zones import CONTOURS, DEATH_WEIGHTS, JETS, FireModel, footprints
 
 B = np.array([56.06]), np.array([4e6])  # a worked example: 100 mm at 4 MPa
 

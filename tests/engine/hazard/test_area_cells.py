@@ -3,8 +3,8 @@ import pytest
 from shapely import affinity
 from shapely.geometry import LineString, MultiPolygon, Point, Polygon, box
 
+from quakeline.engine.geo.shapes import Shapes
 from quakeline.engine.hazard.area_cells import fill
-from quakeline.engine.shapes import Shapes
 
 POLYGONS = {
     "sliver": Polygon([(-20, -20), (-19.99, -20), (20, 20), (19.99, 20)]),

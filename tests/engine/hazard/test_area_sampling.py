@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from shapely.geometry import Point, Polygon
 
+from quakeline.engine.geo.shapes import Shapes
 from quakeline.engine.hazard.area_cells import fill
 from quakeline.engine.hazard.area_sampling import epicenters_km
 from quakeline.engine.hazard.area_source import AreaSource
-from quakeline.engine.shapes import Shapes
 
 
 @pytest.mark.parametrize(

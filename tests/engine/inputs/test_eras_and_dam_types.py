@@ -2,8 +2,8 @@ from math import inf
 
 import pytest
 
-from quakeline.engine.inputs.dam_types import is_embankment
-from quakeline.engine.inputs.eras import era_of
+from quakeline.engine.jobs.structures.inputs.dam_types import is_embankment
+from quakeline.engine.jobs.structures.inputs.eras import era_of
 
 ERAS = {
     (-inf, 1970): "before 1971|Pre-1971|pre1971|PRE_1971|<1971|<= 1970|≤1970|up to 1970|until 1970"

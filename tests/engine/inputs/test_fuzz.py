@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 
 from places import DATA, EXAMPLES
 from quakeline.engine import frames
-from quakeline.engine.feedback import Feedback
-from quakeline.engine.inputs import dates, text
-from quakeline.engine.inputs.tables import parse_table
+from quakeline.engine.base import text
+from quakeline.engine.base.feedback import Feedback
+from quakeline.engine.formats import dates
+from quakeline.engine.formats.tables import parse_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::quakeline.engine.frames.QuakeLineWarning")
 STORED = DATA / "stored"

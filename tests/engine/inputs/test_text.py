@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from quakeline.engine.errors import InputError
-from quakeline.engine.inputs import text
+from quakeline.engine.base import text
+from quakeline.engine.base.errors import InputError
 
 
 @pytest.mark.parametrize(

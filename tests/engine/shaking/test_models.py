@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from places import DATA, read_csv, shared
-from quakeline.engine.errors import InputError
+from quakeline.engine.base.errors import InputError
 from quakeline.engine.shaking import measures
 from quakeline.engine.shaking.model import Context, WeightedModels
 from quakeline.engine.shaking.models import MODELS

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial import cKDTree
 
-from quakeline.engine.earth import LocalPlane
+from quakeline.engine.geo.earth import LocalPlane
 from quakeline.engine.shaking import residuals, scaling, traces
 from quakeline.engine.shaking.faults import panels_below
 from quakeline.engine.shaking.rupture import Rupture

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from quakeline.engine.feedback import no_progress
+from quakeline.engine.base.feedback import no_progress
+from quakeline.engine.formats.mef_reader import parse_mef
+from quakeline.engine.formats.mef_writer import write_mef
 from quakeline.engine.trees import cut_sets
 from quakeline.engine.trees.compiler import compile_tree
-from quakeline.engine.trees.mef_reader import parse_mef
-from quakeline.engine.trees.mef_writer import write_mef
 from quakeline.engine.trees.model import OPERATORS, Event, Gate, Tree
 
 

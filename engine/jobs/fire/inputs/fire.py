@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from ..fire import blast, harm, ignition
-from ..fire.ignition import IgnitionModel, PowerLines
-from ..fire.weather import Weather
-from ..fire.zones import JETS, FireModel
-from ..units import ZERO_CELSIUS_K
-from .layer import LINES
-from .parameters import Choice, Inputs, Number, Source
+from ....base.units import ZERO_CELSIUS_K
+from ....fire import ignition
+from ....fire.flames import blast, harm
+from ....fire.flames.weather import Weather
+from ....fire.flames.zones import JETS, FireModel
+from ....fire.ignition import IgnitionModel, PowerLines
+from ....geo.layer import LINES
+from ...spec.parameters import Choice, Inputs, Number, Source
 
 FIRE_PARAMETERS = (
     Number("WIND_SPEED", "Wind speed (m/s)", 4.0, low=0, high=40),

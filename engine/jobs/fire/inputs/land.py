@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import overlaps
-from ..errors import InputError
-from ..fire.land import Land
-from ..shapes import Shapes
-from .layer import POLYGONS, Layer
-from .parameters import Field, Inputs, Number, Source
+from ....base.errors import InputError
+from ....fire.exposure.land import Land
+from ....geo import overlaps
+from ....geo.layer import POLYGONS, Layer
+from ....geo.shapes import Shapes
+from ...spec.parameters import Field, Inputs, Number, Source
 
 MAX_CLASSES = 200
 MOST_PEOPLE_PER_M2 = 1.0

@@ -4,28 +4,28 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import earth
-from ..arrays import Floats
-from ..chunks import Threads
-from ..errors import InputError
-from ..feedback import Progress, span
-from ..fire import releases
-from ..fire.consequences import Consequences, Replacement
-from ..fire.exposure import ExposureModel
-from ..fire.zones import ZONES
-from ..gas import materials, release
-from ..gas.pipes import SEGMENT_M, Stretches
-from ..gas.supply import Supply
-from ..inputs import text
-from ..inputs.fire import FIRE_PARAMETERS, IGNITION_PARAMETERS, read_fire_model, read_ignition
-from ..inputs.ground import PIPE_GROUND_PARAMETERS
-from ..inputs.land import LAND_PARAMETERS, people_fields, read_land
-from ..inputs.network import network_parameters, read_system
-from ..inputs.parameters import Choice, Condition, Flag, Inputs, Number, folded
-from ..inputs.pipes import REPLACEMENT_MATERIAL, read_pipes
-from ..inputs.running import RUNNER_PARAMETERS, SEED
-from .gas_flow import solve_periods
-from .pipe_damage import ShakenPipes
+from ....base import text
+from ....base.arrays import Floats
+from ....base.errors import InputError
+from ....base.feedback import Progress, span
+from ....fire.exposure.model import ExposureModel
+from ....fire.flames import releases
+from ....fire.flames.zones import ZONES
+from ....fire.simulation.consequences import Consequences, Replacement
+from ....gas import materials, release
+from ....gas.pipes import SEGMENT_M, Stretches
+from ....gas.supply import Supply
+from ....geo import earth
+from ....parallel.chunks import Threads
+from ...gas.gas_flow import solve_periods
+from ...gas.inputs.network import network_parameters, read_system
+from ...gas.inputs.pipes import REPLACEMENT_MATERIAL, read_pipes
+from ...gas.pipe_damage import ShakenPipes
+from ...shaking.inputs.ground import PIPE_GROUND_PARAMETERS
+from ...spec.parameters import Choice, Condition, Flag, Inputs, Number, folded
+from ...spec.running import RUNNER_PARAMETERS, SEED
+from .fire import FIRE_PARAMETERS, IGNITION_PARAMETERS, read_fire_model, read_ignition
+from .land import LAND_PARAMETERS, people_fields, read_land
 
 OVERLAP_SHARE_TO_WARN = 0.001
 

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, sum_by
-from ..fire import summary
-from ..fire.annual import AnnualRisk, AnnualSimulation, mean_and_error
-from ..fire.annual_totals import REPLICATES, AnnualTotals
-from ..fire.totals import BY_ZONE
+from ....base.arrays import Floats, sum_by
+from ....fire.simulation import summary
+from ....fire.simulation.annual import AnnualRisk, AnnualSimulation, mean_and_error
+from ....fire.simulation.annual_totals import REPLICATES, AnnualTotals
+from ....fire.simulation.totals import BY_ZONE
+from ....shaking.measures import PGA, PGV
+from ...spec.outputs import Grid, Table
 from ..inputs.land import warn_of_unpeopled
-from ..outputs import Grid, Table
-from ..shaking.measures import PGA, PGV
-from .fire_study import FireStudy
-from .place_tables import PlaceTables
+from ..inputs.study import FireStudy
+from .places import PlaceTables
 
 RISKS = {"ignitions": "fires", "people": "people", "deaths": "deaths"}  # metric: field
 FN_LEVELS = np.outer(10.0 ** np.arange(8), (1, 2, 3, 5, 7)).ravel()

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Bools, Floats, sum_by
-from ..fire import summary
-from ..fire.consequences import AS_BUILT, RETROFIT, Variant
-from ..fire.totals import Totals
-from ..inputs.layer import LINES
-from ..outputs import Table, per_feature, stack
-from ..shapes import Shapes
-from .fire_study import FireStudy
+from ....base.arrays import Bools, Floats, sum_by
+from ....fire.simulation import summary
+from ....fire.simulation.consequences import AS_BUILT, RETROFIT, Variant
+from ....fire.simulation.totals import Totals
+from ....geo.layer import LINES
+from ....geo.shapes import Shapes
+from ...spec.outputs import Table, per_feature, stack
+from ..inputs.study import FireStudy
 
 PIPE_FIELD_OF = {"ignitions": "fires"}
 

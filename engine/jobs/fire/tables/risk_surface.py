@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..feedback import Progress, step
-from ..fire import individual_risk
-from ..fire.annual import AnnualRisk, AnnualSimulation
-from ..fire.burning import OPENINGS
-from ..inputs.layer import LINES
-from ..inputs.raster import MAX_CELLS, Extent, GridFrame
-from ..isolines import isolines
-from ..outputs import Grid, Table
-from ..shapes import LINE, Shapes
-from .fire_study import FireStudy
+from ....base.feedback import Progress, step
+from ....fire.burning import OPENINGS
+from ....fire.simulation import individual_risk
+from ....fire.simulation.annual import AnnualRisk, AnnualSimulation
+from ....geo.isolines import isolines
+from ....geo.layer import LINES
+from ....geo.raster import MAX_CELLS, Extent, GridFrame
+from ....geo.shapes import LINE, Shapes
+from ...spec.outputs import Grid, Table
+from ..inputs.study import FireStudy
 
 LEVELS = (1e-4, 1e-5, 1e-6)
 DEFAULT_CELL_M = 10.0

@@ -7,22 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from ..fire import summary
-from ..fire.consequences import Variant
-from ..fire.exposure import Fires
-from ..fire.simulation import Simulation
-from ..fire.totals import Totals
-from ..gas.loads import Loads
-from ..ground.offset import Crossings
+from ....fire.exposure.model import Fires
+from ....fire.simulation import summary
+from ....fire.simulation.consequences import Variant
+from ....fire.simulation.scenario import Simulation
+from ....fire.simulation.totals import Totals
+from ....gas.loads import Loads
+from ....geo.layer import POLYGONS
+from ....geo.shapes import Shapes
+from ....ground.offset import Crossings
+from ....shaking.scenarios import Scenario
+from ...shaking.ground_failure import CROSSINGS, crossing_table
+from ...spec.outputs import Table
+from ..fire_zones import zone_rows
 from ..inputs.land import warn_of_unpeopled
-from ..inputs.layer import POLYGONS
-from ..outputs import Table
-from ..shaking.scenarios import Scenario
-from ..shapes import Shapes
-from .fire_study import FireStudy
-from .fire_zones import zone_rows
-from .ground_failure import CROSSINGS, crossing_table
-from .place_tables import PlaceTables
+from ..inputs.study import FireStudy
+from .places import PlaceTables
 
 
 @dataclass(frozen=True)

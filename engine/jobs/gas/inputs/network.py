@@ -7,17 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .. import earth
-from ..arrays import Floats, Ints, sum_by
-from ..errors import InputError
-from ..gas import network
-from ..gas.friction import EQUATIONS, STANDARD_K, Friction, Gas
-from ..gas.network import TOUCH_M, Network, Stations
-from ..gas.pipes import Segments
-from ..shapes import LINE, Shapes
-from ..units import M_PER_FOOT, ZERO_CELSIUS_K
-from .layer import POINTS, Layer
-from .parameters import Choice, Field, Inputs, Number, Parameter, RasterSource, Source
+from ....base.arrays import Floats, Ints, sum_by
+from ....base.errors import InputError
+from ....base.units import M_PER_FOOT, ZERO_CELSIUS_K
+from ....gas import network
+from ....gas.friction import EQUATIONS, STANDARD_K, Friction, Gas
+from ....gas.network import TOUCH_M, Network, Stations
+from ....gas.pipes import Segments
+from ....geo import earth
+from ....geo.layer import POINTS, Layer
+from ....geo.shapes import LINE, Shapes
+from ...spec.parameters import Choice, Field, Inputs, Number, Parameter, RasterSource, Source
 from .pipes import read_pressures_pa
 
 FAR_FROM_PIPE_M = 500.0

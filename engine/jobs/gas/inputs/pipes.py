@@ -6,16 +6,16 @@ from collections import Counter
 
 import numpy as np
 
-from .. import overlaps
-from ..arrays import Floats, Ints
-from ..errors import InputError
-from ..feedback import first_few
-from ..gas import materials
-from ..gas.damage import REPAIR_MODELS
-from ..gas.pipes import SEGMENT_M, Pipes, Segments
-from ..units import M_PER_INCH, PA_PER_BAR, PA_PER_PSI
-from .layer import LINES, Layer
-from .parameters import Choice, Field, Inputs, Number, Parameter, Source
+from ....base.arrays import Floats, Ints
+from ....base.errors import InputError
+from ....base.feedback import first_few
+from ....base.units import M_PER_INCH, PA_PER_BAR, PA_PER_PSI
+from ....gas import materials
+from ....gas.damage import REPAIR_MODELS
+from ....gas.pipes import SEGMENT_M, Pipes, Segments
+from ....geo import overlaps
+from ....geo.layer import LINES, Layer
+from ...spec.parameters import Choice, Field, Inputs, Number, Parameter, Source
 
 MM_PER = {"mm": 1.0, "in": 1000 * M_PER_INCH}
 PA_PER = {"bar": PA_PER_BAR, "kPa": 1e3, "MPa": 1e6, "psi": PA_PER_PSI}

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..hazard.magnitudes import SHAPES, Distribution
-from ..hazard.rupture_layout import SCALINGS, Sizing
-from ..shaking import scaling
-from . import text
-from .layer import Layer
-from .parameters import Inputs
+from ....base import text
+from ....base.arrays import Floats
+from ....geo.layer import Layer
+from ....hazard.magnitudes import SHAPES, Distribution
+from ....hazard.rupture_layout import SCALINGS, Sizing
+from ....shaking import scaling
+from ...spec.parameters import Inputs
 
 # The parameter, its label, the usual field names, the default and the valid range.
 QUANTITIES = (

@@ -8,17 +8,18 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Bools, Floats
-from ..errors import InputError
-from ..feedback import Feedback
-from ..hazard.catalog import MB, MS, MW, OTHER, SECONDS_PER_DAY, Catalog
-from ..shapes import Shapes
-from . import dates, tables, text
-from .crs import WGS84
-from .layer import POINTS, Layer, table_layer
-from .parameters import Choice, Field, Inputs, Parameter
-from .quakeml import parse_quakeml
-from .xml import looks_like_xml
+from ....base import text
+from ....base.arrays import Bools, Floats
+from ....base.errors import InputError
+from ....base.feedback import Feedback
+from ....formats import dates, tables
+from ....formats.quakeml import parse_quakeml
+from ....formats.xml import looks_like_xml
+from ....geo.crs import WGS84
+from ....geo.layer import POINTS, Layer, table_layer
+from ....geo.shapes import Shapes
+from ....hazard.catalog import MB, MS, MW, OTHER, SECONDS_PER_DAY, Catalog
+from ...spec.parameters import Choice, Field, Inputs, Parameter
 
 TIME_FIELDS = (
     "utc",

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..hazard.area_source import CELL_PER_STEP
-from ..hazard.probabilistic import Hazard, Truncation
-from ..hazard.rupture_layout import Spacing
-from ..shaking import measures
-from .ground_motion import MODEL_PARAMETERS, check_ranges, read_models
-from .parameters import Choice, Inputs, Number, Numbers, Text
+from ....base.arrays import Floats
+from ....base.errors import InputError
+from ....hazard.area_source import CELL_PER_STEP
+from ....hazard.probabilistic import Hazard, Truncation
+from ....hazard.rupture_layout import Spacing
+from ....shaking import measures
+from ...shaking.inputs.ground_motion import MODEL_PARAMETERS, check_ranges, read_models
+from ...spec.parameters import Choice, Inputs, Number, Numbers, Text
 from .source_checks import check_sources
 from .sources import SOURCE_PARAMETERS, read_sources
 

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..feedback import first_few
-from ..hazard.event_set import is_blind
-from ..hazard.fault_source import FaultSource
-from ..hazard.sources import Source
-from ..shaking.model import WeightedModels
-from .ground import WHAT_IS_BLIND
-from .ground_motion import check_depth
-from .parameters import Inputs
+from ....base.feedback import first_few
+from ....hazard.event_set import is_blind
+from ....hazard.fault_source import FaultSource
+from ....hazard.sources import Source
+from ....shaking.model import WeightedModels
+from ...shaking.inputs.ground import WHAT_IS_BLIND
+from ...shaking.inputs.ground_motion import check_depth
+from ...spec.parameters import Inputs
 
 
 def check_sources(inputs: Inputs, models: WeightedModels, sources: Sequence[Source]) -> None:

@@ -9,22 +9,29 @@ from typing import Any
 import numpy as np
 from shapely.ops import linemerge
 
-from .. import earth
-from ..arrays import Floats
-from ..errors import InputError
-from ..hazard.area_cells import fill
-from ..hazard.area_source import AreaSource, Mechanism
-from ..hazard.fault_source import FaultSource
-from ..hazard.magnitudes import SHAPES
-from ..hazard.rupture_layout import SCALINGS, Sizing
-from ..hazard.sources import Source as QuakeSource
-from ..shaking import traces
-from ..shaking.faults import TRACE_TOLERANCE_KM, Fault, usual_dip_deg
+from ....base.arrays import Floats
+from ....base.errors import InputError
+from ....geo import earth
+from ....geo.layer import POINTS, POLYGONS, Layer
+from ....hazard.area_cells import fill
+from ....hazard.area_source import AreaSource, Mechanism
+from ....hazard.fault_source import FaultSource
+from ....hazard.magnitudes import SHAPES
+from ....hazard.rupture_layout import SCALINGS, Sizing
+from ....hazard.sources import Source as QuakeSource
+from ....shaking import traces
+from ....shaking.faults import TRACE_TOLERANCE_KM, Fault, usual_dip_deg
+from ...shaking.inputs.earthquakes import RAKE
+from ...shaking.inputs.faults import (
+    FAULT_PARAMETERS,
+    FAULTS,
+    check_dip,
+    rake_on,
+    read_faults,
+    read_rakes,
+)
+from ...spec.parameters import Choice, Field, Flag, Inputs, Number, Source
 from .activity import QUANTITIES, Activity, weighted_list
-from .earthquakes import RAKE
-from .faults import FAULT_PARAMETERS, FAULTS, check_dip, rake_on, read_faults, read_rakes
-from .layer import POINTS, POLYGONS, Layer
-from .parameters import Choice, Field, Flag, Inputs, Number, Source
 
 MAX_SEPARATE_POINTS = 50
 SOURCE_PARAMETERS = (

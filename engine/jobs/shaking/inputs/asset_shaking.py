@@ -7,16 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..feedback import step
-from ..shaking import measures
-from ..shaking.scenarios import IMPLAUSIBLE, IMPLAUSIBLE_SA_G
+from ....base.arrays import Floats
+from ....base.errors import InputError
+from ....base.feedback import step
+from ....geo.layer import Layer
+from ....shaking import measures
+from ....shaking.scenarios import IMPLAUSIBLE, IMPLAUSIBLE_SA_G
+from ...spec.parameters import Field, Inputs, Parameter, RasterSource, folded
 from . import earthquakes
 from .earthquakes import RASTER_OF
 from .ground_motion import read_vs30
-from .layer import Layer
-from .parameters import Field, Inputs, Parameter, RasterSource, folded
 
 
 def field_parameter(imt: str) -> str:

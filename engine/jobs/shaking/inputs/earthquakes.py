@@ -6,23 +6,23 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from ..arrays import Bools, Floats
-from ..earth import LocalPlane, wrap_degrees
-from ..errors import InputError
-from ..feedback import Progress, share
-from ..shaking import scaling
-from ..shaking.faults import Fault, whole_rupture
-from ..shaking.measures import PGA, PGV
-from ..shaking.placement import Earthquake, FaultsAround
-from ..shaking.rupture import Rupture
-from ..shaking.scenarios import MappedScenario, ModeledScenario, Scenario, Shaking
-from . import text
-from .crs import WGS84, Crs
+from ....base import text
+from ....base.arrays import Bools, Floats
+from ....base.errors import InputError
+from ....base.feedback import Progress, share
+from ....formats.rupture_file import MAX_HYPOCENTER_MISS_KM, RUPTURE_FILE, read_rupture
+from ....geo.crs import WGS84, Crs
+from ....geo.earth import LocalPlane, wrap_degrees
+from ....geo.layer import POINTS, Layer
+from ....shaking import scaling
+from ....shaking.faults import Fault, whole_rupture
+from ....shaking.measures import PGA, PGV
+from ....shaking.placement import Earthquake, FaultsAround
+from ....shaking.rupture import Rupture
+from ....shaking.scenarios import MappedScenario, ModeledScenario, Scenario, Shaking
+from ...spec.parameters import Field, Inputs, Number, Parameter, RasterSource, Source
 from .faults import FAULT_PARAMETERS, FAULTS, check_dip, rake_on, read_faults, read_rakes
 from .ground_motion import MODEL_PARAMETERS, check_depth, check_ranges, read_models, vs30_parameters
-from .layer import POINTS, Layer
-from .parameters import Field, Inputs, Number, Parameter, RasterSource, Source
-from .rupture_file import MAX_HYPOCENTER_MISS_KM, RUPTURE_FILE, read_rupture
 
 MAGNITUDE_RANGE = (2.0, 9.6)
 MAX_SCENARIOS = 1000

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats
-from ..earth import wrap_degrees
-from ..feedback import Feedback
-from ..shaking import traces
-from ..shaking.faults import Fault
-from ..shaking.scaling import signed_rake_deg
-from . import text
-from .layer import LINES, Layer
-from .parameters import Field, Inputs, Number, Source
+from ....base import text
+from ....base.arrays import Floats
+from ....base.feedback import Feedback
+from ....geo.earth import wrap_degrees
+from ....geo.layer import LINES, Layer
+from ....shaking import traces
+from ....shaking.faults import Fault
+from ....shaking.scaling import signed_rake_deg
+from ...spec.parameters import Field, Inputs, Number, Source
 
 FAULTS = Source("FAULTS", "Fault traces", kind=LINES)
 FAULT_PARAMETERS = (

@@ -6,18 +6,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .. import earth
-from ..arrays import Floats, Ints
-from ..errors import InputError
-from ..feedback import share
-from ..ground import landslide, liquefaction
-from ..ground.failure import UNKNOWN, Ground
-from ..shaking.rupture import BLIND_BELOW_KM, BURIED_BELOW_KM
-from ..shaking.scenarios import Scenario
-from ..spatial import points_in_polygons
-from . import text
-from .layer import POLYGONS, Layer
-from .parameters import Choice, Field, Flag, Inputs, Number, Parameter, RasterSource, Source
+from ....base import text
+from ....base.arrays import Floats, Ints
+from ....base.errors import InputError
+from ....base.feedback import share
+from ....geo import earth
+from ....geo.layer import POLYGONS, Layer
+from ....geo.spatial import points_in_polygons
+from ....ground import landslide, liquefaction
+from ....ground.failure import UNKNOWN, Ground
+from ....shaking.rupture import BLIND_BELOW_KM, BURIED_BELOW_KM
+from ....shaking.scenarios import Scenario
+from ...spec.parameters import Choice, Field, Flag, Inputs, Number, Parameter, RasterSource, Source
 
 GROUNDWATER_RANGE_M = (0, 500)
 LARGEST_PGD_M = 20.0

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..errors import InputError
-from ..feedback import share
-from ..shaking.model import ASSUMED_TAU_SHARE, WeightedModels
-from ..shaking.models import DEFAULT_MODEL, MODELS, zare_1999
-from .layer import Layer
-from .parameters import Choice, Field, Inputs, Number, Numbers, Parameter, RasterSource
+from ....base.arrays import Floats, Ints
+from ....base.errors import InputError
+from ....base.feedback import share
+from ....geo.layer import Layer
+from ....shaking.model import ASSUMED_TAU_SHARE, WeightedModels
+from ....shaking.models import DEFAULT_MODEL, MODELS, zare_1999
+from ...spec.parameters import Choice, Field, Inputs, Number, Numbers, Parameter, RasterSource
 from .regions import check_layer_regions
 
 VS30_RANGE_MS = (50, 4000)

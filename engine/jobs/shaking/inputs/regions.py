@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from ..feedback import Feedback, first_few
-from .parameters import Inputs
+from ....base.feedback import Feedback, first_few
+from ...spec.parameters import Inputs
 
 LAYERS = ("EPICENTERS", "FAULTS", "AREAS", "POINTS")
 # GEM's faults name subduction in their slip type.

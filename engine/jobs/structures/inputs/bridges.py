@@ -7,16 +7,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from ..errors import InputError
-from ..feedback import first_few
-from ..shaking import measures
-from ..structures import bridges
-from ..structures.fragility import STATES, Curve
-from ..units import M_PER_FOOT
-from . import eras, text
-from .layer import Layer
-from .parameters import Choice, Field, Flag, Inputs, Numbers, Source
+from ....base import text
+from ....base.arrays import Bools, Floats, Ints
+from ....base.errors import InputError
+from ....base.feedback import first_few
+from ....base.units import M_PER_FOOT
+from ....geo.layer import Layer
+from ....shaking import measures
+from ....structures import bridges
+from ....structures.fragility import STATES, Curve
+from ...spec.parameters import Choice, Field, Flag, Inputs, Numbers, Source
+from . import eras
 
 SYSTEM = "system"
 VARIABLE_SKEW, VARIABLE_SKEW_DEG = 99, 45.0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from . import text
+from ....base import text
 
 # Those of the US National Inventory of Dams and of ICOLD's register, which can be run together.
 _EMBANKMENT_CODES = {"re", "er", "te"}

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats
-from ..errors import InputError
-from ..structures.dams import DAMAGE_CLASSES, HAZARD_FACTOR, M3_PER_ACRE_FOOT
-from ..units import M_PER_FOOT
-from . import dam_types, text
-from .layer import Layer
-from .parameters import Choice, Field, Inputs, Number
-from .pipes import read_quantity
+from ....base import text
+from ....base.arrays import Bools, Floats
+from ....base.errors import InputError
+from ....base.units import M_PER_FOOT
+from ....geo.layer import Layer
+from ....structures.dams import DAMAGE_CLASSES, HAZARD_FACTOR, M3_PER_ACRE_FOOT
+from ...gas.inputs.pipes import read_quantity
+from ...spec.parameters import Choice, Field, Inputs, Number
+from . import dam_types
 
 M_PER = {"m": 1.0, "ft": M_PER_FOOT}
 M3_PER = {"million_m3": 1e6, "m3": 1.0, "acre_ft": M3_PER_ACRE_FOOT}

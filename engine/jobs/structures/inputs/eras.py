@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..errors import InputError
-from ..feedback import first_few
-from . import text
-from .layer import Layer
+from ....base import text
+from ....base.arrays import Floats, Ints
+from ....base.errors import InputError
+from ....base.feedback import first_few
+from ....geo.layer import Layer
 
 LAST_SOLAR_HIJRI_YEAR = 1500  # bridges are newer than this in the Gregorian calendar
 _YEAR = re.compile(r"(?<!\d)((?:1\d|2[01])\d\d)(?!\d)(['’]?s\b)?")

@@ -7,16 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..feedback import first_few
-from ..trees.mef_reader import parse_mef
-from ..trees.model import Tree
-from ..trees.table_reader import parse_tree_table
-from . import tables, text
-from .layer import table_layer
-from .parameters import File, Inputs, Number, Numbers, Text
-from .xml import looks_like_xml
+from ....base import text
+from ....base.arrays import Floats
+from ....base.errors import InputError
+from ....base.feedback import first_few
+from ....formats import tables
+from ....formats.mef_reader import parse_mef
+from ....formats.tree_table import parse_tree_table
+from ....formats.xml import looks_like_xml
+from ....geo.layer import table_layer
+from ....trees.model import Tree
+from ...spec.parameters import File, Inputs, Number, Numbers, Text
 
 TREE_PARAMETERS = (
     File(

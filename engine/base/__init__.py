@@ -1,0 +1,1 @@
+"""Array helpers, errors, feedback, units, text and the packaged tables."""

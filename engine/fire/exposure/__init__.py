@@ -1,0 +1,1 @@
+"""The land and people inside fire zones."""

@@ -1,0 +1,1 @@
+"""From escaping gas to the zones of heat and blast around it."""

@@ -1,0 +1,1 @@
+"""The Monte Carlo simulation of one earthquake, or of a year."""

@@ -1,0 +1,1 @@
+"""Algorithms for the flow and damage of gas pipes."""

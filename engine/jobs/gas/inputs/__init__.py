@@ -1,0 +1,1 @@
+"""Reading pipes and their network."""

@@ -1,0 +1,1 @@
+"""Algorithms for shaking and ground failure."""

@@ -1,0 +1,1 @@
+"""Reading earthquakes, faults, models and the ground."""

@@ -1,0 +1,1 @@
+"""Reading inventories of dams and bridges."""

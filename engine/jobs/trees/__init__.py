@@ -1,0 +1,1 @@
+"""Algorithms for fault trees, event trees and failure modes."""

@@ -1,0 +1,1 @@
+"""Seeded chunks of work, on threads or a Dask cluster."""
