@@ -3,7 +3,7 @@ PYTHON ?= /usr/bin/python3
 PACKAGES = qgis python3-qgis qgis-providers python3-shapely python3-geopandas python3-rasterio \
 	python3-scipy python3-pyproj python3-matplotlib python3-pytest python3-hypothesis python3-venv git \
 	python3-distributed xvfb xauth
-LINTERS = ruff==0.14.0 mypy==1.18.2 numpy==2.0.2
+LINTERS = ruff==0.14.0 mypy==1.18.2 import-linter==2.6 numpy==2.0.2
 SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 SAMPLE = resources/sample
 DEMO = build/demo
@@ -49,11 +49,12 @@ docs: system
 	$(PYTHON) tools/make_reference.py
 	$(PYTHON) tools/pin_names.py
 
-# mypy needs the root to have the package's name, and a checkout may have any.
+# mypy and import-linter need the root to have the package's name, and a checkout may have any.
 lint: .venv/ready
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	@link=$$(mktemp -d) && ln -s "$(CURDIR)" $$link/quakeline && cd $$link && \
+		"$(CURDIR)/.venv/bin/lint-imports" --config quakeline/pyproject.toml --no-cache && \
 		"$(CURDIR)/.venv/bin/mypy" --config-file quakeline/pyproject.toml \
 		--cache-dir "$(CURDIR)/.mypy_cache" -p quakeline; status=$$?; rm -r $$link; exit $$status
 

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from html import escape
-from importlib import import_module
-from typing import Any, ClassVar
+from typing import Any
 
 from qgis import core
 from qgis.PyQt.QtGui import QIcon
@@ -14,49 +12,43 @@ from qgis.PyQt.QtGui import QIcon
 from ..engine.base.errors import Canceled, InputError
 from ..engine.base.feedback import Feedback, Progress, span
 from ..engine.jobs.gas.inputs.pipes import PIPES
-from ..engine.jobs.spec import help_notes
-from ..engine.jobs.spec.outputs import REPORT, Job, Result, ValueOutput
-from ..engine.jobs.spec.parameters import Inputs, Source, is_unset
+from ..engine.jobs.spec.inputs import Inputs
+from ..engine.jobs.spec.job import Job, Result
+from ..engine.jobs.spec.outputs import REPORT, ValueOutput
+from ..engine.jobs.spec.parameters import Source, is_unset
 from . import definitions, lifetime, main_thread, own_results
-from .compat import tr
+from .compat import ICON, missing_packages, tr
 from .delivery import Delivery
-from .provider import ICON, missing_packages
+from .maps import STYLES
 from .reader import Reader, table_file
-from .styles import Style
 
 COMPUTE_SHARE = 0.95
 
 
 class Algorithm(core.QgsProcessingAlgorithm):
-    """A subclass names its job and styles. Its docstring is its help, and its name its id."""
+    """Any job, as Processing wants it."""
 
-    job: ClassVar[Job]
-    title: ClassVar[str]
-    section: ClassVar[str]
-    keywords: ClassVar[str] = ""
-    styles: ClassVar[Mapping[str, Style]] = {}
-    reporter: ClassVar[str] = ""  # "module.function" in reports/, for OUTPUT_REPORT
-
-    def __init__(self) -> None:
+    def __init__(self, job: Job) -> None:
         super().__init__()
+        self.job = job
         self.is_retired = False  # once the plugin is unloaded
         self._reader: Any = None
         lifetime.track(self)
 
     def name(self) -> str:
-        return type(self).__name__.lower()
+        return self.job.id
 
     def displayName(self) -> str:
-        return tr(self.title)
+        return tr(self.job.title)
 
     def group(self) -> str:
-        return tr(self.section)
+        return tr(self.job.section)
 
     def groupId(self) -> str:
-        return self.section.split()[0].lower().rstrip(",")
+        return self.job.section.split()[0].lower().rstrip(",")
 
     def tags(self) -> list[str]:
-        return ["earthquake", "seismic", *tr(self.keywords).split(", ")]
+        return ["earthquake", "seismic", *tr(self.job.keywords).split(", ")]
 
     def icon(self) -> QIcon:
         return QIcon(str(ICON))
@@ -67,19 +59,15 @@ class Algorithm(core.QgsProcessingAlgorithm):
             successor = registry.algorithmById(f"quakeline:{self.name()}")
             if successor is not None and not successor.is_retired:
                 return successor.createInstance()
-        instance = type(self)()
+        instance = Algorithm(self.job)
         instance.is_retired = self.is_retired
         return instance
 
-    def help_paragraphs(self) -> list[str]:
-        own = inspect.cleandoc(type(self).__doc__ or "").split("\n\n")
-        return [" ".join(text.split()) for text in (*own, *help_notes.for_job(self.job))]
-
     def shortDescription(self) -> str:
-        return tr(self.help_paragraphs()[0])
+        return tr(self.job.paragraphs[0])
 
     def shortHelpString(self) -> str:
-        return "\n".join(escape(tr(text), quote=False) for text in self.help_paragraphs())
+        return "\n".join(escape(tr(text), quote=False) for text in self.job.paragraphs)
 
     def initAlgorithm(self, config: Any = None) -> None:
         for parameter in self.job.parameters:
@@ -92,8 +80,7 @@ class Algorithm(core.QgsProcessingAlgorithm):
 
     def createCustomParametersWidget(self, parent: Any = None) -> None:
         """Called just before the standard dialog is built, which is the one that we use."""
-        if PIPES in self.job.parameters:
-            definition = self.parameterDefinition(PIPES.name)
+        if definition := self.parameterDefinition(PIPES.name):
             definition.setGuiDefaultValueOverride(own_results.pipes_for_dialog())
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
@@ -157,9 +144,9 @@ class Algorithm(core.QgsProcessingAlgorithm):
             result = self.job.run(inputs)
             outputs = dict(result.outputs)
             if REPORT.name in asked:
-                outputs[REPORT.name] = self._report(inputs, result)
+                outputs[REPORT.name] = _report(self.job, inputs, result)
             writing = span(progress, COMPUTE_SHARE, 1)
-            written = delivery.write(outputs, self.styles, context, writing)
+            written = delivery.write(outputs, STYLES.get(self.job.id, {}), context, writing)
         except InputError as error:
             raise core.QgsProcessingException(str(error)) from None
         except Canceled:
@@ -173,17 +160,15 @@ class Algorithm(core.QgsProcessingAlgorithm):
         }
         return {**values, **written}
 
-    def _report(self, inputs: Inputs, result: Result) -> str:
-        module, function = self.reporter.split(".")
-        return str(
-            getattr(import_module(f".reports.{module}", __package__), function)(
-                inputs, result.details
-            )
-        )
-
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
         main_thread.on_thread_of_project(context, lambda: self._delivery.refresh(context))
         return {}
+
+
+def _report(job: Job, inputs: Inputs, result: Result) -> str:
+    from ..engine.reports.pages import REPORTS  # matplotlib is slow to load, and may be missing
+
+    return REPORTS[job.id](inputs, result.details)
 
 
 def _or_null(value: Any) -> Any:

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 from qgis import core
-from qgis.core import Qgis, QgsField
+from qgis.core import (
+    Qgis,
+    QgsField,
+)
 from qgis.PyQt.QtCore import QCoreApplication, QMetaType, QVariant
 
 
@@ -78,3 +83,24 @@ def python_value(value: Any) -> Any:
 
 def tr(text: str) -> str:
     return QCoreApplication.translate("QuakeLine", text)
+
+
+RESOURCES = Path(__file__).resolve().parent.parent / "resources"
+
+
+ICON = RESOURCES / "icons" / "quakeline.svg"
+
+
+CORE_PACKAGES = ("numpy", "scipy", "shapely")
+
+
+def missing_packages(names: tuple[str, ...]) -> str:
+    """What to tell the user; empty if all are there."""
+    missing = [name for name in names if find_spec(name) is None]
+    if not missing:
+        return ""
+    return tr(
+        "QuakeLine needs the Python package(s) {names}. Install them for the Python that QGIS "
+        "uses (Debian and Ubuntu: apt install {debian}; Windows: the OSGeo4W setup; macOS: pip "
+        "from the QGIS application), then restart QGIS."
+    ).format(names=", ".join(missing), debian=" ".join(f"python3-{name}" for name in missing))

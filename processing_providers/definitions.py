@@ -13,46 +13,46 @@ from . import compat
 from .compat import tr
 
 
-def parameter_definition(parameter: p.Parameter) -> core.QgsProcessingParameterDefinition:
+def parameter_definition(parameter: p.AnyParameter) -> core.QgsProcessingParameterDefinition:
     kind, options = _kind_and_options(parameter)
     # What has a default needs no "not set" state, but may still be left out of a call.
-    optional = parameter.default is None and not parameter.required
-    options.setdefault("defaultValue", parameter.default)
+    optional = parameter.default is None
+    options.setdefault("defaultValue", None if parameter.required else parameter.default)
     definition = kind(parameter.name, tr(parameter.label), optional=optional, **options)
     if parameter.advanced:
         definition.setFlags(definition.flags() | compat.ADVANCED)
     return definition
 
 
-def _kind_and_options(parameter: p.Parameter) -> tuple[Any, dict[str, Any]]:
-    if isinstance(parameter, p.Number):
-        number_type = compat.INTEGER if parameter.whole else compat.DOUBLE
+def _kind_and_options(parameter: p.AnyParameter) -> tuple[Any, dict[str, Any]]:
+    if isinstance(parameter, (p.Number, p.Count)):
+        number_type = compat.INTEGER if isinstance(parameter, p.Count) else compat.DOUBLE
         limits = {"minValue": parameter.low, "maxValue": parameter.high}
         return core.QgsProcessingParameterNumber, {"type": number_type, **limits}
-    if isinstance(parameter, p.Choice):
-        default = parameter.default
+    if isinstance(parameter, p.Options):
+        default, several = parameter.default, isinstance(parameter, p.Choices)
         return core.QgsProcessingParameterEnum, {
             "options": list(parameter.options),
-            "allowMultiple": parameter.multiple,
+            "allowMultiple": several,
             "usesStaticStrings": True,
-            "defaultValue": default.split(",") if parameter.multiple and default else default,
+            "defaultValue": default.split(",") if several and default else default,
         }
     if isinstance(parameter, p.Source):
         types = [] if parameter.kind is None else [compat.SOURCE_TYPES[parameter.kind]]
         if parameter.kind in (None, POINTS):
             types.append(compat.ANY_TABLE)  # a table with longitude and latitude serves as points
         return core.QgsProcessingParameterFeatureSource, {"types": types}
-    if isinstance(parameter, p.Field):
+    if isinstance(parameter, (p.Field, p.Fields)):
         options = {
             "parentLayerParameterName": parameter.parent,
-            "allowMultiple": parameter.multiple,
+            "allowMultiple": isinstance(parameter, p.Fields),
         }
         return core.QgsProcessingParameterField, options
     if isinstance(parameter, p.Condition):
         return core.QgsProcessingParameterExpression, {"parentLayerParameterName": parameter.parent}
+    if isinstance(parameter, p.Files):
+        return core.QgsProcessingParameterMultipleLayers, {"layerType": compat.FILES}
     if isinstance(parameter, p.File):
-        if parameter.multiple:
-            return core.QgsProcessingParameterMultipleLayers, {"layerType": compat.FILES}
         file_filter = f"{tr('Supported files')} ({parameter.patterns});;{tr('All files')} (*.*)"
         return core.QgsProcessingParameterFile, {"fileFilter": file_filter}
     plain = {

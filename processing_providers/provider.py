@@ -2,32 +2,13 @@
 
 from __future__ import annotations
 
-from importlib import import_module
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from . import lifetime
-from .compat import tr
-
-RESOURCES = Path(__file__).resolve().parent.parent / "resources"
-ICON = RESOURCES / "icons" / "quakeline.svg"
-CORE_PACKAGES = ("numpy", "scipy", "shapely")
-
-
-def missing_packages(names: tuple[str, ...]) -> str:
-    """What to tell the user; empty if all are there."""
-    missing = [name for name in names if find_spec(name) is None]
-    if not missing:
-        return ""
-    return tr(
-        "QuakeLine needs the Python package(s) {names}. Install them for the Python that QGIS "
-        "uses (Debian and Ubuntu: apt install {debian}; Windows: the OSGeo4W setup; macOS: pip "
-        "from the QGIS application), then restart QGIS."
-    ).format(names=", ".join(missing), debian=" ".join(f"python3-{name}" for name in missing))
+from .compat import CORE_PACKAGES, ICON, missing_packages, tr
 
 
 class QuakeLineProvider(QgsProcessingProvider):
@@ -57,8 +38,12 @@ class QuakeLineProvider(QgsProcessingProvider):
         if missing_packages(CORE_PACKAGES):
             self.addAlgorithm(_MissingPackages())
             return
-        for algorithm in import_module(".algorithms", __package__).ALGORITHMS:
-            self.addAlgorithm(algorithm())
+        # These import the packages that were just checked.
+        from ..engine.jobs.spec.job import find_job, job_modules
+        from .base import Algorithm
+
+        for name in job_modules():
+            self.addAlgorithm(Algorithm(find_job(name)))
 
 
 class _MissingPackages(QgsProcessingAlgorithm):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -16,7 +16,8 @@ from ..engine.base.arrays import Bools, Floats
 from ..engine.base.errors import InputError
 from ..engine.base.feedback import Feedback
 from ..engine.formats import tables
-from ..engine.geo.layer import Layer, gis_layer, table_layer
+from ..engine.formats.tables import table_layer
+from ..engine.geo.layer import Layer, gis_layer
 from ..engine.geo.raster import Extent, GridFrame, Raster
 from ..engine.jobs.spec import parameters as p
 from . import compat, main_thread
@@ -82,7 +83,7 @@ class Reader:
     def __init__(
         self,
         algorithm: core.QgsProcessingAlgorithm,
-        declared: Sequence[p.Parameter],
+        declared: Iterable[p.AnyParameter],
         parameters: dict[str, Any],
         context: core.QgsProcessingContext,
     ) -> None:
@@ -112,7 +113,7 @@ class Reader:
         return self._values
 
     def _open(
-        self, algorithm: Any, parameter: p.Parameter, value: Any, parameters: Any, context: Any
+        self, algorithm: Any, parameter: p.AnyParameter, value: Any, parameters: Any, context: Any
     ) -> Callable[[], Any]:
         """Returns what reads the value. Errors wait for that: Processing loses those of `prepare`."""
         definition = None
@@ -144,8 +145,10 @@ class Reader:
         if isinstance(parameter, p.Condition):
             scope = algorithm.createExpressionContext(parameters, context)
             return partial(self._condition, parameter, str(value), scope)
-        if isinstance(parameter, p.File):
-            self.sources += parameter.clean(value) if parameter.multiple else [str(value)]
+        if isinstance(parameter, (p.File, p.Files)):
+            self.sources += (
+                parameter.clean(value) if isinstance(parameter, p.Files) else [str(value)]
+            )
         return lambda: value
 
     def _layer(self, parameter: p.Source, given: str, vector: VectorSnapshot | None) -> Layer:
@@ -179,7 +182,9 @@ class Reader:
             name, ids, _Columns(features), blobs, crs, self._feedback, repaired, features
         )
 
-    def _raster(self, parameter: p.Parameter, given: str, raster: RasterSnapshot | None) -> Raster:
+    def _raster(
+        self, parameter: p.AnyParameter, given: str, raster: RasterSnapshot | None
+    ) -> Raster:
         if raster is None or not raster.columns:
             raise parameter.error(f"'{given}' cannot be opened as a raster of values.")
         crs = engine_crs(raster.crs, f"Raster '{raster.name}'", self._transforms)
@@ -202,7 +207,7 @@ class Reader:
         names, metadata = _raster_labels(raster)
         return Raster(raster.name, frame, names, read, metadata)
 
-    def _extent(self, parameter: p.Parameter, box: Any, crs: Any) -> Extent:
+    def _extent(self, parameter: p.AnyParameter, box: Any, crs: Any) -> Extent:
         own = engine_crs(crs, parameter.name, self._transforms) if crs.isValid() else None
         return Extent(box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum(), own)
 

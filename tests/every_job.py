@@ -121,7 +121,7 @@ def calls(folder):
 def figures(algorithm, parameters):
     """Each value, and the count and sum of each column of numbers and each raster."""
     from quakeline.engine import frames
-    from quakeline.engine.jobs import find_job
+    from quakeline.engine.jobs.spec.job import find_job
 
     names = [output.name.removeprefix("OUTPUT_") for output in find_job(algorithm).outputs]
     with warnings.catch_warnings():

@@ -233,7 +233,7 @@ def bay_area(folder, **changes):
 def job_inputs(name, wanted=(), **parameters):
     """The checked inputs that the algorithm would hand to its job."""
     from quakeline.engine.base.feedback import Feedback
-    from quakeline.engine.jobs.spec.parameters import Inputs
+    from quakeline.engine.jobs.spec.inputs import Inputs
     from quakeline.processing_providers.reader import Reader
 
     algorithm = core.QgsApplication.processingRegistry().createAlgorithmById(f"quakeline:{name}")

@@ -6,38 +6,16 @@ from typing import Any
 
 from plugin_loader import ROOT, algorithms
 
-KINDS = {
-    "Source": "layer",
-    "RasterSource": "raster",
-    "Field": "field",
-    "Flag": "yes or no",
-    "Area": "extent",
-    "Condition": "expression",
-    "Numbers": "numbers",
-}
-
 
 def _row(parameter: Any) -> str:
-    kind = type(parameter).__name__
-    takes = KINDS.get(kind, kind.lower())
-    if kind == "Choice":
-        takes = ", ".join(f"`{option}`" for option in parameter.options)
-    elif kind == "Number":
-        takes = f"{parameter.low:,.10g} to {parameter.high:,.10g}"
-    default = (
-        "required"
-        if parameter.required
-        else ""
-        if parameter.default is None
-        else f"{parameter.default}"
-    )
-    return f"| `{parameter.name}` | {parameter.label} | {takes} | {default} |"
+    default = "" if parameter.default is None else parameter.default
+    shown = "required" if parameter.required else default
+    return f"| `{parameter.name}` | {parameter.label} | {parameter.takes} | {shown} |"
 
 
 def reference() -> str:
-    from quakeline.engine.jobs.spec.help_notes import NOTES
-
-    notes = [" ".join(note.split()) for note in NOTES.values()]
+    parameters = (own for algorithm in algorithms() for own in algorithm.job.parameters)
+    notes = list(dict.fromkeys(" ".join(own.note.split()) for own in parameters if own.note))
     lines = [
         "# Algorithms",
         "",
@@ -53,7 +31,7 @@ def reference() -> str:
     for algorithm in algorithms():
         lines += ["", f"## {algorithm.name()}"]
         lines += [
-            line for text in algorithm.help_paragraphs() if text not in notes for line in ("", text)
+            line for text in algorithm.job.paragraphs if text not in notes for line in ("", text)
         ]
         for advanced in (False, True):
             rows = [

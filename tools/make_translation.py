@@ -12,6 +12,7 @@ from plugin_loader import ROOT, algorithms
 def texts() -> Iterator[str]:
     from quakeline.engine.base.resources import read_rows
     from quakeline.engine.reports.palette import ZONE_LABELS
+    from quakeline.processing_providers.maps import STYLES
 
     for path in sorted(
         [*(ROOT / "ui").glob("*.py"), *(ROOT / "processing_providers").rglob("*.py")]
@@ -23,15 +24,10 @@ def texts() -> Iterator[str]:
                 and isinstance(node.args[0], ast.Constant)
             ):
                 yield str(node.args[0].value)
-    for algorithm in algorithms():
-        yield from (
-            algorithm.title,
-            algorithm.section,
-            algorithm.keywords,
-            *algorithm.help_paragraphs(),
-        )
-        yield from (item.label for item in (*algorithm.job.parameters, *algorithm.job.outputs))
-        for style in algorithm.styles.values():
+    for job in (algorithm.job for algorithm in algorithms()):
+        yield from (job.title, job.section, job.keywords, *job.paragraphs)
+        yield from (item.label for item in (*job.parameters, *job.outputs))
+        for style in STYLES.get(job.id, {}).values():
             yield from (label for label, _ in getattr(style, "classes", {}).values())
             yield getattr(style, "label", "")
     yield from (

@@ -11,8 +11,7 @@ from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction, QApplication, QMenu
 
-from ..processing_providers.compat import tr
-from ..processing_providers.provider import CORE_PACKAGES, ICON, RESOURCES, missing_packages
+from ..processing_providers.compat import CORE_PACKAGES, ICON, RESOURCES, missing_packages, tr
 
 
 class Desktop:

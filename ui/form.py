@@ -5,12 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
-from qgis.gui import (
-    QgsCheckableComboBox,
-    QgsDoubleSpinBox,
-    QgsFieldComboBox,
-    QgsSpinBox,
-)
+from qgis.gui import QgsCheckableComboBox, QgsDoubleSpinBox, QgsFieldComboBox, QgsSpinBox
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import QTimer
 

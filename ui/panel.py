@@ -10,8 +10,7 @@ from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import Qt, QTime, QTimer
 from qgis.PyQt.QtGui import QColor
 
-from ..processing_providers.compat import tr
-from ..processing_providers.provider import missing_packages
+from ..processing_providers.compat import missing_packages, tr
 from . import sample
 from .boxes import WheelScrolls
 from .form import Form

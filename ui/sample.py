@@ -6,8 +6,7 @@ from typing import Any
 
 from qgis import core
 
-from ..processing_providers.compat import tr
-from ..processing_providers.provider import RESOURCES
+from ..processing_providers.compat import RESOURCES, tr
 
 VS30_MS = 350
 PEOPLE_FIELDS = ["morning", "evening"]

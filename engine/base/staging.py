@@ -194,6 +194,20 @@ def placed(*drafts: Draft) -> Iterator[None]:
         draft.keep()
 
 
+@contextmanager
+def replacing(path: Path, name: str) -> Iterator[Path]:
+    """Gives the path of one draft, which takes the file's place if the block ends well."""
+    with writing(path, name), Staging() as staging:
+        check_writable(path)
+        draft = staging.draft(path)
+        try:
+            yield draft.path
+        finally:
+            draft.seal()  # also names a full disk more plainly than GDAL does
+        with placed(draft):
+            pass
+
+
 def _unused_name() -> str:
     return PREFIX + uuid.uuid4().hex[:12]
 

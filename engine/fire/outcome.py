@@ -9,8 +9,8 @@ import numpy as np
 
 from ..base.arrays import Bools, Floats, Ints
 from ..gas.damage_process import Damage
-from ..gas.pipes import Segments
 from ..gas.supply import Outage
+from ..geo.segments import Segments
 from .exposure.model import Fires
 
 

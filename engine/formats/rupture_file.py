@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,38 +10,40 @@ import numpy as np
 from ..base import text
 from ..base.arrays import Floats
 from ..base.errors import InputError
+from ..base.feedback import Feedback
 from ..geo.earth import LocalPlane, wrap_degrees
-from ..jobs.shaking.inputs.faults import RAKE_RANGE_DEG
-from ..jobs.spec.parameters import File, Inputs
 from ..shaking.rupture import BLIND_BELOW_KM, Rupture
-from ..shaking.scaling import signed_rake_deg
-from .tables import decode, read_bytes
+from ..shaking.scaling import RAKE_RANGE_DEG, signed_rake_deg
+from .tables import decode
 
-RUPTURE_FILE = File("RUPTURE", "ShakeMap rupture.json", patterns="*.json", advanced=True)
 RAKE_OF_MECHANISM = {"SS": 0.0, "RS": 90.0, "NM": -90.0}
 MAX_DEPTH_KM = 700
 MAX_HYPOCENTER_MISS_KM = 5.0  # about the error of a well-located earthquake
 
 
-def read_rupture(inputs: Inputs) -> Rupture:
-    return parse_rupture(read_bytes(inputs["RUPTURE"]), Path(inputs["RUPTURE"]).name, inputs)
-
-
-def parse_rupture(data: bytes, name: str, inputs: Inputs) -> Rupture:
-    """MAGNITUDE and RAKE, where the job has them, override the file's."""
-    content = decode(data, name, inputs.feedback)
+def parse_rupture(
+    data: bytes,
+    name: str,
+    feedback: Feedback,
+    magnitude: float | None = None,
+    rake_deg: float | None = None,
+) -> Rupture:
+    """A magnitude or rake that is given overrides the file's."""
+    content = decode(data, name, feedback)
     try:
-        return _rupture(json.loads(content), inputs)
+        return _rupture(json.loads(content), feedback, magnitude, rake_deg)
     except KeyError as error:
         raise InputError(f"'{name}' is not a ShakeMap rupture: it has no {error}.") from error
     except (ValueError, TypeError, IndexError, AttributeError, RecursionError) as error:
         raise InputError(f"'{name}' is not a ShakeMap rupture: {error}.") from error
 
 
-def _rupture(document: Any, inputs: Inputs) -> Rupture:
+def _rupture(
+    document: Any, feedback: Feedback, magnitude: float | None, rake_deg: float | None
+) -> Rupture:
     event = document["metadata"]
     lon, lat, depth_km = text.numbers([event[key] for key in ("lon", "lat", "depth")])
-    magnitude = inputs.get("MAGNITUDE") or text.number(event["mag"])
+    magnitude = magnitude or text.number(event["mag"])
     if not (
         abs(lon) <= 360
         and abs(lat) <= 90
@@ -67,10 +68,11 @@ def _rupture(document: Any, inputs: Inputs) -> Rupture:
     corners = np.concatenate(panels)
     is_blind = corners[..., 2].min(axis=1) > BLIND_BELOW_KM
     depth_km = max(depth_km, 0)
-    rupture = Rupture(magnitude, _rake(event, inputs), plane, depth_km, corners, title, is_blind)
+    rake_deg = _rake(event, feedback) if rake_deg is None else float(wrap_degrees(rake_deg))
+    rupture = Rupture(magnitude, rake_deg, plane, depth_km, corners, title, is_blind)
     miss_km = rupture.hypocenter_km(depth_km)
     if miss_km > MAX_HYPOCENTER_MISS_KM:
-        inputs.feedback.warn(
+        feedback.warn(
             f"The hypocenter of rupture {title} is {miss_km:.1f} km from its planes. Both were "
             "used as given; check the file."
         )
@@ -96,17 +98,15 @@ def _panels(ring: Floats, plane: LocalPlane) -> Floats:
     return panels[np.hypot(*np.diff(top[:, :2], axis=0).T) > 1e-6]
 
 
-def _rake(event: Any, inputs: Inputs) -> float:
-    given, stated = inputs.get("RAKE"), text.number(event.get("rake"))
-    if given is not None:
-        return float(wrap_degrees(given))
+def _rake(event: Any, feedback: Feedback) -> float:
+    stated = text.number(event.get("rake"))
     if stated and RAKE_RANGE_DEG[0] <= stated <= RAKE_RANGE_DEG[1]:
         return float(signed_rake_deg(stated))
     if abs(stated) > 0:
-        inputs.feedback.warn(f"The rupture's rake of {stated:g} is impossible, and was not used.")
+        feedback.warn(f"The rupture's rake of {stated:g} is impossible, and was not used.")
     mechanism = str(event.get("mech")).strip().upper()
     if mechanism not in RAKE_OF_MECHANISM:
-        inputs.feedback.warn(
+        feedback.warn(
             "The rupture's rake is missing or a placeholder; it was taken as strike-slip. "
             "Set RAKE where you compute its shaking."
         )

@@ -2,7 +2,13 @@
 
 from __future__ import annotations
 
+import gzip
+import io
+import zipfile
+import zlib
 from dataclasses import dataclass
+from pathlib import PurePosixPath
+from typing import IO
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -12,7 +18,8 @@ from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..geo.crs import WGS84
 from ..geo.raster import GridFrame
-from .xml import parse_xml
+from .tables import MAX_FILE_BYTES
+from .xml import looks_like_xml, parse_xml
 
 _TO_G = {"pctg": 0.01, "%g": 0.01, "g": 1.0}
 # The factors from the units that ShakeMaps use to g, cm/s and m/s.
@@ -92,3 +99,47 @@ def _cell_order(frame: GridFrame, lon: Floats, lat: Floats, name: str) -> Floats
     if not np.array_equal(cell[order], np.arange(len(cell))):
         raise InputError(f"'{name}' is damaged: its positions do not fill its grid_specification.")
     return order
+
+
+def unpack(data: bytes, name: str) -> tuple[bytes, bytes]:
+    """The grid and the rupture; empty where the file has none."""
+    try:
+        if data.startswith(b"\x1f\x8b"):
+            data = _limited(gzip.GzipFile(fileobj=io.BytesIO(data)), name)
+        if not data.startswith(b"PK"):
+            return (
+                (data, b"")
+                if looks_like_xml(data) or not name.lower().endswith("json")
+                else (b"", data)
+            )
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = [
+                member
+                for member in archive.namelist()
+                if not PurePosixPath(member).name.startswith(".")
+            ]
+
+            def ending(suffix: str) -> list[str]:
+                return [member for member in members if member.lower().endswith(suffix)]
+
+            grids = [
+                member
+                for member in ending("grid.xml")
+                if PurePosixPath(member).name.lower() == "grid.xml"
+            ]
+            grids, ruptures = grids or ending(".xml"), ending("rupture.json")
+            if len(grids) != 1:
+                raise InputError(
+                    f"'{name}' must hold one grid.xml; it has {len(grids)} XML files. Unzip it."
+                )
+            rupture = _limited(archive.open(ruptures[0]), name) if len(ruptures) == 1 else b""
+            return _limited(archive.open(grids[0]), name), rupture
+    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError) as error:
+        raise InputError(f"'{name}' cannot be unpacked: {error}.") from error
+
+
+def _limited(stream: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
+    data = stream.read(MAX_FILE_BYTES + 1)
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"'{name}' unpacks to more than {MAX_FILE_BYTES // 10**6} MB.")
+    return data

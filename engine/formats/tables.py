@@ -14,6 +14,8 @@ from typing import Any
 from ..base import text
 from ..base.errors import InputError
 from ..base.feedback import Feedback, first_few
+from ..geo.layer import Layer
+from ..geo.shapes import Shapes
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".psv")
 SHEET_SUFFIXES = (".xlsx", ".ods", ".xls")
@@ -207,3 +209,16 @@ def _header_position(rows: list[Row]) -> int:
     filled = [sum(map(bool, cells)) for _, cells in rows[:SNIFF_LINES]]
     needed = max(min(2, max(filled)), 0.6 * max(filled))
     return next(position for position, count in enumerate(filled) if count >= needed)
+
+
+def table_layer(table: TextTable, name: str, feedback: Feedback) -> Layer:
+    return Layer(
+        name,
+        table.lines,
+        table.columns,
+        Shapes.from_wkb([None] * len(table.lines)),
+        feedback,
+        decimal_mark=table.decimal_mark,
+        id_kind="lines",
+        suspect_ids=table.short_lines,
+    )

@@ -4,44 +4,29 @@
     result = frames.firerisk(pipes=pipes, epicenters=epicenters, magnitude=7, pressure=17)
     result["summary"]
 
-Keywords are the algorithms' parameters in lower case. The names in `__all__` are public.
+Every algorithm is a function, and its `help()` lists its parameters. The names in `__all__` are public.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
 from typing import Any
 
 from ..base.errors import InputError
+from ..jobs.spec.job import job_modules
+from .functions import function_of
 from .rasters import Raster
+from .report import Report
 from .running import QuakeLineWarning, run
 
-__all__ = [
-    "InputError",
-    "QuakeLineWarning",
-    "Raster",
-    "annualfirerisk",
-    "firerisk",
-    "hazardmap",
-    "probabilistichazard",
-    "run",
-    "shakingatassets",
-    "shakingfield",
-]
+__all__ = ["InputError", "QuakeLineWarning", "Raster", "Report", "run", *job_modules()]
 
 
-def _shortcut(algorithm: str) -> Callable[..., dict[str, Any]]:
-    def call(*, outputs: Collection[str] | None = None, **parameters: Any) -> dict[str, Any]:
-        return run(algorithm, outputs=outputs, **parameters)
-
-    call.__name__ = call.__qualname__ = algorithm
-    call.__doc__ = f'The same as `run("{algorithm}", ...)`.'
-    return call
+def __getattr__(name: str) -> Any:
+    """An algorithm's module is loaded when its function is first used."""
+    if name not in job_modules():
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return globals().setdefault(name, function_of(name))
 
 
-annualfirerisk = _shortcut("annualfirerisk")
-firerisk = _shortcut("firerisk")
-hazardmap = _shortcut("hazardmap")
-probabilistichazard = _shortcut("probabilistichazard")
-shakingatassets = _shortcut("shakingatassets")
-shakingfield = _shortcut("shakingfield")
+def __dir__() -> list[str]:
+    return __all__

@@ -15,7 +15,7 @@ from rasterio.windows import Window
 
 from ..base.arrays import Floats
 from ..base.errors import InputError
-from ..base.staging import Staging, check_writable, placed, writing
+from ..base.staging import replacing
 from ..geo import raster
 from ..jobs.spec.outputs import Grid
 from .transforms import engine_crs, pyproj_crs
@@ -36,18 +36,11 @@ class Raster:
         if str(path).startswith("/vsi") or "://" in str(path) or hasattr(path, "write"):
             self._write(path)  # has no folder to hold a draft
             return
-        with writing(path, "The raster"), Staging() as staging:
-            check_writable(Path(path))
-            draft = staging.draft(Path(path))
-            try:
-                self._write(draft.path)
-            finally:
-                draft.seal()  # also names a full disk more plainly than GDAL does
-            with rasterio.open(draft.path) as file:
+        with replacing(Path(path), "The raster") as draft:
+            self._write(draft)
+            with rasterio.open(draft) as file:
                 if not np.array_equal(file.read(), self.values.astype("float32"), equal_nan=True):
                     raise OSError("the file is incomplete")
-            with placed(draft):
-                pass
 
     def _write(self, path: Any) -> None:
         count, height, width = self.values.shape

@@ -12,12 +12,15 @@ from typing import Any
 import numpy as np
 
 from ..base.errors import InputError
-from ..base.feedback import Feedback
+from ..base.feedback import Feedback, Progress
 from ..geo.raster import Extent
-from ..jobs import find_job
 from ..jobs.spec import parameters as p
-from ..jobs.spec.outputs import REPORT, Grid, Table, ValueOutput
+from ..jobs.spec.inputs import Inputs
+from ..jobs.spec.job import Job, find_job
+from ..jobs.spec.outputs import REPORT, Grid, Output, Table, ValueOutput
+from .progress import progress_bar
 from .rasters import from_grid, read_raster
+from .report import Report
 from .tables import read_layer, to_frame
 from .transforms import engine_crs
 
@@ -26,21 +29,26 @@ class QuakeLineWarning(UserWarning):
     """Something about the inputs that should be checked before the result is relied on."""
 
 
+def offered_outputs(job: Job) -> dict[str, Output]:
+    return {output.name.removeprefix("OUTPUT_").lower(): output for output in job.outputs}
+
+
 def run(
-    algorithm: str, *, outputs: Collection[str] | None = None, **parameters: Any
+    algorithm: str,
+    *,
+    outputs: Collection[str] | None = None,
+    progress: bool | Progress | None = None,
+    **parameters: Any,
 ) -> dict[str, Any]:
     """Runs an algorithm by its id, such as "firerisk".
 
     The result's keys, and `outputs`, are its outputs in lower case and without "OUTPUT_". Without
-    `outputs` it has those that the dialog makes by default. There are no reports.
+    `outputs` it has those that the dialog makes by default, apart from the "report".
+    `progress` turns the bar on or off, or is a function to call with the fraction done.
     """
     job = find_job(algorithm.removeprefix("quakeline:"))
     declared = {parameter.name.lower(): parameter for parameter in job.parameters}
-    offered = {
-        output.name.removeprefix("OUTPUT_").lower(): output
-        for output in job.outputs
-        if output != REPORT
-    }
+    offered = offered_outputs(job)
     for names, known, kind in (
         (parameters, declared, "parameter"),
         (outputs or (), offered, "output"),
@@ -54,28 +62,35 @@ def run(
     keys = (
         [name.lower() for name in outputs]
         if outputs
-        else [key for key, output in offered.items() if output.by_default]
+        else [key for key, output in offered.items() if output.by_default and output != REPORT]
     )
     keys += [key for key, output in offered.items() if isinstance(output, ValueOutput)]
     feedback = Feedback(on_info=logging.getLogger("quakeline").info)
     try:
-        with ExitStack() as open_files:
+        with ExitStack() as open_files, progress_bar(job.title, progress) as feedback.progress:
             given = (
                 (declared[name.lower()], value)
                 for name, value in parameters.items()
                 if value is not None
             )
             values = {own.name: _convert(own, value, feedback, open_files) for own, value in given}
-            inputs = p.Inputs(job.parameters, values, [offered[key].name for key in keys], feedback)
+            inputs = Inputs(job.parameters, values, [offered[key].name for key in keys], feedback)
             _check_conditions(inputs)
-            found = job.run(inputs).outputs
+            result = job.run(inputs)
+            found = dict(result.outputs)
+            if inputs.wants(REPORT.name):
+                from ..reports.pages import REPORTS  # needs matplotlib, which is optional
+
+                found[REPORT.name] = Report(REPORTS[job.id](inputs, result.details))
     finally:
         for message in feedback.warnings:
             warnings.warn(message, QuakeLineWarning, stacklevel=2)
     return {key: _deliver(found[offered[key].name]) for key in keys if offered[key].name in found}
 
 
-def _convert(parameter: p.Parameter, value: Any, feedback: Feedback, open_files: ExitStack) -> Any:
+def _convert(
+    parameter: p.AnyParameter, value: Any, feedback: Feedback, open_files: ExitStack
+) -> Any:
     name = parameter.name.lower()
     if isinstance(parameter, p.Source):
         return read_layer(value, name, parameter.located, feedback)
@@ -96,12 +111,12 @@ def _convert(parameter: p.Parameter, value: Any, feedback: Feedback, open_files:
     return np.asarray(value) if isinstance(parameter, p.Condition) else value
 
 
-def _check_conditions(inputs: p.Inputs) -> None:
+def _check_conditions(inputs: Inputs) -> None:
     for parameter in inputs.parameters:
-        chosen = inputs[parameter.name]
-        if not isinstance(parameter, p.Condition) or chosen is None:
+        if not isinstance(parameter, p.Condition) or (chosen := inputs[parameter]) is None:
             continue
-        if chosen.dtype != bool or chosen.shape != (len(inputs[parameter.parent]),):
+        (layer,) = (inputs[own] for own in inputs.parameters if own.name == parameter.parent)
+        if chosen.dtype != bool or chosen.shape != (len(layer),):
             raise parameter.error("give one True or False for each feature.")
 
 

@@ -14,7 +14,8 @@ from shapely.validation import make_valid
 from ..base.errors import InputError
 from ..base.feedback import Feedback
 from ..formats import tables
-from ..geo.layer import Layer, gis_layer, table_layer
+from ..formats.tables import table_layer
+from ..geo.layer import Layer, gis_layer
 from ..jobs.spec.outputs import Table
 from .transforms import engine_crs, pyproj_crs
 

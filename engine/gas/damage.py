@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..base.arrays import Floats
 from ..base.units import M_PER_FOOT, M_PER_INCH
+from ..ground.failure import Ground
 
 # Hazus. ALA gives no split, so these serve it too.
 SHAKING_BREAK_SHARE = 0.2
@@ -30,6 +32,17 @@ class RepairModel:
     def ground_per_km(self, probability: Floats, pgd_m: Floats) -> Floats:
         """`pgd_m` is the displacement given that the ground fails."""
         return self.ground_scale * probability * (pgd_m / M_PER_INCH) ** self.ground_power
+
+    def on_ground_per_km(self, ground: Ground, pga_g: Floats, magnitude: Any) -> Floats:
+        """From all ways in which it can fail. Unknown ground adds none."""
+        failure = ground.failure(pga_g, magnitude)
+        # How Hazus combines spread and settlement for pipes is unconfirmed; we take the larger.
+        wet = self.ground_per_km(
+            failure["p_liq"], np.maximum(failure["spread_m"], failure["settle_m"])
+        )
+        steep = self.ground_per_km(failure["p_slide"], failure["slide_m"])
+        given = self.ground_per_km(np.ones(1), ground.given_pgd_m)
+        return np.where(np.isnan(given), np.nan_to_num(wet) + np.nan_to_num(steep), given)
 
 
 # ALA (2001) counts repairs per 1000 ft, with PGV in inches per second.

@@ -181,5 +181,7 @@ class _Patches:
     def expected(self, residual: Residual) -> Floats:
         ln_median, tau, phi = self._pga
         pga_g = np.exp(ln_median + tau * residual.between + phi * residual.within[self._cell])
-        per_km = self._ground.repairs_per_km(self._loads.pipes.model, pga_g, self._loads.magnitude)
+        per_km = self._loads.pipes.model.on_ground_per_km(
+            self._ground, pga_g, self._loads.magnitude
+        )
         return self.groups.totals[: len(per_km), None] * per_km

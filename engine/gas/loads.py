@@ -54,8 +54,8 @@ class Loads:
         pipes, own = self.pipes, self.failing_segments()
         repairs = np.zeros(len(self.covered))
         if pipes.ground:
-            per_km = pipes.ground[own].repairs_per_km(
-                pipes.model, np.exp(self.pga.ln_median[own]), self.magnitude
+            per_km = pipes.model.on_ground_per_km(
+                pipes.ground[own], np.exp(self.pga.ln_median[own]), self.magnitude
             )
             repairs[own] = per_km * pipes.length_km[own] * pipes.ground_factor[own]
         return repairs

@@ -15,8 +15,8 @@ from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats, Ints, batches, group_rows
 from ..geo import earth
+from ..geo.segments import SEGMENT_M, Segments
 from ..geo.spatial import PAIRS_PER_BATCH, PointIndex
-from .pipes import SEGMENT_M, Segments
 
 TOUCH_M = 0.01  # nearer than this is the same place
 LINE_GAP_M = 1.0  # between lines, on the scale of stations

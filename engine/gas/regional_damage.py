@@ -8,6 +8,7 @@ import numpy as np
 
 from ..base.arrays import Floats, Ints, group_rows, mean_by, ranges
 from ..geo import earth
+from ..geo.segments import SEGMENT_M, Segments
 from ..ground.offset import Crossings, surface_rupture_probability, trace_crossings
 from ..hazard.event_set import Earthquakes
 from ..shaking import residuals
@@ -16,7 +17,6 @@ from ..shaking.residuals import Residual
 from ..shaking.rupture import Rupture, squared_to_segment
 from .damage_process import Damage, SegmentGroups, poisson_events
 from .loads import Vulnerability
-from .pipes import SEGMENT_M, Segments
 
 LN_VS30_STEP = 0.02
 PAIRS_AT_ONCE = 200_000
@@ -125,7 +125,9 @@ class RegionalDamage:
         weak = near[self._failing.totals[near] > 0]
         if self._ground and len(weak):
             pga_g, magnitude = np.maximum(field.at(PGA, weak), 1e-6), field.batch.ruptures.magnitude
-            scatter(self._failing, weak, self._ground[weak].repairs_per_km(model, pga_g, magnitude))
+            scatter(
+                self._failing, weak, model.on_ground_per_km(self._ground[weak], pga_g, magnitude)
+            )
         if self._pipes.offset_km:
             found += self._offsets(field, near, random)
         quake, segment, fraction = map(np.concatenate, zip(*found))

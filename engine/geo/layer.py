@@ -15,7 +15,6 @@ from ..base import text
 from ..base.arrays import Bools, Floats, Ints
 from ..base.errors import InputError
 from ..base.feedback import Feedback, first_few
-from ..formats.tables import TextTable
 from .crs import WGS84, Crs
 from .shapes import Shapes
 
@@ -229,19 +228,6 @@ def gis_layer(
     layer = Layer(name, ids, columns, shapes, feedback, crs, wkb=wkb, native=native)
     layer.warn(np.array(repaired, dtype=bool), "invalid geometry; a repaired copy was used.")
     return layer
-
-
-def table_layer(table: TextTable, name: str, feedback: Feedback) -> Layer:
-    return Layer(
-        name,
-        table.lines,
-        table.columns,
-        Shapes.from_wkb([None] * len(table.lines)),
-        feedback,
-        decimal_mark=table.decimal_mark,
-        id_kind="lines",
-        suspect_ids=table.short_lines,
-    )
 
 
 def _wkb_or_none(wkt: str) -> bytes | None:

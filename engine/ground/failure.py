@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Floats, Ints
-from ..gas.damage import RepairModel
 from . import landslide, liquefaction
 
 UNKNOWN = -1
@@ -44,14 +43,3 @@ class Ground:
             "p_slide": known_steep * landslide.probability(steep, pga_g),
             "slide_m": known_steep * landslide.displacement_m(steep, pga_g, magnitude),
         }
-
-    def repairs_per_km(self, model: RepairModel, pga_g: Floats, magnitude: Any) -> Floats:
-        """Of the reference material. Unknown ground adds none."""
-        failure = self.failure(pga_g, magnitude)
-        # How Hazus combines spread and settlement for pipes is unconfirmed; we take the larger.
-        wet = model.ground_per_km(
-            failure["p_liq"], np.maximum(failure["spread_m"], failure["settle_m"])
-        )
-        steep = model.ground_per_km(failure["p_slide"], failure["slide_m"])
-        given = model.ground_per_km(np.ones(1), self.given_pgd_m)
-        return np.where(np.isnan(given), np.nan_to_num(wet) + np.nan_to_num(steep), given)

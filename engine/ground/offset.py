@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import expit
 
 from ..base.arrays import Floats, Ints
-from ..gas.pipes import Segments
+from ..geo.segments import Segments
 from ..shaking import scaling
 from ..shaking.rupture import Rupture
 from .contacts import BAND_KM, contacts

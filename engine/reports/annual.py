@@ -8,9 +8,10 @@ import numpy as np
 
 from ..fire.simulation import summary
 from ..fire.simulation.annual_totals import REPLICATES
+from ..jobs.fire.inputs.annual import AnnualKeys
 from ..jobs.fire.tables.annual import RISKS, AnnualTables
+from ..jobs.spec.inputs import Inputs
 from ..jobs.spec.outputs import Table
-from ..jobs.spec.parameters import Inputs
 from . import fire, fire_maps, plots, retrofit
 from .page import Page
 
@@ -39,7 +40,8 @@ def report(inputs: Inputs, tables: AnnualTables) -> str:
         {names[metric]: first.yearly.series[tables.key(metric)].mean() for metric in metrics}
     )
     page.text(
-        f"From {inputs['EARTHQUAKES']:,} sampled earthquakes in {REPLICATES} replicates.", "note"
+        f"From {inputs[AnnualKeys.EARTHQUAKES]:,} sampled earthquakes in {REPLICATES} replicates.",
+        "note",
     )
     page.warnings()
     page.figure(fire_maps.risk_map(study, first.yearly, per="\na year"), "Risk along the pipes.")
@@ -74,7 +76,7 @@ def report(inputs: Inputs, tables: AnnualTables) -> str:
             )
             error = series.std(ddof=1) / np.sqrt(REPLICATES)
             table.append((label, own.title, series.mean(), error, *(row[0] for row in values)))
-    periods = (f"Once in {years:,g} years" for years in inputs["RETURN_PERIODS"])
+    periods = (f"Once in {years:,g} years" for years in inputs[AnnualKeys.RETURN_PERIODS])
     page.table(("Quantity", "Case", "Mean a year", "Standard error", *periods), table)
 
     page.heading(f"Sources: {names[metrics[-1]].lower()} a year")

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..jobs.hazard import fosm_hazard
 from ..jobs.hazard.fosm_hazard import FINE_LEVELS_G, WEIGHTED, SiteHazard
+from ..jobs.hazard.inputs.hazard import RETURN_PERIODS
 from ..jobs.hazard.recurrence import Estimate
-from ..jobs.spec.parameters import Inputs
+from ..jobs.spec.inputs import Inputs
 from ..shaking.measures import PGA
 from . import plots
 from .hazard import finish_curves
@@ -101,7 +103,7 @@ def fosm_report(inputs: Inputs, sites: list[SiteHazard]) -> str:
         )
         page.heading("Design values of PGA (g)", 3)
         page.table(
-            ("Method", *(f"{years:,g} years" for years in inputs["RETURN_PERIODS"])),
+            ("Method", *(f"{years:,g} years" for years in inputs[RETURN_PERIODS])),
             [(label, *site.values[method][WEIGHTED]) for method, label in METHOD_LABELS.items()],
         )
         figure, axes = plots.panels(2, 4)
@@ -109,7 +111,9 @@ def fosm_report(inputs: Inputs, sites: list[SiteHazard]) -> str:
             "By method": {
                 label: site.rates[method][WEIGHTED] for method, label in METHOD_LABELS.items()
             },
-            f"{METHOD_LABELS[inputs['METHOD']]}, by model": site.rates[inputs["METHOD"]],
+            f"{METHOD_LABELS[inputs[fosm_hazard.Keys.METHOD]]}, by model": site.rates[
+                inputs[fosm_hazard.Keys.METHOD]
+            ],
         }
         for one, (title, curves) in zip(axes, groups.items()):
             for name, rates in curves.items():

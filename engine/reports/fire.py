@@ -7,10 +7,12 @@ import numpy as np
 from ..fire.flames.zones import ZONES
 from ..fire.simulation import summary
 from ..fire.simulation.totals import BY_ZONE, Totals, standard_error
-from ..jobs.fire.inputs.study import FireStudy
+from ..jobs.fire.fire_risk import Keys
+from ..jobs.fire.inputs.study import FireStudy, StudyKeys
 from ..jobs.fire.tables.scenario import FireRiskTables, Run
 from ..jobs.shaking.inputs.earthquakes import describe
-from ..jobs.spec.parameters import Inputs
+from ..jobs.shaking.inputs.ground_motion import VARIABILITY
+from ..jobs.spec.inputs import Inputs
 from . import fire_maps, plots, retrofit
 from .page import Page
 from .palette import ZONE_LABELS
@@ -51,7 +53,7 @@ def _series(study: FireStudy, run: Run, metric: str, zone: str = "") -> np.ndarr
 
 
 def headline_keys(study: FireStudy, totals: Totals) -> dict[str, tuple[str, str]]:
-    zone = study.inputs["ZONE"]
+    zone = study.inputs[StudyKeys.ZONE]
     keys = {
         f"{label} within {ZONE_LABELS[zone]}" if metric in BY_ZONE else label: (
             metric,
@@ -78,9 +80,10 @@ def _overview(page: Page, study: FireStudy, runs: list[Run]) -> None:
     else:
         rows = [(run.title, *figures.values()) for run, figures in zip(runs, means)]
         page.table(("Scenario", *means[0]), rows)
-    shaking = "sampled around its median" if study.inputs["VARIABILITY"] else "held at its median"
+    shaking = "sampled around its median" if study.inputs[VARIABILITY] else "held at its median"
     page.text(
-        f"Means of {study.inputs['ITERATIONS']:,} iterations, with the shaking {shaking}.", "note"
+        f"Means of {study.inputs[Keys.ITERATIONS]:,} iterations, with the shaking {shaking}.",
+        "note",
     )
 
 
@@ -111,7 +114,7 @@ def _scenario(page: Page, study: FireStudy, runs: list[Run]) -> None:
 def _exceedance(page: Page, study: FireStudy, runs: list[Run]) -> None:
     page.heading("Chance of exceedance", 3)
     figure, axes = plots.panels(2)
-    zone = study.inputs["ZONE"]
+    zone = study.inputs[StudyKeys.ZONE]
     for one, key, name in zip(
         axes, (("people", zone), ("deaths", "")), (f"People within {ZONE_LABELS[zone]}", "Deaths")
     ):
@@ -136,7 +139,7 @@ def _decisions(page: Page, study: FireStudy, runs: list[Run]) -> None:
 
 
 def _details(page: Page, study: FireStudy, run: Run) -> None:
-    zone = study.inputs["ZONE"]
+    zone = study.inputs[StudyKeys.ZONE]
     page.heading(f"Distributions: {run.title}", 3)
     series = {
         name: values for name, values in _headlines(study, run).items() if not np.isnan(values[0])

@@ -13,6 +13,7 @@ from ..geo import earth
 from ..geo.shapes import LINE, Shapes
 from ..jobs.fire.fire_zones import zone_rows
 from ..jobs.fire.inputs.study import FireStudy
+from ..jobs.gas.inputs.pipes import PIPES
 from ..shaking.rupture import Rupture
 from . import plots
 from .palette import ZONE_COLORS, ZONE_LABELS
@@ -108,7 +109,7 @@ def fire_map(study: FireStudy, fires: Fires) -> Figure:
 
     for land in (study.land.homes, study.land.parcels):
         view.polygons(nearby(land), **LAND_STYLE)
-    pipes = nearby(study.inputs["PIPES"].shapes)
+    pipes = nearby(study.inputs[PIPES].shapes)
     view.lines(pipes, np.arange(len(pipes.owner)), color="#55626e", linewidth=1, zorder=4)
     view.key("Pipe", color="#55626e", linewidth=1)
     _, columns, ellipses = zone_rows(footprints, fires.release, fires.lonlat, weather)

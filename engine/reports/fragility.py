@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..jobs.spec.parameters import Inputs
-from ..jobs.structures.fit_fragility import Group
+from ..jobs.spec.inputs import Inputs
+from ..jobs.structures import fit_fragility
+from ..jobs.structures.fit_fragility import FittedGroup
 from ..jobs.structures.inputs.bridges import SYSTEM
 from ..structures.fragility import STATES
 from . import plots
@@ -15,8 +16,8 @@ from .palette import SERIES
 MAX_GROUPS, MAX_CLOUDS = 8, 12
 
 
-def report(inputs: Inputs, details: tuple[str, list[Group]]) -> str:
-    (imt, groups), names = details, inputs["DEMAND_FIELDS"]
+def report(inputs: Inputs, details: tuple[str, list[FittedGroup]]) -> str:
+    (imt, groups), names = details, inputs[fit_fragility.Keys.DEMAND_FIELDS]
     page, axis = Page("Bridge fragility", inputs), f"{imt} (g)"
     page.heading("System curves")
     page.table(
@@ -53,7 +54,7 @@ def report(inputs: Inputs, details: tuple[str, list[Group]]) -> str:
     )
 
 
-def _components(page: Page, group: Group, names: list[str], axis: str) -> None:
+def _components(page: Page, group: FittedGroup, names: list[str], axis: str) -> None:
     figure, axes = plots.panels(len(STATES), 2.8, 2)
     for column, (one, state) in enumerate(zip(axes, STATES)):
         one.plot(
@@ -75,7 +76,7 @@ def _components(page: Page, group: Group, names: list[str], axis: str) -> None:
     page.figure(figure, "The components against the system.")
 
 
-def _clouds(page: Page, group: Group, names: list[str], axis: str) -> None:
+def _clouds(page: Page, group: FittedGroup, names: list[str], axis: str) -> None:
     demands = group.demands
     figure, axes = plots.panels(min(len(names), MAX_CLOUDS), 2.5)
     ends = np.array([group.intensity.min(), group.intensity.max()])

@@ -10,8 +10,9 @@ from ..base.arrays import Floats
 from ..hazard.disaggregation import EPSILON_EDGES
 from ..hazard.probabilistic import Hazard
 from ..jobs.hazard.disaggregation import SiteShares
+from ..jobs.hazard.inputs.hazard import CODE_VALUE, RETURN_PERIODS
 from ..jobs.hazard.probabilistic_hazard import MAX_REPORTED_SITES, SiteCurves
-from ..jobs.spec.parameters import Inputs
+from ..jobs.spec.inputs import Inputs
 from ..shaking.measures import PGA, period_of, unit_of
 from . import plots
 from .page import Page
@@ -28,7 +29,7 @@ def finish_curves(
     axes: Any, inputs: Inputs, imt: str, levels: Floats, rates: Floats, title: str
 ) -> None:
     """Log axes around the part of the curve that matters, with the return periods and code value."""
-    periods = inputs["RETURN_PERIODS"]
+    periods = inputs[RETURN_PERIODS]
     floor = min(1e-5, 0.1 / max(periods))
     last = levels[min(int((rates > floor).sum()), len(levels) - 1)]
     axes.set(xscale="log", yscale="log", ylim=(floor, max(2 * rates.max(), 5 / min(periods))))
@@ -41,15 +42,15 @@ def finish_curves(
             fontsize=7.5,
             va="bottom",
         )
-    if imt == PGA and inputs["CODE_VALUE"]:
+    if imt == PGA and inputs[CODE_VALUE]:
         axes.axvline(
-            inputs["CODE_VALUE"],
+            inputs[CODE_VALUE],
             color="#b02a37",
             linestyle="--",
             linewidth=1,
-            label=f"Code, {inputs['CODE_VALUE']:g} g",
+            label=f"Code, {inputs[CODE_VALUE]:g} g",
         )
-        last = max(last, inputs["CODE_VALUE"])
+        last = max(last, inputs[CODE_VALUE])
     axes.set_xlim(max(levels[0], last / 300) / 1.05, 1.5 * last)
     plots.label(axes, f"{imt} ({unit_of(imt)})", "Annual rate of exceedance", title)
     axes.legend(fontsize=8, loc="lower left", framealpha=0.9, edgecolor="none")
@@ -59,7 +60,7 @@ def curves_report(inputs: Inputs, details: tuple[Hazard, list[SiteCurves], int])
     hazard, sites, count = details
     page, periods, imts = (
         Page("Probabilistic seismic hazard", inputs),
-        inputs["RETURN_PERIODS"],
+        inputs[RETURN_PERIODS],
         list(hazard.levels),
     )
     page.heading("Values at return periods")
@@ -84,7 +85,7 @@ def curves_report(inputs: Inputs, details: tuple[Hazard, list[SiteCurves], int])
 def _curves(page: Page, inputs: Inputs, hazard: Hazard, site: SiteCurves) -> None:
     imt, levels = next(iter(hazard.levels.items()))
     mean = site.mean[0]
-    at_design = np.abs(np.log(mean + 1e-30) + np.log(inputs["RETURN_PERIODS"][0])).argmin()
+    at_design = np.abs(np.log(mean + 1e-30) + np.log(inputs[RETURN_PERIODS][0])).argmin()
     leading = [
         i
         for i in np.argsort(-site.by_source[:, 0, at_design])[:MAX_SOURCES]

@@ -15,8 +15,9 @@ from typing import Any
 from ..base.resources import RESOURCES
 from ..geo.layer import Layer
 from ..geo.raster import Extent, Raster
-from ..jobs.spec.parameters import File, Inputs
-from ..jobs.spec.running import RUNNER_PARAMETERS
+from ..jobs.spec.inputs import Inputs
+from ..jobs.spec.parameters import File, Files
+from ..jobs.spec.running import RunnerKeys
 
 MAX_ROWS = 200
 DOTS_PER_INCH = 130
@@ -114,10 +115,12 @@ def _text(value: Any) -> str:
 
 def _input_rows(inputs: Inputs) -> Iterable[tuple[str, str, str]]:
     for parameter in inputs.parameters:
-        value = inputs[parameter.name]
-        if value is not None and parameter not in RUNNER_PARAMETERS:
-            if isinstance(parameter, File):
-                value = [Path(path).name for path in (value if parameter.multiple else [value])]
+        value = inputs[parameter]
+        if value is not None and parameter not in RunnerKeys:
+            if isinstance(parameter, (File, Files)):
+                value = [
+                    Path(path).name for path in (value if isinstance(value, list) else [value])
+                ]
             yield parameter.label, _describe(value), parameter.name
 
 

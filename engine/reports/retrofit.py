@@ -9,9 +9,10 @@ import numpy as np
 from ..base.arrays import Floats
 from ..fire.simulation.totals import Totals
 from ..gas import priority
+from ..jobs.fire import retrofit_priority
 from ..jobs.fire.inputs.study import FireStudy
 from ..jobs.fire.retrofit_priority import Plan
-from ..jobs.spec.parameters import Inputs
+from ..jobs.spec.inputs import Inputs
 from . import plots
 from .page import Page
 from .palette import SERIES
@@ -64,7 +65,10 @@ def where_to_start(page: Page, study: FireStudy, totals: Totals, per: str = "") 
 
 
 def report(inputs: Inputs, plan: Plan) -> str:
-    page, measure = Page("Which pipes to replace first", inputs), RISK_LABELS[inputs["MEASURE"]]
+    page, measure = (
+        Page("Which pipes to replace first", inputs),
+        RISK_LABELS[inputs[retrofit_priority.Keys.MEASURE]],
+    )
     chosen = plan.selected
     spent, gained = plan.cost[chosen].sum(), plan.gain
     cards = {

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Floats
-from ..jobs.spec.parameters import Inputs
+from ..jobs.spec.inputs import Inputs
+from ..jobs.trees import fault_tree
 from ..jobs.trees.fault_tree import Solution
 from ..trees.model import Tree
 from . import outline, plots
@@ -56,7 +57,7 @@ def fault_tree_report(inputs: Inputs, solution: Solution) -> str:
         f"Probability of {solution.top}": number(outputs["PROBABILITY"], 6),
         "Basic events": len(events["event"]),
     }
-    if inputs["FUZZY"]:
+    if inputs[fault_tree.Keys.FUZZY]:
         cards["Fuzzy interval"] = (
             f"{number(outputs['PROBABILITY_LOW'])} – {number(outputs['PROBABILITY_HIGH'])}"
         )

@@ -61,3 +61,6 @@ def magnitude_from_length(surface_length_km: Any, rake_deg: Any) -> Floats:
 
 def magnitude_from_area(rupture_area_km2: Any, rake_deg: Any) -> Floats:
     return _line("magnitude_of_area", np.log10(rupture_area_km2), rake_deg)
+
+
+RAKE_RANGE_DEG = (-180, 360)

@@ -7,8 +7,8 @@ from shapely.geometry import LineString, Point
 
 from quakeline.engine.gas import materials, release
 from quakeline.engine.gas.network import Stations
-from quakeline.engine.gas.pipes import Segments
 from quakeline.engine.geo import earth
+from quakeline.engine.geo.segments import Segments
 from quakeline.engine.geo.shapes import Shapes
 from support import UTM, X0, Y0, Run, box, column, layer, line, one, point, uniform_shaking, where
 

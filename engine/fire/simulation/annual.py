@@ -18,8 +18,8 @@ from ...base.feedback import Progress
 from ...gas.regional_damage import RegionalDamage
 from ...hazard.event_set import EventSet
 from ...parallel.chunks import Runner, chunk_random
-from ..burning import Burning, FirePlaces
 from .annual_totals import REPLICATES, AnnualTotals
+from .burning import Burning, FirePlaces
 from .consequences import Consequences, Tally, Variant
 from .scenario import DAMAGE_PER_CHUNK, MAX_ITERATIONS_PER_CHUNK, RESIDUALS_PER_CHUNK
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...base.arrays import Floats
-from ..burning import Burning, BurningSums
+from .burning import Burning, BurningSums
 from .consequences import Tally
 from .totals import BY_ZONE, Totals, accumulate
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...base.arrays import Floats, Ints, expand, sum_by
 from ...base.feedback import Progress
-from ...gas.pipes import Segments
 from ...geo import earth
 from ...geo.raster import GridFrame
+from ...geo.segments import Segments
 from ..flames.zones import CONTOURS, DEATH_WEIGHTS, Footprints
 
 POINTS_PER_CELL = 12

@@ -1,69 +1,71 @@
-"""The fire risk a year, from all the earthquakes that a region's sources can give."""
+"""Gives the fires, people exposed and deaths a year, from all earthquakes of your sources.
+
+Earthquakes are sampled by their importance for the pipes, so that rare large ones are
+resolved. Each has its own rupture, correlated shaking, ground failure, damage and fires, as in
+Gas fire risk. Standard errors come from 20 independent replicates.
+
+Individual risk is the chance a year of death for someone who is always outdoors at a place,
+as the mean of each cell, with contours at 1e-4, 1e-5 and 1e-6. It holds only fires caused by
+earthquakes. The F-N curve is the rate of earthquakes with N or more deaths. The value at a
+return period is what one earthquake reaches once in that many years.
+
+The wind always blows from one direction, which leaves little risk upwind of a pipe. Individual
+risk alone can be mapped for all directions instead.
+
+The shaking is not truncated. To compare the curves at your sites with Probabilistic hazard,
+set its truncation to 99.
+"""
 
 from __future__ import annotations
-
-from dataclasses import replace
 
 import numpy as np
 
 from ...base.errors import InputError
 from ...base.feedback import Progress, span
 from ...fire.simulation.annual import AnnualSimulation
-from ...fire.simulation.annual_totals import REPLICATES
 from ...gas.regional_damage import RegionalDamage
-from ...geo.layer import LINES, POINTS, POLYGONS
+from ...geo.layer import LINES, POLYGONS
 from ...hazard.area_source import CELL_PER_STEP
 from ...hazard.event_set import event_set
 from ...shaking.measures import PGA, PGV
-from ..gas.inputs.pipes import PIPE_PARAMETERS
+from ..gas.inputs.pipes import PipeKeys
 from ..hazard.inputs import hazard as reading
+from ..hazard.inputs.hazard import MAGNITUDE_STEP, MAX_DISTANCE
 from ..hazard.inputs.source_checks import check_sources
-from ..hazard.inputs.sources import SOURCE_PARAMETERS, read_sources
+from ..hazard.inputs.sources import SourceKeys, read_sources
+from ..shaking.inputs.faults import FAULTS
+from ..shaking.inputs.ground import GroundKeys
 from ..shaking.inputs.ground_motion import (
-    MODEL_PARAMETERS,
+    VARIABILITY,
+    VS30_CLUSTERED,
+    ModelKeys,
+    Vs30Keys,
     check_ranges,
     read_models,
     read_vs30,
-    vs30_parameters,
 )
-from ..spec.outputs import REPORT, GridOutput, Job, Result, TableOutput
-from ..spec.parameters import Area, Field, Flag, Inputs, Number, Source
-from ..spec.running import open_runner
-from .fire_risk import MAX_ITERATIONS, VS30_CLUSTERED
-from .inputs.study import STUDY_PARAMETERS, FireStudy
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import REPORT, GridOutput, TableOutput
+from ..spec.parameters import Group, on, without
+from ..spec.running import SEED, open_runner
+from .inputs.annual import AnnualKeys
+from .inputs.study import FireStudy, StudyKeys
 from .tables.annual import AnnualTables
-from .tables.risk_surface import DEFAULT_CELL_M, risk_frame, risk_surface
+from .tables.risk_surface import risk_frame, risk_surface
 
 MAX_STATIONS = 200
 
-PARAMETERS = (
-    *PIPE_PARAMETERS,
-    *SOURCE_PARAMETERS,
-    *MODEL_PARAMETERS,
-    *vs30_parameters("PIPES"),
-    # One raster of displacements cannot hold for every earthquake.
-    *(parameter for parameter in STUDY_PARAMETERS if parameter.name != "PGD_RASTER"),
-    Number(
-        "EARTHQUAKES",
-        "Earthquakes to sample",
-        20_000,
-        low=5 * REPLICATES,
-        high=MAX_ITERATIONS,
-        whole=True,
-    ),
-    replace(reading.RETURN_PERIODS, default="100, 475, 2475"),
-    Area("EXTENT", "Extent of the individual risk (blank: the pipes within the land layer)"),
-    Number(
-        "CELL_SIZE", f"Its cell size (m; blank: {DEFAULT_CELL_M:g} if that fits)", low=2, high=1e5
-    ),
-    Flag("ALL_WINDS", "Individual risk for wind from all directions alike", False),
-    Flag("VARIABILITY", "Sample the variability of the shaking", True, advanced=True),
-    VS30_CLUSTERED,
-    reading.MAX_DISTANCE,
-    reading.MAGNITUDE_STEP,
-    Source("SITES", "Sites at which to give the sampled shaking", kind=POINTS, advanced=True),
-    Field("NAME_FIELD", "Site name field", parent="SITES", advanced=True),
-)
+
+class Keys(Group):
+    pipes = PipeKeys
+    sources = SourceKeys
+    model = ModelKeys
+    vs30 = on("PIPES", Vs30Keys)
+    study = without(StudyKeys, GroundKeys.PGD_RASTER)
+    annual = AnnualKeys
+
+
 OUTPUTS = (
     GridOutput("OUTPUT_INDIVIDUAL_RISK", "Individual risk"),
     TableOutput("OUTPUT_LANDUSE", "Land use at risk a year", kind=POLYGONS),
@@ -97,18 +99,18 @@ def run(inputs: Inputs) -> Result:
 
 def prepare(study: FireStudy, progress: Progress) -> AnnualSimulation:
     inputs, shaken = study.inputs, study.shaken
-    models, max_km = read_models(inputs), inputs["MAX_DISTANCE"]
+    models, max_km = read_models(inputs), inputs[MAX_DISTANCE]
     for model in models.models:
         model.require(PGV)
-    sources = read_sources(inputs, inputs["MAGNITUDE_STEP"], CELL_PER_STEP)
+    sources = read_sources(inputs, inputs[MAGNITUDE_STEP], CELL_PER_STEP)
     magnitudes = np.concatenate([source.magnitudes for source in sources])
     check_ranges(inputs, models, magnitudes, shaken.vs30_ms, max_km)
     check_sources(inputs, models, sources)
-    if not inputs["VARIABILITY"]:
+    if not inputs[VARIABILITY]:
         inputs.feedback.warn(
             "The shaking is held at its median, which understates the annual risk."
         )
-    if inputs["FAULTS"] and not inputs["FAULT_OFFSET"]:
+    if inputs[FAULTS] and not inputs[GroundKeys.FAULT_OFFSET]:
         inputs.feedback.warn(
             "Offset where pipes cross a fault is left out. Set FAULT_OFFSET to add it."
         )
@@ -118,7 +120,7 @@ def prepare(study: FireStudy, progress: Progress) -> AnnualSimulation:
         shaken.vs30_ms,
         _stations(inputs),
         max_km,
-        inputs["VS30_CLUSTERED"] if inputs["VARIABILITY"] else None,
+        inputs[VS30_CLUSTERED] if inputs[VARIABILITY] else None,
     )
     events = event_set(
         sources,
@@ -131,12 +133,12 @@ def prepare(study: FireStudy, progress: Progress) -> AnnualSimulation:
     )
     levels = np.array(list(reading.read_levels(inputs, (PGA, PGV)).values()))
     return AnnualSimulation(
-        study.consequences, events, damage, levels, inputs["EARTHQUAKES"], inputs["SEED"]
+        study.consequences, events, damage, levels, inputs[AnnualKeys.EARTHQUAKES], inputs[SEED]
     )
 
 
 def _stations(inputs: Inputs) -> tuple[np.ndarray, np.ndarray]:
-    layer = inputs["SITES"]
+    layer = inputs[AnnualKeys.SITES]
     if not layer:
         return np.empty((0, 2)), np.empty(0)
     if len(layer) > MAX_STATIONS:
@@ -146,4 +148,11 @@ def _stations(inputs: Inputs) -> tuple[np.ndarray, np.ndarray]:
     return lonlat, read_vs30(inputs, lonlat)
 
 
-JOB = Job(PARAMETERS, OUTPUTS, run)
+JOB = Job(
+    "Annual fire risk",
+    __doc__,
+    Keys,
+    OUTPUTS,
+    run,
+    "gas, pipeline, individual risk, societal risk, F-N, probabilistic, QRA",
+)

@@ -1,4 +1,11 @@
-"""The land and people inside given zones."""
+"""Measures the land (m²) and the people inside fire zones, by zone and land-use class.
+
+The zones can be those of Fire zones or Gas fire risk, or any polygons with a field 'zone'. Where
+land-use polygons overlap, the ground counts for the smaller one.
+
+The scenarios, cases, periods and examples of Gas fire risk are counted apart. Other zones burn
+together, unless you name fields to count them apart by.
+"""
 
 from __future__ import annotations
 
@@ -13,30 +20,28 @@ from ...fire.flames.zones import ZONES
 from ...fire.simulation.consequences import AS_BUILT, RETROFIT
 from ...fire.simulation.summary import EXAMPLES
 from ...geo.layer import POLYGONS, Layer
-from ..spec.outputs import Job, Result, Table, TableOutput, stack
-from ..spec.parameters import Field, Inputs, Source
-from .inputs.land import LAND_PARAMETERS, people_fields, read_land, warn_of_unpeopled
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import Table, TableOutput, stack
+from ..spec.parameters import REQUIRED, Field, Fields, Group, Source
+from .inputs.land import LandKeys, people_fields, read_land, warn_of_unpeopled
 
 # Zones that differ in these fields of firerisk's ellipses never burn together.
 ALTERNATIVE_FIELDS = ("scenario", "case", "period", "example")
 OWN_FIELDS = ("zone", "class", "area_m2", "people")
 
-PARAMETERS = (
-    Source("ZONES", "Fire zones", required=True, kind=POLYGONS),
-    Field("ZONE_FIELD", "Zone name field (blank: zone)", parent="ZONES", advanced=True),
-    Field(
-        "GROUP_FIELDS",
-        "Count apart by (blank: the alternatives of Gas fire risk)",
-        parent="ZONES",
-        multiple=True,
-        advanced=True,
-    ),
-    *LAND_PARAMETERS,
-)
+
+class Keys(Group):
+    ZONES = Source("Fire zones", REQUIRED, kind=POLYGONS)
+    ZONE_FIELD = Field("Zone name field (blank: zone)", parent="ZONES", advanced=True)
+    GROUP_FIELDS = Fields(
+        "Count apart by (blank: the alternatives of Gas fire risk)", parent="ZONES", advanced=True
+    )
+    land = LandKeys
 
 
 def run(inputs: Inputs) -> Result:
-    zones: Layer = inputs["ZONES"]
+    zones: Layer = inputs[Keys.ZONES]
     if len(people_fields(inputs)) > 1:
         raise InputError("Fire exposure takes one POPULATION_FIELD. Run it once for each period.")
     land = read_land(inputs, people_fields(inputs))
@@ -63,7 +68,9 @@ def run(inputs: Inputs) -> Result:
         unpeopled_m2 += unpeopled
         total_m2 += area_m2.sum()
     if land.class_names and not on_land_m2:
-        inputs.feedback.warn(f"'{zones.name}' and '{inputs['LANDUSE'].name}' do not overlap.")
+        inputs.feedback.warn(
+            f"'{zones.name}' and '{inputs.need(LandKeys.LANDUSE).name}' do not overlap."
+        )
     if land.has_people:
         warn_of_unpeopled(inputs, unpeopled_m2, total_m2, f"Layer '{zones.name}'")
     return Result({"OUTPUT": Table(stack(blocks))})
@@ -71,10 +78,10 @@ def run(inputs: Inputs) -> Result:
 
 def _groups(inputs: Inputs, zones: Layer) -> tuple[list[str], dict[tuple[Any, ...], list[int]]]:
     """The grouping fields, and the features for each of their values and each zone."""
-    zone_field = inputs["ZONE_FIELD"] or zones.find("zone")
+    zone_field = inputs[Keys.ZONE_FIELD] or zones.find("zone")
     if not zone_field:
         inputs.feedback.warn(f"Layer '{zones.name}' has no field 'zone'; it counts as one zone.")
-    fields = inputs["GROUP_FIELDS"] or _alternatives(inputs, zones)
+    fields = inputs[Keys.GROUP_FIELDS] or _alternatives(inputs, zones)
     fields = [name for name in fields if name != zone_field]
     if fields:
         inputs.feedback.info(f"Zones are counted apart by {', '.join(fields)}.")
@@ -111,4 +118,11 @@ def _output_names(zones: Layer, fields: list[str]) -> list[str]:
     ]
 
 
-JOB = Job(PARAMETERS, (TableOutput("OUTPUT", "Exposure", located=False),), run)
+JOB = Job(
+    "Fire exposure",
+    __doc__,
+    Keys,
+    (TableOutput("OUTPUT", "Exposure", located=False),),
+    run,
+    "land use, population, overlay, people",
+)

@@ -1,4 +1,22 @@
-"""The main job: from earthquakes to fires and the people they reach, by Monte Carlo."""
+"""Simulates an earthquake on a gas network: leaks, breaks, fires, and who is within reach.
+
+Each iteration draws damage along the pipes, a hole for each leak, and which releases ignite,
+then measures the land and people inside the fire zones. The summary gives means, standard
+errors and percentiles. The same inputs and seed give the same numbers.
+
+The shaking is the median unless you sample its variability, which typically doubles or
+triples the mean damage. Gas is ignited by damaged power lines (Hazus circuit fragility and a
+chance of sparks), by everyday causes that grow with the release rate (HyRAM), or by both. The
+UKOOA ignition curves are unconfirmed.
+
+People per pipe and per polygon are those in the chosen zone, 4 kW/m² by default. Deaths take
+everyone to be outdoors and unshielded, which is on the high side. The fire zones show a
+typical (median) and a bad (95th percentile) iteration; switch between them in the legend.
+
+With gas sources, each fire has the solved pressure of its place and period, damage that
+breaks have cut off releases nothing, and the summary adds the demand and consumers cut off.
+The retrofit case replaces all pipes, or those of an expression, on the same random numbers.
+"""
 
 from __future__ import annotations
 
@@ -12,46 +30,33 @@ from ...geo.layer import LINES, POLYGONS
 from ...parallel.chunks import Runner
 from ...shaking import residuals
 from ...shaking.scenarios import MappedScenario, Scenario
-from ..gas.inputs.pipes import PIPE_PARAMETERS
+from ..gas.inputs.pipes import PIPES, PipeKeys
 from ..shaking.ground_failure import CROSSINGS
 from ..shaking.inputs import earthquakes
-from ..spec.outputs import REPORT, Job, Result, TableOutput
-from ..spec.parameters import Flag, Inputs, Number
-from ..spec.running import open_runner
-from .inputs.study import STUDY_PARAMETERS, FireStudy
+from ..shaking.inputs.earthquakes import SpreadKeys
+from ..shaking.inputs.ground_motion import VARIABILITY, VS30_CLUSTERED
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import REPORT, TableOutput
+from ..spec.parameters import Count, Group, on
+from ..spec.running import SEED, open_runner
+from .inputs.study import MAX_ITERATIONS, FireStudy, StudyKeys
 from .tables.scenario import FireRiskTables, Strike
 
-MAX_ITERATIONS = 1_000_000
 MAX_ITERATION_ROWS = 5_000_000
 SETUP_SHARE = 0.1
 
-VS30_CLUSTERED = Flag(
-    "VS30_CLUSTERED", "Soils are clustered (PGA correlates farther)", advanced=True
-)
-PARAMETERS = (
-    *PIPE_PARAMETERS,
-    *earthquakes.earthquake_parameters("PIPES"),
-    *STUDY_PARAMETERS,
-    Number("ITERATIONS", "Iterations", 10_000, low=1, high=MAX_ITERATIONS, whole=True),
-    Flag("VARIABILITY", "Sample the variability of the shaking"),
-    VS30_CLUSTERED,
-    Number(
-        "RASTER_TAU",
-        "Between-event sigma of raster shaking (ln)",
-        0.35,
-        low=0,
-        high=1,
-        advanced=True,
-    ),
-    Number(
-        "RASTER_PHI",
-        "Within-event sigma of raster shaking (ln)",
-        0.55,
-        low=0,
-        high=1,
-        advanced=True,
-    ),
-)
+
+class Keys(Group):
+    pipes = PipeKeys
+    shaking = on("PIPES", earthquakes.SHAKING)
+    study = StudyKeys
+    ITERATIONS = Count("Iterations", 10_000, low=1, high=MAX_ITERATIONS)
+    variability = VARIABILITY
+    vs30_clustered = VS30_CLUSTERED
+    spread = SpreadKeys
+
+
 OUTPUTS = (
     TableOutput("OUTPUT_LANDUSE", "Land use at risk", kind=POLYGONS),
     TableOutput("OUTPUT_PIPES", "Pipe risk", kind=LINES),
@@ -73,7 +78,7 @@ def _simulate(inputs: Inputs, runner: Runner) -> Result:
     progress = inputs.feedback.progress
     scenarios = earthquakes.read_scenarios(inputs)
     study = FireStudy(inputs, span(progress, 0, SETUP_SHARE))
-    rows = inputs["ITERATIONS"] * len(scenarios) * len(study.consequences.variants)
+    rows = inputs[Keys.ITERATIONS] * len(scenarios) * len(study.consequences.variants)
     if inputs.wants("OUTPUT_ITERATIONS") and rows > MAX_ITERATION_ROWS:
         raise InputError(
             f"OUTPUT_ITERATIONS would have {rows:,} rows; the limit is {MAX_ITERATION_ROWS:,}. "
@@ -90,7 +95,7 @@ def _simulate(inputs: Inputs, runner: Runner) -> Result:
 
 def read_variability(study: FireStudy, scenarios: Sequence[Scenario]) -> Variability | None:
     inputs = study.inputs
-    if not inputs["VARIABILITY"]:
+    if not inputs[VARIABILITY]:
         inputs.feedback.info(
             "The shaking is held at its median. With VARIABILITY, mean damage is typically "
             "two to three times as high."
@@ -98,11 +103,11 @@ def read_variability(study: FireStudy, scenarios: Sequence[Scenario]) -> Variabi
         return None
     if isinstance(scenarios[0], MappedScenario):
         inputs.feedback.warn(
-            f"Rasters carry no variability: assumed RASTER_TAU {inputs['RASTER_TAU']:g} and "
-            f"RASTER_PHI {inputs['RASTER_PHI']:g}. For a recorded earthquake, set RASTER_TAU to 0."
+            f"Rasters carry no variability: assumed RASTER_TAU {inputs[SpreadKeys.RASTER_TAU]:g} and "
+            f"RASTER_PHI {inputs[SpreadKeys.RASTER_PHI]:g}. For a recorded earthquake, set RASTER_TAU to 0."
         )
     cell, centers_km = residuals.cells(study.pipes.segments.middle)
-    return Variability(cell, residuals.ResidualSampler(centers_km, inputs["VS30_CLUSTERED"]))
+    return Variability(cell, residuals.ResidualSampler(centers_km, inputs[VS30_CLUSTERED]))
 
 
 def strike(
@@ -112,15 +117,22 @@ def strike(
     loads = shaken.loads(scenario, progress, study.consequences.ignition.needs_pga)
     if not loads.covered.any():
         raise InputError(
-            f"The pipes in '{inputs['PIPES'].name}' and the shaking rasters do not overlap. "
+            f"The pipes in '{inputs[PIPES].name}' and the shaking rasters do not overlap. "
             "Check their positions and CRS."
         )
     process = DamageProcess(loads, variability)
     return Strike(
         scenario,
         loads,
-        Simulation(study.consequences, process, inputs["ITERATIONS"], inputs["SEED"]),
+        Simulation(study.consequences, process, inputs[Keys.ITERATIONS], inputs[SEED]),
     )
 
 
-JOB = Job(PARAMETERS, OUTPUTS, run)
+JOB = Job(
+    "Gas fire risk",
+    __doc__,
+    Keys,
+    OUTPUTS,
+    run,
+    "gas, pipeline, fire, Monte Carlo, ignition, people, consequence",
+)

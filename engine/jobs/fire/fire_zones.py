@@ -1,4 +1,9 @@
-"""The fire ellipses of releases at given points."""
+"""Draws the seven zones of a gas fire at each release point, as ellipses along the wind.
+
+A point with a hole (mm) is a leak; one without is a full break of the pipe. along_m and
+across_m are the semi-axes, and shift_m is how far downwind the center lies. A zone that is
+never reached has no ellipse.
+"""
 
 from __future__ import annotations
 
@@ -13,25 +18,27 @@ from ...gas.release import impact_radius_m
 from ...geo.layer import POINTS, POLYGONS, Layer
 from ...geo.shapes import Shapes
 from ..gas.inputs import pipes
-from ..spec.outputs import Job, Result, Table, TableOutput
-from ..spec.parameters import Field, Inputs, Number, Source
-from .inputs.fire import FIRE_PARAMETERS, read_fire_model
+from ..gas.inputs.pipes import DiameterKeys
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import Table, TableOutput
+from ..spec.parameters import REQUIRED, Field, Group, Number, Source, on
+from .inputs.fire import FireKeys, read_fire_model
 
 HOLE_RANGE_MM = (0.1, 2500.0)
 
-PARAMETERS = (
-    Source("INPUT", "Release points", required=True, kind=POINTS),
-    Field("HOLE_FIELD", "Hole field (mm; blank is a break)", parent="INPUT"),
-    Number(
-        "HOLE",
+
+class Keys(Group):
+    INPUT = Source("Release points", REQUIRED, kind=POINTS)
+    HOLE_FIELD = Field("Hole field (mm; blank is a break)", parent="INPUT")
+    HOLE = Number(
         "Hole where there is no field (mm; blank is a break)",
         low=HOLE_RANGE_MM[0],
         high=HOLE_RANGE_MM[1],
-    ),
-    *pipes.diameter_parameters("INPUT"),
-    *pipes.pressure_parameters("INPUT"),
-    *FIRE_PARAMETERS,
-)
+    )
+    diameter = on("INPUT", pipes.DiameterKeys)
+    pressure = on("INPUT", pipes.PressureKeys)
+    fire = FireKeys
 
 
 def zone_rows(
@@ -53,7 +60,7 @@ def zone_rows(
 
 
 def run(inputs: Inputs) -> Result:
-    layer: Layer = inputs["INPUT"]
+    layer = inputs[Keys.INPUT]
     model = read_fire_model(inputs)
     hole_mm, diameter_mm = _read_openings(inputs, layer)
     pressure_pa = pipes.read_pressures_pa(inputs, layer)
@@ -73,17 +80,17 @@ def run(inputs: Inputs) -> Result:
 
 def _read_openings(inputs: Inputs, layer: Layer) -> tuple[Floats, Floats]:
     """Holes (NaN for a break) and pipe diameters, which only breaks must have."""
-    field = inputs["HOLE_FIELD"]
+    field = inputs[Keys.HOLE_FIELD]
     hole_mm = layer.numbers(
         field,
-        None if field else inputs["HOLE"],
+        None if field else inputs[Keys.HOLE],
         HOLE_RANGE_MM,
         blank_is_usual=True,
         instead="taken as a break",
     )
     is_break = np.isnan(hole_mm)
     diameter_mm = pipes.read_diameters_mm(inputs, layer, assume=bool(is_break.any()))
-    if inputs["DIAMETER"] is not None or inputs["DIAMETER_FIELD"]:
+    if inputs[DiameterKeys.DIAMETER] is not None or inputs[DiameterKeys.DIAMETER_FIELD]:
         layer.warn(
             hole_mm > diameter_mm * 1.001,
             "the hole is wider than its pipe, and was used as given. Leave it blank for a break.",
@@ -91,4 +98,11 @@ def _read_openings(inputs: Inputs, layer: Layer) -> tuple[Floats, Floats]:
     return hole_mm, diameter_mm
 
 
-JOB = Job(PARAMETERS, (TableOutput("OUTPUT", "Fire zones", kind=POLYGONS),), run)
+JOB = Job(
+    "Fire zones",
+    __doc__,
+    Keys,
+    (TableOutput("OUTPUT", "Fire zones", kind=POLYGONS),),
+    run,
+    "gas, jet fire, radiation, blast, Chamberlain, ellipse",
+)

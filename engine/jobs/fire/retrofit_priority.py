@@ -1,4 +1,14 @@
-"""Which stretches of pipe to replace first."""
+"""Ranks stretches of pipe by the people that replacing them protects, per km or per cost.
+
+First run Gas fire risk or Annual fire risk with the output 'Risk by stretch of pipe'. With a
+budget, the best set within it is marked as selected. The report plots risk against budget.
+
+Each stretch is credited with what replacing it alone would prevent. With gas sources, that is less
+the fires that would move down the line, so it can be negative; the measure can then also be the
+consumers cut off. The gain of several stretches differs from the sum of their credits. To measure
+it, run Gas fire risk with this output as the pipes, the retrofit on, and "selected" = 1 as the
+pipes to replace.
+"""
 
 from __future__ import annotations
 
@@ -14,8 +24,10 @@ from ...fire.credit import SAVED_FIELDS
 from ...fire.simulation.consequences import RETROFIT
 from ...gas import priority
 from ...geo.layer import LINES, Layer
-from ..spec.outputs import REPORT, Job, Result, Table, TableOutput, ValueOutput
-from ..spec.parameters import Choice, Field, Inputs, Number, Source, Text
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import REPORT, Table, TableOutput, ValueOutput
+from ..spec.parameters import REQUIRED, Choice, Field, Group, Number, Source, Text
 
 FIELDS_OF = {  # the risk as built, and what new pipe would prevent
     "people": ("people", SAVED_FIELDS["people"]),
@@ -24,21 +36,18 @@ FIELDS_OF = {  # the risk as built, and what new pipe would prevent
     "consumers": ("cut_off", SAVED_FIELDS["cut_off"]),
 }
 
-PARAMETERS = (
-    Source(
-        "INPUT",
-        "Risk by stretch (or by pipe), from a fire risk algorithm",
-        required=True,
-        kind=LINES,
-    ),
-    Choice("MEASURE", "Risk to reduce", "people", options=tuple(FIELDS_OF)),
-    Number("BUDGET", "Budget (km, or in the cost's unit)", low=0, high=1e15),
-    Field("COST_FIELD", "Cost field (blank: by length)", parent="INPUT"),
-    Number("COST", "Cost where the field gives none", low=1e-9, high=1e15),
-    Choice("COST_UNIT", "The cost is", "per_km", options=("per_km", "per_m", "per_feature")),
-    Text("SCENARIO", "Scenario (blank: the mean of all)", advanced=True),
-    Text("PERIOD", "Period (blank: the mean of all)", advanced=True),
-)
+
+class Keys(Group):
+    INPUT = Source("Risk by stretch (or by pipe), from a fire risk algorithm", REQUIRED, kind=LINES)
+    MEASURE = Choice("Risk to reduce", "people", options=tuple(FIELDS_OF))
+    BUDGET = Number("Budget (km, or in the cost's unit)", low=0, high=1e15)
+    COST_FIELD = Field("Cost field (blank: by length)", parent="INPUT")
+    COST = Number("Cost where the field gives none", low=1e-9, high=1e15)
+    COST_UNIT = Choice("The cost is", "per_km", options=("per_km", "per_m", "per_feature"))
+    SCENARIO = Text("Scenario (blank: the mean of all)", advanced=True)
+    PERIOD = Text("Period (blank: the mean of all)", advanced=True)
+
+
 OUTPUTS = (
     TableOutput("OUTPUT", "Retrofit priority", kind=LINES),
     REPORT,
@@ -68,13 +77,14 @@ class Plan:
 
 
 def run(inputs: Inputs) -> Result:
-    plan, budget = _plan(inputs), inputs["BUDGET"]
+    plan, budget = _plan(inputs), inputs[Keys.BUDGET]
     spent, gained = float(plan.cost[plan.selected].sum()), plan.gain
     if budget is not None:
         bound = priority.benefit_bound(plan.benefit, plan.cost, budget)
         inputs.feedback.info(
             f"Selected {plan.selected.sum():,} stretches for {spent:,.6g}. They remove {gained:.4g} of "
-            f"{plan.risk:.4g} ({inputs['MEASURE']}); no set in the budget has more credit than {bound:.4g}."
+            f"{plan.risk:.4g} ({inputs[Keys.MEASURE]}); no set in the budget has more credit "
+            f"than {bound:.4g}."
         )
     if plan.selected.sum() > 1 and plan.layer.find(SAVED_FIELDS["cut_off"]):
         inputs.feedback.warn(
@@ -97,8 +107,8 @@ def run(inputs: Inputs) -> Result:
 
 
 def _plan(inputs: Inputs) -> Plan:
-    layer: Layer = inputs["INPUT"]
-    measure, key = inputs["MEASURE"], _key_field(layer)
+    layer = inputs[Keys.INPUT]
+    measure, key = inputs[Keys.MEASURE], _key_field(layer)
     if not key or not layer.find(FIELDS_OF[measure][1]):
         raise InputError(
             f"Layer '{layer.name}' has no field '{FIELDS_OF[measure][1]}'. Give the OUTPUT_STRETCHES "
@@ -124,8 +134,8 @@ def _plan(inputs: Inputs) -> Plan:
     cost = _costs(inputs, layer, length_km)[rows]
     order = priority.ranking(benefit, cost)
     rows, benefit, cost = rows[order], benefit[order], cost[order]
-    is_by_length = inputs["COST"] is None and not inputs["COST_FIELD"]
-    selected = priority.best_set(benefit, cost, inputs["BUDGET"] or 0.0)
+    is_by_length = inputs[Keys.COST] is None and not inputs[Keys.COST_FIELD]
+    selected = priority.best_set(benefit, cost, inputs[Keys.BUDGET] or 0.0)
     return Plan(
         layer,
         rows,
@@ -159,14 +169,15 @@ def _label_field(layer: Layer, name: str, key: str) -> str | None:
 
 def _rows_in_use(inputs: Inputs, layer: Layer, key: str) -> Bools:
     used = np.array(layer.labels(layer.find("case"))) != RETROFIT
-    for name in ("SCENARIO", "PERIOD"):
+    for parameter in (Keys.SCENARIO, Keys.PERIOD):
+        name, wanted = parameter.name, inputs[parameter]
         labels = layer.labels(_label_field(layer, name, key))
         offered = list(dict.fromkeys(labels))
-        if inputs[name]:
-            matching = [label for label in offered if text.key(label) == text.key(inputs[name])]
+        if wanted:
+            matching = [label for label in offered if text.key(label) == text.key(wanted)]
             if not matching:
                 raise InputError(
-                    f"Layer '{layer.name}' has no {name.lower()} '{inputs[name]}'. "
+                    f"Layer '{layer.name}' has no {name.lower()} '{wanted}'. "
                     f"It has: {first_few(offered) if any(offered) else 'none'}."
                 )
             used &= np.isin(labels, matching)
@@ -178,10 +189,10 @@ def _rows_in_use(inputs: Inputs, layer: Layer, key: str) -> Bools:
 
 
 def _costs(inputs: Inputs, layer: Layer, length_km: Floats) -> Floats:
-    field, unit = inputs["COST_FIELD"], inputs["COST_UNIT"]
-    if inputs["COST"] is None and not field:
+    field, unit = inputs[Keys.COST_FIELD], inputs[Keys.COST_UNIT]
+    if inputs[Keys.COST] is None and not field:
         return length_km
-    costs = layer.numbers(field, inputs["COST"], (1e-9, 1e15))
+    costs = layer.numbers(field, inputs[Keys.COST], (1e-9, 1e15))
     layer.refuse(
         np.isnan(costs) & (length_km > 0),
         f"'{field}' gives no cost above zero. Correct it, or set COST.",
@@ -189,4 +200,11 @@ def _costs(inputs: Inputs, layer: Layer, length_km: Floats) -> Floats:
     return costs * {"per_km": length_km, "per_m": 1000 * length_km, "per_feature": 1.0}[unit]
 
 
-JOB = Job(PARAMETERS, OUTPUTS, run)
+JOB = Job(
+    "Retrofit priority",
+    __doc__,
+    Keys,
+    OUTPUTS,
+    run,
+    "replacement, budget, cost, benefit, ranking, knapsack",
+)

@@ -1,4 +1,9 @@
-"""Pressures and flows in a gas network, for each demand period."""
+"""Solves the pressure and flow in a branched or looped gas network, for each demand period.
+
+Pressures are gauge. flow_kgs is at a pipe's start, and positive in the direction it is drawn.
+Pipes that no source reaches get NULL, and are also a layer of their own. Demand that the pipes
+cannot carry is an error that says where.
+"""
 
 from __future__ import annotations
 
@@ -14,19 +19,25 @@ from ...gas import flow
 from ...gas.flow import Flow
 from ...gas.friction import REYNOLDS_RANGE
 from ...geo.layer import LINES, POINTS, Layer
-from ..spec.outputs import Job, Result, Table, TableOutput, per_feature
-from ..spec.parameters import Inputs
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import Table, TableOutput, per_feature
+from ..spec.parameters import REQUIRED, Group, on, with_default
 from .inputs import pipes
-from .inputs.network import GasSystem, network_parameters, read_system
+from .inputs.network import GasSystem, NetworkKeys, read_system
+from .inputs.pipes import PIPES
 
 FAST_MS = 100.0  # a quarter of the speed of sound, where acceleration starts to matter
 
-PARAMETERS = (
-    pipes.PIPES,
-    *pipes.diameter_parameters("PIPES"),
-    pipes.PRESSURE_UNIT,
-    *network_parameters(required=True),
-)
+
+class Keys(Group):
+    pipe_layer = PIPES
+    diameter = on("PIPES", pipes.DiameterKeys)
+    pressure_unit = pipes.PressureKeys.PRESSURE_UNIT
+    network = NetworkKeys
+    SOURCES = with_default(NetworkKeys.SOURCES, REQUIRED)
+
+
 OUTPUTS = (
     TableOutput("OUTPUT", "Gas flow", kind=LINES),
     TableOutput("OUTPUT_UNSUPPLIED", "Pipes without supply", kind=LINES),
@@ -51,7 +62,7 @@ def solve_periods(inputs: Inputs, system: GasSystem, progress: Progress) -> list
 
 
 def _pipes_with(inputs: Inputs, system: GasSystem, edges: Bools) -> Bools:
-    return sum_by(system.network.pipe, edges, len(inputs["PIPES"])) > 0
+    return sum_by(system.network.pipe, edges, len(inputs[PIPES])) > 0
 
 
 def _consumers_with(layer: Layer, points: Bools) -> Bools:
@@ -61,15 +72,15 @@ def _consumers_with(layer: Layer, points: Bools) -> Bools:
 def _warn_of_islands(inputs: Inputs, system: GasSystem, supplied: Bools) -> None:
     network = system.network
     islands = len(np.unique(network.islands[~supplied]))
-    inputs["PIPES"].warn(
+    inputs[PIPES].warn(
         _pipes_with(inputs, system, ~supplied[network.from_node]),
         f"on {islands:,} island(s) that no source supplies, so they hold no gas. If they should be "
         "connected, raise TOLERANCE or mend the lines.",
     )
-    if inputs["DEMANDS"]:
+    if demands := inputs[NetworkKeys.DEMANDS]:
         stranded = ~supplied[system.demand_node] & system.demand_kgs.any(axis=0)
-        inputs["DEMANDS"].warn(
-            _consumers_with(inputs["DEMANDS"], stranded),
+        demands.warn(
+            _consumers_with(demands, stranded),
             "on pipes without supply; their demand is not met.",
         )
 
@@ -78,7 +89,7 @@ def _refuse_unmet_demand(inputs: Inputs, system: GasSystem, solved: Flow, period
     starved = (solved.gauge_pa[system.demand_node] < 0) & (system.demand_kgs[period] > 0)
     if not starved.any():
         return
-    network, layer = system.network, inputs["DEMANDS"]
+    network, layer = system.network, inputs.need(NetworkKeys.DEMANDS)
     lon, lat = layer.shapes.xy[
         np.where(starved, solved.squared_pa2[system.demand_node], np.inf).argmin()
     ]
@@ -87,7 +98,7 @@ def _refuse_unmet_demand(inputs: Inputs, system: GasSystem, solved: Flow, period
     raise InputError(
         f"The demand{when} cannot be met at {layer.describe(_consumers_with(layer, starved))} of "
         f"'{layer.name}', worst at longitude {lon:.5f}, latitude {lat:.5f}. The pressure runs out in "
-        f"{inputs['PIPES'].describe(_pipes_with(inputs, system, runs_out))} of '{inputs['PIPES'].name}'. "
+        f"{inputs[PIPES].describe(_pipes_with(inputs, system, runs_out))} of '{inputs[PIPES].name}'. "
         "Check DEMAND_UNIT, DIAMETER_UNIT, PRESSURE_UNIT and that LENGTH_FIELD is in km."
     )
 
@@ -97,12 +108,12 @@ def _warn_of_limits(inputs: Inputs, system: GasSystem, solved: Flow, demand_kgs:
     low, high = REYNOLDS_RANGE.get(equation, (0, np.inf))
     reynolds = system.friction.reynolds(solved.flow_kgs)
     limits = f"{low:,.0f} to {high:,.0f}" if high < np.inf else f"above {low:,.0f}"
-    inputs["PIPES"].warn(
+    inputs[PIPES].warn(
         _pipes_with(inputs, system, (reynolds > 1) & ((reynolds < low) | (reynolds > high))),
         f"the Reynolds number is outside the range of {equation} ({limits}), where it can "
         "understate the pressure drop. Set EQUATION to colebrook.",
     )
-    inputs["PIPES"].warn(
+    inputs[PIPES].warn(
         _pipes_with(inputs, system, _speed_ms(system, solved) > FAST_MS),
         f"the gas is faster than {FAST_MS:g} m/s. The equations do not detect choking.",
     )
@@ -126,7 +137,7 @@ def _speed_ms(system: GasSystem, solved: Flow) -> Floats:
 
 
 def run(inputs: Inputs) -> Result:
-    layer: Layer = inputs["PIPES"]
+    layer = inputs[PIPES]
     system = read_system(inputs, pipes.read_segments(layer), pipes.read_diameters_mm(inputs, layer))
     flows = solve_periods(inputs, system, inputs.feedback.progress)
     blocks = [
@@ -137,7 +148,7 @@ def run(inputs: Inputs) -> Result:
         "OUTPUT": per_feature(layer, blocks),
         "OUTPUT_UNSUPPLIED": _unsupplied(layer, system, flows[0]),
     }
-    if demands := inputs["DEMANDS"]:
+    if demands := inputs[NetworkKeys.DEMANDS]:
         owner, blocks = demands.shapes.owner, []
         for name, solved, demand_kgs in zip(system.periods, flows, system.demand_kgs):
             lowest_bar = _extreme(
@@ -191,4 +202,11 @@ def _unsupplied(layer: Layer, system: GasSystem, solved: Flow) -> Table:
     return Table({"island": island[first] + 1, "island_km": island_km[island[first]]}, layer, pipe)
 
 
-JOB = Job(PARAMETERS, OUTPUTS, run)
+JOB = Job(
+    "Gas flow",
+    __doc__,
+    Keys,
+    OUTPUTS,
+    run,
+    "network, pressure, Panhandle, Weymouth, Colebrook, hydraulic",
+)

@@ -1,4 +1,9 @@
-"""Expected leaks and breaks of each pipe, at median shaking."""
+"""Gives each pipe its expected leaks and breaks at the median shaking of each scenario.
+
+Shaking is integrated along each pipe in steps of at most 50 m, so the result does not depend
+on how the lines were cut. p_fail is the chance of at least one leak or break. pir_m is the
+potential impact radius of 49 CFR 192.903, from the diameter and the gauge pressure.
+"""
 
 from __future__ import annotations
 
@@ -18,15 +23,18 @@ from ...shaking.model import Motion
 from ...shaking.scenarios import Scenario
 from ..shaking.ground_failure import CROSSINGS, crossing_table
 from ..shaking.inputs import earthquakes, ground
+from ..shaking.inputs.ground import GroundKeys
 from ..shaking.inputs.ground_motion import read_vs30
-from ..spec.outputs import Job, Result, TableOutput, per_feature
-from ..spec.parameters import Inputs
-from .inputs.pipes import PIPE_PARAMETERS, read_pipes
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import TableOutput, per_feature
+from ..spec.parameters import on
+from .inputs.pipes import PIPES, MaterialKeys, PipeKeys, read_pipes
 
 PARAMETERS = (
-    *PIPE_PARAMETERS,
-    *earthquakes.earthquake_parameters("PIPES"),
-    *ground.PIPE_GROUND_PARAMETERS,
+    *PipeKeys,
+    *on("PIPES", earthquakes.SHAKING),
+    *ground.PipeGroundKeys,
 )
 
 
@@ -35,8 +43,8 @@ class ShakenPipes:
 
     def __init__(self, inputs: Inputs, pipes: Pipes) -> None:
         self._inputs, self.segments = inputs, pipes.segments
-        segments, model = pipes.segments, damage.REPAIR_MODELS[inputs["DAMAGE_MODEL"]]
-        self.vs30_ms = read_vs30(inputs, segments.middle, inputs["PIPES"], segments.pipe)
+        segments, model = pipes.segments, damage.REPAIR_MODELS[inputs[MaterialKeys.DAMAGE_MODEL]]
+        self.vs30_ms = read_vs30(inputs, segments.middle, inputs[PIPES], segments.pipe)
         for_shaking, for_ground = materials.factors(model.name, pipes.material, pipes.diameter_mm)
         self.vulnerability = Vulnerability(
             model,
@@ -44,7 +52,7 @@ class ShakenPipes:
             for_shaking[segments.pipe],
             for_ground[segments.pipe],
             ground.read_ground(inputs, segments.middle),
-            inputs["OFFSET_LENGTH"] / 1000 * inputs["FAULT_OFFSET"],
+            inputs[ground.PipeGroundKeys.OFFSET_LENGTH] / 1000 * inputs[GroundKeys.FAULT_OFFSET],
         )
 
     def loads(self, scenario: Scenario, progress: Progress, needs_pga: bool = False) -> Loads:
@@ -54,7 +62,7 @@ class ShakenPipes:
         sites = segments.middle, self.vs30_ms
         motions = earthquakes.checked_shaking(inputs, scenario, sites, imts, progress).motions
         covered = ~np.isnan([motion.ln_median for motion in motions.values()]).any(axis=0)
-        layer, share = inputs["PIPES"], self._mean(covered.astype(float))
+        layer, share = inputs[PIPES], self._mean(covered.astype(float))
         earthquakes.warn_outside(layer, share == 0)
         layer.warn(
             (share > 0) & (share < 1 - 1e-9),
@@ -62,12 +70,14 @@ class ShakenPipes:
         )
         crossed = crossings(scenario.rupture, segments, self.vulnerability.ground_factor)
         ground.warn_if_buried(inputs, scenario)
-        if len(crossed.segment) and not inputs["FAULT_OFFSET"]:
+        if len(crossed.segment) and not inputs[GroundKeys.FAULT_OFFSET]:
             inputs.feedback.warn(
                 f"Scenario {scenario.name}: pipes cross the rupture at {len(crossed.segment):,} "
                 "points. Set FAULT_OFFSET to add the damage from its offset."
             )
-        elif inputs["FAULT_OFFSET"] and (not scenario.rupture or scenario.rupture.is_point):
+        elif inputs[GroundKeys.FAULT_OFFSET] and (
+            not scenario.rupture or scenario.rupture.is_point
+        ):
             inputs.feedback.warn(
                 f"Scenario {scenario.name} has no finite rupture, so no fault offset."
             )
@@ -114,7 +124,7 @@ def run(inputs: Inputs) -> Result:
                 "pir_m": release.impact_radius_m(pipes.diameter_mm, pipes.pressure_pa),
             }
         )
-    layer = inputs["PIPES"]
+    layer = inputs[PIPES]
     return Result(
         {
             "OUTPUT": per_feature(layer, blocks),
@@ -123,4 +133,11 @@ def run(inputs: Inputs) -> Result:
     )
 
 
-JOB = Job(PARAMETERS, (TableOutput("OUTPUT", "Pipe damage", kind=LINES), CROSSINGS), run)
+JOB = Job(
+    "Pipe damage",
+    __doc__,
+    PARAMETERS,
+    (TableOutput("OUTPUT", "Pipe damage", kind=LINES), CROSSINGS),
+    run,
+    "gas, pipeline, Hazus, ALA, repair rate, leaks, breaks",
+)

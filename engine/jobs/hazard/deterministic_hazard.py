@@ -1,4 +1,10 @@
-"""The largest shaking that any fault can give, at sites or on a grid."""
+"""Finds the shaking of each fault's largest earthquake at sites or on a grid, and which governs.
+
+Each feature is one fault, so join the pieces of a long fault first. Its magnitude follows from
+its length, by Wells and Coppersmith (1994) or by Zare's rule, and the rupture is placed
+nearest to the site. The fault with the largest median governs; the 84th percentile is one
+sigma above it. Distances are in km.
+"""
 
 from __future__ import annotations
 
@@ -12,64 +18,62 @@ from ...base.arrays import Floats, Ints
 from ...base.errors import InputError
 from ...base.feedback import Progress, span
 from ...geo.crs import WGS84
-from ...geo.layer import Layer
 from ...geo.raster import Extent
 from ...hazard import deterministic
 from ...hazard.probabilistic import Sites
 from ...shaking import measures
 from ...shaking.rupture import Rupture
 from ..shaking.inputs import faults
-from ..shaking.inputs.earthquakes import MAGNITUDE_RANGE, RAKE
+from ..shaking.inputs.earthquakes import MAGNITUDE_RANGE
+from ..shaking.inputs.faults import FAULTS, RAKE
 from ..shaking.inputs.ground_motion import (
-    MODEL_PARAMETERS,
+    ModelKeys,
+    Vs30Keys,
     check_depth,
     check_ranges,
     read_models,
     read_vs30,
-    vs30_parameters,
 )
-from ..spec.outputs import Grid, GridOutput, Job, Result, Table, TableOutput, stack
-from ..spec.parameters import Area, Choice, Field, Inputs, Number
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import Grid, GridOutput, Table, TableOutput, stack
+from ..spec.parameters import REQUIRED, Area, Choice, Field, Group, Number, on, with_default
 from .inputs.hazard import IMT, MAX_DISTANCE
-from .probabilistic_hazard import MAX_ROWS, SITES, read_sites
+from .probabilistic_hazard import MAX_ROWS, SiteKeys, read_sites
 
 DEFAULT_CELLS_ACROSS = 300
 MAX_CELLS = 4_000_000
 
-PARAMETERS = (
-    replace(faults.FAULTS, required=True),
-    replace(SITES[0], required=False),
-    SITES[1],
-    Area("EXTENT", "Extent of the raster (blank: that of the faults)"),
-    Number(
-        "CELL_SIZE", f"Cell size (m; blank: {DEFAULT_CELLS_ACROSS} cells across)", low=1, high=1e6
-    ),
-    Choice(
-        "MAGNITUDE_RULE",
+
+class Keys(Group):
+    faults_keys = with_default(faults.FAULTS, REQUIRED)
+    sites = with_default(SiteKeys.SITES, None)
+    sites_keys = SiteKeys.NAME_FIELD
+    EXTENT = Area("Extent of the raster (blank: that of the faults)")
+    CELL_SIZE = Number(
+        f"Cell size (m; blank: {DEFAULT_CELLS_ACROSS} cells across)", low=1, high=1e6
+    )
+    MAGNITUDE_RULE = Choice(
         "Magnitude from rupture length",
         "wells_coppersmith",
         options=tuple(deterministic.USUAL_FRACTION),
-    ),
-    Number(
-        "RUPTURE_FRACTION",
-        "Share of a fault that ruptures (blank: 1, or 0.37 for zare)",
-        low=0.01,
-        high=1,
-    ),
-    Field(
-        "MAGNITUDE_FIELD", "Magnitude field, instead of the rule", parent="FAULTS", advanced=True
-    ),
-    Field(
-        "LENGTH_FIELD", "Fault length field (km; blank: as drawn)", parent="FAULTS", advanced=True
-    ),
-    Number("DEPTH", "Hypocenter depth (km)", 10.0, low=0, high=200),
-    replace(MAX_DISTANCE, label="Ignore faults beyond (km)", default=150.0, advanced=False),
-    IMT,
-    *MODEL_PARAMETERS,
-    *vs30_parameters("SITES"),
-    RAKE,
-    *faults.FAULT_PARAMETERS,
-)
+    )
+    RUPTURE_FRACTION = Number(
+        "Share of a fault that ruptures (blank: 1, or 0.37 for zare)", low=0.01, high=1
+    )
+    MAGNITUDE_FIELD = Field("Magnitude field, instead of the rule", parent="FAULTS", advanced=True)
+    LENGTH_FIELD = Field("Fault length field (km; blank: as drawn)", parent="FAULTS", advanced=True)
+    DEPTH = Number("Hypocenter depth (km)", 10.0, low=0, high=200)
+    max_distance = replace(
+        MAX_DISTANCE, label="Ignore faults beyond (km)", default=150.0, advanced=False
+    )
+    imt = IMT
+    model = ModelKeys
+    vs30 = on("SITES", Vs30Keys)
+    rake = RAKE
+    fault = faults.FaultKeys
+
+
 OUTPUTS = (
     TableOutput("OUTPUT", "Governing fault at sites"),
     TableOutput("OUTPUT_FAULTS", "Shaking by site and fault", located=False),
@@ -81,20 +85,20 @@ class _Faults:
     def __init__(self, inputs: Inputs) -> None:
         self._inputs, self.imt, self._models = (
             inputs,
-            measures.parse(inputs["IMT"]),
+            measures.parse(inputs[IMT]),
             read_models(inputs),
         )
         self.median, self.p84 = (
             measures.field_name(self.imt),
             f"p84_{measures.field_name(self.imt).split('_')[-1]}",
         )
-        layer, rule = inputs["FAULTS"], inputs["MAGNITUDE_RULE"]
-        fraction = inputs["RUPTURE_FRACTION"] or deterministic.USUAL_FRACTION[rule]
+        layer, rule = inputs[FAULTS], inputs[Keys.MAGNITUDE_RULE]
+        fraction = inputs[Keys.RUPTURE_FRACTION] or deterministic.USUAL_FRACTION[rule]
         lengths = layer.numbers(
-            inputs["LENGTH_FIELD"], None, (0.01, 3000), instead="used the drawn length"
+            inputs[Keys.LENGTH_FIELD], None, (0.01, 3000), instead="used the drawn length"
         )
         magnitudes = layer.numbers(
-            inputs["MAGNITUDE_FIELD"], None, MAGNITUDE_RANGE, instead="used the rule"
+            inputs[Keys.MAGNITUDE_FIELD], None, MAGNITUDE_RANGE, instead="used the rule"
         )
         self._planes: list[tuple[Rupture, float]] = []
         for i, fault in faults.read_faults(inputs).items():
@@ -105,7 +109,10 @@ class _Faults:
             by_rule = deterministic.largest_magnitude(rule, fraction * length_km, rake_deg)
             magnitude = float(by_rule if np.isnan(magnitudes[i]) else magnitudes[i])
             self._planes.append(
-                (deterministic.fault_plane(fault, magnitude, rake_deg, inputs["DEPTH"]), length_km)
+                (
+                    deterministic.fault_plane(fault, magnitude, rake_deg, inputs[Keys.DEPTH]),
+                    length_km,
+                )
             )
 
     def shaking(self, sites: Sites, progress: Progress) -> Iterator[tuple[Ints, dict[str, Any]]]:
@@ -114,7 +121,7 @@ class _Faults:
         for done, (plane, length_km) in enumerate(self._planes):
             progress(done / len(self._planes))
             xy_km = plane.plane.to_km(sites.lonlat)
-            reach_km = self._inputs["MAX_DISTANCE"]
+            reach_km = self._inputs[MAX_DISTANCE]
             near = np.flatnonzero(np.hypot(*xy_km.T) <= reach_km + np.abs(plane.panels).max() * 1.5)
             trace_km = deterministic.trace_distance_km(plane, xy_km[near])
             near, trace_km = near[trace_km <= reach_km], trace_km[trace_km <= reach_km]
@@ -149,16 +156,16 @@ class _Faults:
             self._models,
             np.array(magnitudes),
             sites.vs30_ms,
-            self._inputs["MAX_DISTANCE"],
+            self._inputs[MAX_DISTANCE],
         )
 
 
 def run(inputs: Inputs) -> Result:
-    if not inputs["SITES"] and not inputs.wants("OUTPUT_RASTER"):
+    if not inputs[SiteKeys.SITES] and not inputs.wants("OUTPUT_RASTER"):
         raise InputError("Give SITES, or ask for OUTPUT_RASTER.")
     sources, progress = _Faults(inputs), inputs.feedback.progress
     outputs: dict[str, Any] = (
-        _tables(inputs, sources, span(progress, 0, 0.3)) if inputs["SITES"] else {}
+        _tables(inputs, sources, span(progress, 0, 0.3)) if inputs[SiteKeys.SITES] else {}
     )
     if inputs.wants("OUTPUT_RASTER"):
         outputs["OUTPUT_RASTER"] = _raster(inputs, sources, span(progress, 0.3, 1))
@@ -202,7 +209,7 @@ def _tables(inputs: Inputs, sources: _Faults, progress: Progress) -> dict[str, T
 
 
 def _raster(inputs: Inputs, sources: _Faults, progress: Progress) -> Grid:
-    layer: Layer = inputs["FAULTS"]
+    layer = inputs["FAULTS"]
     crs = layer.crs or WGS84
     extent = inputs["EXTENT"] or Extent.around(layer.shapes.xy, 30, crs)
     frame = extent.grid(inputs["CELL_SIZE"], crs, 2, DEFAULT_CELLS_ACROSS, MAX_CELLS)
@@ -219,4 +226,11 @@ def _raster(inputs: Inputs, sources: _Faults, progress: Progress) -> Grid:
     )
 
 
-JOB = Job(PARAMETERS, OUTPUTS, run)
+JOB = Job(
+    "Deterministic hazard",
+    __doc__,
+    Keys,
+    OUTPUTS,
+    run,
+    "DSHA, maximum credible earthquake, governing fault",
+)

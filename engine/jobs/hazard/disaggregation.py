@@ -1,4 +1,10 @@
-"""The earthquakes behind the hazard at sites, and the one that controls it."""
+"""Splits the hazard at sites by magnitude, distance and epsilon, and finds what controls it.
+
+Distance is to the rupture, in km. Epsilon is the number of sigmas by which the exceeding motion
+lies above its median, and eps_mean is its mean; eps_needed is the mean number that just reaches the
+level. The controlling earthquake is from the magnitude and distance bin that contributes most; its
+layer serves as the epicenters of Gas fire risk.
+"""
 
 from __future__ import annotations
 
@@ -16,26 +22,31 @@ from ...hazard.disaggregation import EPSILON_EDGES, Contributions, disaggregate
 from ...hazard.probabilistic import Hazard, Sites
 from ...hazard.return_periods import at_levels, levels_at
 from ...shaking import measures
-from ..shaking.inputs.ground_motion import vs30_parameters
-from ..spec.outputs import REPORT, Job, Result, Table, TableOutput, stack
-from ..spec.parameters import Inputs, Number
+from ..shaking.inputs.ground_motion import Vs30Keys
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import REPORT, Table, TableOutput, stack
+from ..spec.parameters import Group, Number, on
 from .inputs import hazard as reading
-from .probabilistic_hazard import SITES, read_sites
+from .inputs.hazard import IMT
+from .probabilistic_hazard import SiteKeys, read_sites
 
 MAX_SITES = 1000
 MEANS = ("mw_mean", "r_mean_km", "eps_mean", "eps_needed")
 LEVEL_TOLERANCE = 3e-4  # near the truncation, the rate changes a hundred times faster
 
-PARAMETERS = (
-    *SITES,
-    *reading.HAZARD_PARAMETERS,
-    *vs30_parameters("SITES"),
-    reading.IMT,
-    Number("RETURN_PERIOD", "Return period (years)", 475.0, low=0.1, high=1e8),
-    Number("LEVEL", "Or a level (g, or cm/s for PGV)", low=1e-6, high=1e4),
-    Number("MAGNITUDE_BIN", "Magnitude bin", 0.5, low=0.1, high=2, advanced=True),
-    Number("DISTANCE_BIN", "Distance bin (km)", 10.0, low=1, high=200, advanced=True),
-)
+
+class Keys(Group):
+    sites = SiteKeys
+    hazard = reading.HazardKeys
+    vs30 = on("SITES", Vs30Keys)
+    imt = reading.IMT
+    RETURN_PERIOD = Number("Return period (years)", 475.0, low=0.1, high=1e8)
+    LEVEL = Number("Or a level (g, or cm/s for PGV)", low=1e-6, high=1e4)
+    MAGNITUDE_BIN = Number("Magnitude bin", 0.5, low=0.1, high=2, advanced=True)
+    DISTANCE_BIN = Number("Distance bin (km)", 10.0, low=1, high=200, advanced=True)
+
+
 OUTPUTS = (
     TableOutput("OUTPUT", "Disaggregation", located=False),
     TableOutput("OUTPUT_SITES", "Mean earthquake at sites"),
@@ -62,11 +73,14 @@ def run(inputs: Inputs) -> Result:
         raise InputError(
             f"Layer '{layer.name}' has {len(layer):,} sites; the limit is {MAX_SITES:,}. Select some."
         )
-    imt, steps = measures.parse(inputs["IMT"]), (inputs["MAGNITUDE_BIN"], inputs["DISTANCE_BIN"])
+    imt, steps = (
+        measures.parse(inputs[IMT]),
+        (inputs[Keys.MAGNITUDE_BIN], inputs[Keys.DISTANCE_BIN]),
+    )
     hazard, results = reading.read_hazard(inputs, [imt], sites.vs30_ms), []
     for row in np.flatnonzero(layer.shapes.present):
         site = Sites(sites.lonlat[[row]], sites.vs30_ms[[row]])
-        level = inputs["LEVEL"] or _level(hazard, site, imt, inputs["RETURN_PERIOD"])
+        level = inputs[Keys.LEVEL] or _level(hazard, site, imt, inputs[Keys.RETURN_PERIOD])
         found = (
             disaggregate(
                 hazard, site, imt, level, steps, step(inputs.feedback.progress, row, len(layer))
@@ -141,4 +155,11 @@ def _bins(result: SiteShares, steps: tuple[float, float]) -> list[dict[str, Any]
     ]
 
 
-JOB = Job(PARAMETERS, OUTPUTS, run)
+JOB = Job(
+    "Disaggregation",
+    __doc__,
+    Keys,
+    OUTPUTS,
+    run,
+    "deaggregation, controlling earthquake, scenario, epsilon",
+)

@@ -1,9 +1,17 @@
-"""First-order second-moment hazard, from a catalog around sites or from given moments."""
+"""Estimates PGA hazard from the mean and deviation of magnitude and distance (FOSM).
+
+The moments come from a catalog around each site, or are given. mean_log and sd_log are of
+log10 PGA in g, and the shares split its variance. The report sets plain FOSM beside a direct
+sum over the events, and beside a binned form that counts their spread twice.
+
+This is a screening method. Magnitudes are far from normal, and a catalog seldom holds the
+largest earthquake near a site: use Probabilistic hazard for design.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,19 +25,22 @@ from ...hazard.fosm import Estimate, Events, Moments
 from ...hazard.return_periods import levels_at
 from ...shaking.measures import PGA
 from ...shaking.model import LN_10, WeightedModels
-from ..shaking.inputs.earthquakes import RAKE
+from ..shaking.inputs.faults import RAKE
 from ..shaking.inputs.ground_motion import (
-    MODEL_PARAMETERS,
+    ModelKeys,
+    Vs30Keys,
     check_depth,
     check_ranges,
     read_models,
-    vs30_parameters,
 )
-from ..spec.outputs import REPORT, Job, Result, Table, TableOutput, stack
-from ..spec.parameters import Choice, Flag, Inputs, Number, Source
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import REPORT, Table, TableOutput, stack
+from ..spec.parameters import Choice, Count, Flag, Group, Number, Source, on, with_default
 from .inputs import hazard as reading
-from .inputs.catalog import catalog_parameters, read_mainshocks
-from .probabilistic_hazard import MAX_REPORTED_SITES, SITES, read_sites
+from .inputs.catalog import CatalogKeys, read_mainshocks
+from .inputs.hazard import RETURN_PERIODS, YEARS
+from .probabilistic_hazard import MAX_REPORTED_SITES, SiteKeys, read_sites
 
 LEAST_EVENTS = 5
 POOR_LINEARIZATION = 1.2  # the ratio of design values beyond which FOSM is called poor
@@ -37,40 +48,36 @@ FINE_LEVELS_G = np.geomspace(1e-4, 20, 120)
 WEIGHTED = "weighted"
 GIVEN = ("MEAN_MAGNITUDE", "SD_MAGNITUDE", "MEAN_DISTANCE", "SD_DISTANCE", "RATE")
 
-PARAMETERS = (
-    replace(SITES[0], required=False),
-    SITES[1],
-    Source("CATALOG", "Prepared catalog", kind=POINTS),
-    Number("RADIUS", "Use events within (km)", 200.0, low=1, high=2000),
-    Number("MIN_MAGNITUDE", "Least Mw", 4.0, low=0, high=9),
-    Number(
-        "START_YEAR", "First year (blank: of the first event)", low=-3000, high=3000, whole=True
-    ),
-    Number("END_YEAR", "Last year (blank: of the last event)", low=-3000, high=3000, whole=True),
-    Choice("METHOD", "Method of the curves and values", "fosm", options=fosm.METHODS),
-    *MODEL_PARAMETERS,
-    *vs30_parameters("SITES"),
-    reading.YEARS,
-    reading.RETURN_PERIODS,
-    reading.CODE_VALUE,
-    reading.LEVELS,
-    Number("MEAN_MAGNITUDE", "Without a catalog: mean Mw", low=2, high=9, advanced=True),
-    Number("SD_MAGNITUDE", "Its standard deviation", low=0, high=1.5, advanced=True),
-    Number("MEAN_DISTANCE", "Mean hypocentral distance (km)", low=1, high=1000, advanced=True),
-    Number("SD_DISTANCE", "Its standard deviation (km)", low=0, high=500, advanced=True),
-    Number("CORRELATION", "Their correlation", 0.0, low=-1, high=1, advanced=True),
-    Number(
-        "RATE", "Earthquakes a year (blank: from the catalog)", low=1e-9, high=1e5, advanced=True
-    ),
-    Flag(
-        "COVARIANCE", "Use the catalog's correlation of magnitude and distance", True, advanced=True
-    ),
-    Number(
-        "DEPTH", "Depth where the catalog gives none (km)", 10.0, low=0, high=700, advanced=True
-    ),
-    RAKE,
-    *catalog_parameters("CATALOG"),
-)
+
+class Keys(Group):
+    sites = with_default(SiteKeys.SITES, None)
+    sites_keys = SiteKeys.NAME_FIELD
+    CATALOG = Source("Prepared catalog", kind=POINTS)
+    RADIUS = Number("Use events within (km)", 200.0, low=1, high=2000)
+    MIN_MAGNITUDE = Number("Least Mw", 4.0, low=0, high=9)
+    START_YEAR = Count("First year (blank: of the first event)", low=-3000, high=3000)
+    END_YEAR = Count("Last year (blank: of the last event)", low=-3000, high=3000)
+    METHOD = Choice("Method of the curves and values", "fosm", options=fosm.METHODS)
+    model = ModelKeys
+    vs30 = on("SITES", Vs30Keys)
+    years = reading.YEARS
+    return_periods = reading.RETURN_PERIODS
+    code_value = reading.CODE_VALUE
+    levels = reading.LEVELS
+    MEAN_MAGNITUDE = Number("Without a catalog: mean Mw", low=2, high=9, advanced=True)
+    SD_MAGNITUDE = Number("Its standard deviation", low=0, high=1.5, advanced=True)
+    MEAN_DISTANCE = Number("Mean hypocentral distance (km)", low=1, high=1000, advanced=True)
+    SD_DISTANCE = Number("Its standard deviation (km)", low=0, high=500, advanced=True)
+    CORRELATION = Number("Their correlation", 0.0, low=-1, high=1, advanced=True)
+    RATE = Number("Earthquakes a year (blank: from the catalog)", low=1e-9, high=1e5, advanced=True)
+    COVARIANCE = Flag(
+        "Use the catalog's correlation of magnitude and distance", True, advanced=True
+    )
+    DEPTH = Number("Depth where the catalog gives none (km)", 10.0, low=0, high=700, advanced=True)
+    rake = RAKE
+    catalog = on("CATALOG", CatalogKeys)
+
+
 OUTPUTS = (
     TableOutput("OUTPUT_VALUES", "Design values"),
     TableOutput("OUTPUT_MOMENTS", "Moments"),
@@ -115,12 +122,12 @@ class SiteHazard:
 
 
 def run(inputs: Inputs) -> Result:
-    models, method = read_models(inputs), inputs["METHOD"]
-    levels, periods = reading.read_levels(inputs, [PGA])[PGA], np.array(inputs["RETURN_PERIODS"])
+    models, method = read_models(inputs), inputs[Keys.METHOD]
+    levels, periods = reading.read_levels(inputs, [PGA])[PGA], np.array(inputs[RETURN_PERIODS])
     blocks: dict[str, list[dict[str, Any]]] = {output.name: [] for output in OUTPUTS[:3]}
     reported: list[SiteHazard] = []
     poor: list[float] = []
-    for around in _from_catalog(inputs) if inputs["CATALOG"] else _from_moments(inputs):
+    for around in _from_catalog(inputs) if inputs[Keys.CATALOG] else _from_moments(inputs):
         site, labels = (
             _site_hazard(inputs, models, around),
             {"row": around.row, "site": around.name},
@@ -128,7 +135,7 @@ def run(inputs: Inputs) -> Result:
         blocks["OUTPUT_MOMENTS"] += [{**labels, **row} for row in site.moment_rows()]
         for model, rates in _rates(inputs, models, around, site.estimates, method, levels).items():
             own = {**labels, "method": method, "model": model}
-            poe = probabilistic.probability(rates, inputs["YEARS"])
+            poe = probabilistic.probability(rates, inputs[YEARS])
             blocks["OUTPUT_CURVES"].append(
                 {**own, "imt": PGA, "level": levels, "rate": rates, "poe": poe}
             )
@@ -159,7 +166,10 @@ def run(inputs: Inputs) -> Result:
     tables = {name: stack(own) for name, own in blocks.items()}
     rows = {name: columns.pop("row") for name, columns in tables.items()}
     return Result(
-        {name: Table(columns, inputs["SITES"], rows[name]) for name, columns in tables.items()},
+        {
+            name: Table(columns, inputs[SiteKeys.SITES], rows[name])
+            for name, columns in tables.items()
+        },
         reported,
     )
 
@@ -201,7 +211,7 @@ def _site_hazard(inputs: Inputs, models: WeightedModels, around: Seismicity) -> 
 
 def _response(inputs: Inputs, model: Any, around: Seismicity) -> fosm.Response:
     return fosm.point_source(
-        model, PGA, float(earth.wrap_degrees(inputs["RAKE"] or 0)), around.vs30_ms
+        model, PGA, float(earth.wrap_degrees(inputs[RAKE] or 0)), around.vs30_ms
     )
 
 
@@ -233,38 +243,40 @@ def _from_moments(inputs: Inputs) -> Iterator[Seismicity]:
             f"Give CATALOG and SITES, or else the moments; these are missing: {', '.join(missing)}."
         )
     moments = Moments(*(inputs[name] for name in (*GIVEN[:4], "CORRELATION", "DEPTH")))
-    names, soils = (["1"], [inputs["VS30"]])
-    if inputs["SITES"]:
+    names, soils = (["1"], [inputs[Vs30Keys.VS30]])
+    if inputs[SiteKeys.SITES]:
         _, names, sites = read_sites(inputs)
         soils = list(sites.vs30_ms)
     for row, (name, vs30_ms) in enumerate(zip(names, soils)):
-        yield Seismicity(row, name, vs30_ms, None, inputs["RATE"], Events.normal(moments), moments)
+        yield Seismicity(
+            row, name, vs30_ms, None, inputs[Keys.RATE], Events.normal(moments), moments
+        )
 
 
 def _from_catalog(inputs: Inputs) -> Iterator[Seismicity]:
-    if not inputs["SITES"]:
+    if not inputs[SiteKeys.SITES]:
         raise InputError("CATALOG needs SITES, from which the distances are measured.")
     layer, names, sites = read_sites(inputs)
-    catalog = read_mainshocks(inputs, inputs["CATALOG"])
+    catalog = read_mainshocks(inputs, inputs[Keys.CATALOG])
     year = np.floor(catalog.year)
     first, last = (
         own(year, initial=empty) if inputs[name] is None else inputs[name]
         for name, own, empty in (("START_YEAR", np.min, np.inf), ("END_YEAR", np.max, -np.inf))
     )
     catalog = catalog[
-        (year >= first) & (year <= last) & (catalog.magnitude >= inputs["MIN_MAGNITUDE"] - 1e-9)
+        (year >= first) & (year <= last) & (catalog.magnitude >= inputs[Keys.MIN_MAGNITUDE] - 1e-9)
     ]
-    if inputs["START_YEAR"] is None and not inputs["RATE"]:
+    if inputs[Keys.START_YEAR] is None and not inputs[Keys.RATE]:
         inputs.feedback.warn(
-            f"The catalog was taken as complete from {first:g} at Mw {inputs['MIN_MAGNITUDE']:g}. If it is "
-            "not, the rate is too low: set START_YEAR and MIN_MAGNITUDE."
+            f"The catalog was taken as complete from {first:g} at Mw {inputs[Keys.MIN_MAGNITUDE]:g}. "
+            "If it is not, the rate is too low: set START_YEAR and MIN_MAGNITUDE."
         )
-    depth_km = np.maximum(np.nan_to_num(catalog.depth_km, nan=inputs["DEPTH"]), 0)
+    depth_km = np.maximum(np.nan_to_num(catalog.depth_km, nan=inputs[Keys.DEPTH]), 0)
     too_few = np.zeros(len(layer), dtype=bool)
     for row in np.flatnonzero(layer.shapes.present):
         inputs.feedback.progress(row / len(layer))
         epicentral_km = earth.distance_m(catalog.lonlat, sites.lonlat[row]) / 1000
-        own = epicentral_km <= inputs["RADIUS"]
+        own = epicentral_km <= inputs[Keys.RADIUS]
         count = int(own.sum())
         too_few[row] = count < LEAST_EVENTS
         if not too_few[row]:
@@ -274,7 +286,7 @@ def _from_catalog(inputs: Inputs) -> Iterator[Seismicity]:
                 depth_km[own],
                 np.full(count, 1 / count),
             )
-            rate = inputs["RATE"] or count / (last - first + 1)
+            rate = inputs[Keys.RATE] or count / (last - first + 1)
             yield Seismicity(
                 row,
                 names[row],
@@ -282,9 +294,16 @@ def _from_catalog(inputs: Inputs) -> Iterator[Seismicity]:
                 count,
                 rate,
                 events,
-                events.moments(inputs["COVARIANCE"]),
+                events.moments(inputs[Keys.COVARIANCE]),
             )
     layer.warn(too_few, f"fewer than {LEAST_EVENTS} mainshocks within RADIUS, so no result.")
 
 
-JOB = Job(PARAMETERS, OUTPUTS, run)
+JOB = Job(
+    "FOSM hazard",
+    __doc__,
+    Keys,
+    OUTPUTS,
+    run,
+    "first-order second-moment, catalog, PGA, variance",
+)

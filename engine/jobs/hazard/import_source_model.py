@@ -1,4 +1,9 @@
-"""An OpenQuake source model as editable layers."""
+"""Turns an OpenQuake source model (NRML) into fault, area and point layers that you can edit.
+
+Area, point and simple-fault sources are converted, with Gutenberg-Richter, Youngs-Coppersmith,
+incremental or arbitrary rates, and WC1994, PeerMSR or PointMSR scaling. The log names every
+source that is not. Save long lists of rates to GeoPackage: a Shapefile cannot hold them.
+"""
 
 from __future__ import annotations
 
@@ -16,8 +21,10 @@ from ...geo.crs import WGS84
 from ...geo.layer import LINES, POINTS, POLYGONS
 from ...geo.shapes import Shapes
 from ..shaking.inputs.regions import warn_of_regions
-from ..spec.outputs import Job, Result, Table, TableOutput, ValueOutput
-from ..spec.parameters import File, Inputs
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import Table, TableOutput, ValueOutput
+from ..spec.parameters import REQUIRED, File, Group
 
 TEXT_FIELDS = ("source_id", "name", "region", "mfd", "rates", "scaling", "planes", "depths")
 COMMON_FIELDS = (
@@ -37,7 +44,11 @@ AREA_FIELDS = (*COMMON_FIELDS, "strike", "dip", "rake", "depth_km", "planes", "d
 POINT_SQUARE_DEG = 0.0005 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])
 MAX_NAMED = 30
 
-PARAMETERS = (File("INPUT", "OpenQuake source model (NRML)", required=True, patterns="*.xml"),)
+
+class Keys(Group):
+    INPUT = File("OpenQuake source model (NRML)", REQUIRED, patterns="*.xml")
+
+
 OUTPUTS = (
     TableOutput("OUTPUT_AREAS", "Area sources", kind=POLYGONS),
     TableOutput("OUTPUT_FAULTS", "Fault sources", kind=LINES),
@@ -47,8 +58,8 @@ OUTPUTS = (
 
 
 def run(inputs: Inputs) -> Result:
-    name, feedback = Path(inputs["INPUT"]).name, inputs.feedback
-    model = parse_source_model(read_bytes(inputs["INPUT"]), name)
+    name, feedback = Path(inputs[Keys.INPUT]).name, inputs.feedback
+    model = parse_source_model(read_bytes(inputs[Keys.INPUT]), name)
     faults, areas, points = model.rows.values()
     if not (faults or areas or points):
         raise InputError(
@@ -85,4 +96,11 @@ def _table(rows: list[tuple[Floats, dict[str, Any]]], names: tuple[str, ...], ki
     return Table(columns, shapes=shapes, kind=kind, crs=WGS84)
 
 
-JOB = Job(PARAMETERS, OUTPUTS, run)
+JOB = Job(
+    "Import source model",
+    __doc__,
+    Keys,
+    OUTPUTS,
+    run,
+    "OpenQuake, NRML, XML, seismic sources",
+)

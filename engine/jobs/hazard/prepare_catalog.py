@@ -1,4 +1,12 @@
-"""From downloaded catalogs to one clean, declustered catalog in Mw."""
+"""Merges earthquake catalogs, drops duplicates, converts to Mw and marks the mainshocks.
+
+Give a layer, files as downloaded (ComCat CSV, QuakeML, FDSN text, or any table with longitude,
+latitude, a date and a magnitude), or both. Blasts and other non-earthquakes are dropped. The
+log counts every dropped event, and they can be a layer with their reasons.
+
+Ms and mb become Mw by Scordilis (2006); other and unmarked scales are taken as Mw. Foreshocks
+and aftershocks stay in the output with mainshock = 0.
+"""
 
 from __future__ import annotations
 
@@ -15,47 +23,36 @@ from ...geo import earth
 from ...geo.layer import POINTS, Layer
 from ...hazard import catalog
 from ...hazard.catalog import Catalog
-from ..spec.outputs import Job, Result, Table, TableOutput
-from ..spec.parameters import Choice, Field, File, Inputs, Number, Source
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import Table, TableOutput
+from ..spec.parameters import Choice, Count, Field, Files, Group, Number, Source, on
 from .inputs import catalog as reading
 
-PARAMETERS = (
-    Source("INPUT", "Catalog layer", kind=POINTS),
-    File("FILES", "Catalog files (ComCat CSV, QuakeML, FDSN text)", multiple=True),
-    Choice("CONVERSION", "Conversion to Mw", "scordilis_2006", options=("scordilis_2006", "none")),
-    Choice(
-        "DECLUSTER", "Declustering window", "gardner_knopoff", options=(*catalog.WINDOWS, "none")
-    ),
-    Source("SITES", "Keep events near these sites", kind=POINTS),
-    Number("RADIUS", "Radius around them (km)", 300.0, low=1, high=20_000),
-    Number("START_YEAR", "First year", low=-3000, high=3000, whole=True),
-    Number("END_YEAR", "Last year", low=-3000, high=3000, whole=True),
-    Number("MIN_MAGNITUDE", "Least Mw", low=-3, high=10),
-    *reading.catalog_parameters("INPUT"),
-    Field(
-        "MAGNITUDE_TYPE_FIELD",
-        "Magnitude type field (blank: by its name)",
-        parent="INPUT",
-        advanced=True,
-    ),
-    Number(
-        "FORESHOCK_WINDOW",
-        "Foreshock window, as a share of the aftershock window",
-        1.0,
-        low=0,
-        high=1,
-        advanced=True,
-    ),
-    Number(
-        "DUPLICATE_SECONDS",
-        "Duplicates in two catalogs are within (s)",
-        30.0,
-        low=0,
-        high=86_400,
-        advanced=True,
-    ),
-    Number("DUPLICATE_KM", "and within (km)", 100.0, low=0, high=1000, advanced=True),
-)
+
+class Keys(Group):
+    INPUT = Source("Catalog layer", kind=POINTS)
+    FILES = Files("Catalog files (ComCat CSV, QuakeML, FDSN text)")
+    CONVERSION = Choice("Conversion to Mw", "scordilis_2006", options=("scordilis_2006", "none"))
+    DECLUSTER = Choice("Declustering window", "gardner_knopoff", options=(*catalog.WINDOWS, "none"))
+    SITES = Source("Keep events near these sites", kind=POINTS)
+    RADIUS = Number("Radius around them (km)", 300.0, low=1, high=20_000)
+    START_YEAR = Count("First year", low=-3000, high=3000)
+    END_YEAR = Count("Last year", low=-3000, high=3000)
+    MIN_MAGNITUDE = Number("Least Mw", low=-3, high=10)
+    catalog_keys = on("INPUT", reading.CatalogKeys)
+    MAGNITUDE_TYPE_FIELD = Field(
+        "Magnitude type field (blank: by its name)", parent="INPUT", advanced=True
+    )
+    FORESHOCK_WINDOW = Number(
+        "Foreshock window, as a share of the aftershock window", 1.0, low=0, high=1, advanced=True
+    )
+    DUPLICATE_SECONDS = Number(
+        "Duplicates in two catalogs are within (s)", 30.0, low=0, high=86_400, advanced=True
+    )
+    DUPLICATE_KM = Number("and within (km)", 100.0, low=0, high=1000, advanced=True)
+
+
 OUTPUTS = (
     TableOutput("OUTPUT", "Prepared catalog", kind=POINTS),
     TableOutput("OUTPUT_DROPPED", "Dropped events", by_default=False, kind=POINTS),
@@ -65,8 +62,8 @@ OUTPUTS = (
 def run(inputs: Inputs) -> Result:
     feedback = inputs.feedback
     layers = [
-        *filter(None, [inputs["INPUT"]]),
-        *(reading.read_file(path, feedback) for path in inputs["FILES"] or ()),
+        *filter(None, [inputs[Keys.INPUT]]),
+        *(reading.read_file(path, feedback) for path in inputs[Keys.FILES] or ()),
     ]
     if not layers:
         raise InputError("There is no catalog. Give INPUT or FILES.")
@@ -89,7 +86,7 @@ def run(inputs: Inputs) -> Result:
     order = np.lexsort((*events.lonlat.round(6).T, -events.magnitude, events.day, file))
     kept, repeated = order[reason[order] == ""], np.zeros(len(events), dtype=bool)
     repeated[kept] = catalog.duplicates(
-        events[kept], file[kept], inputs["DUPLICATE_SECONDS"], inputs["DUPLICATE_KM"]
+        events[kept], file[kept], inputs[Keys.DUPLICATE_SECONDS], inputs[Keys.DUPLICATE_KM]
     )
     drop(repeated, "duplicate")
     # Before the filters, so that a mainshock just outside still claims its aftershocks.
@@ -98,7 +95,7 @@ def run(inputs: Inputs) -> Result:
         progress = span(feedback.progress, 0.2, 1)
         mainshock[kept] = kept[
             catalog.mainshock_of(
-                events[kept], inputs["DECLUSTER"], inputs["FORESHOCK_WINDOW"], progress
+                events[kept], inputs[Keys.DECLUSTER], inputs[Keys.FORESHOCK_WINDOW], progress
             )
         ]
     for why, chosen in _outside(inputs, events).items():
@@ -136,7 +133,7 @@ def run(inputs: Inputs) -> Result:
 
 
 def _in_mw(inputs: Inputs, layer: Layer, events: Catalog) -> Catalog:
-    if inputs["CONVERSION"] == "none":
+    if inputs[Keys.CONVERSION] == "none":
         return events
     inputs.feedback.info("Ms and mb were converted to Mw by Scordilis (2006).")
     for scale, (low, high) in catalog.SCORDILIS_RANGE.items():
@@ -154,14 +151,21 @@ def _in_mw(inputs: Inputs, layer: Layer, events: Catalog) -> Catalog:
 def _outside(inputs: Inputs, events: Catalog) -> dict[str, Bools]:
     first, last, least = (inputs[name] for name in ("START_YEAR", "END_YEAR", "MIN_MAGNITUDE"))
     year, nearest_m = np.floor(events.year), np.zeros(len(events))
-    if inputs["SITES"]:
-        nearest_m = earth.nearest_m(np.nan_to_num(events.lonlat), inputs["SITES"].shapes.xy)
+    if inputs[Keys.SITES]:
+        nearest_m = earth.nearest_m(np.nan_to_num(events.lonlat), inputs[Keys.SITES].shapes.xy)
     return {
         "outside the years": (year < (-np.inf if first is None else first))
         | (year > (np.inf if last is None else last)),
         "too small": events.magnitude < (-np.inf if least is None else least - 1e-9),
-        "outside the radius": nearest_m > 1000 * inputs["RADIUS"],
+        "outside the radius": nearest_m > 1000 * inputs[Keys.RADIUS],
     }
 
 
-JOB = Job(PARAMETERS, OUTPUTS, run)
+JOB = Job(
+    "Prepare catalog",
+    __doc__,
+    Keys,
+    OUTPUTS,
+    run,
+    "ComCat, QuakeML, FDSN, decluster, Gardner-Knopoff, magnitude",
+)

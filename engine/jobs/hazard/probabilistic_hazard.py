@@ -1,4 +1,9 @@
-"""Hazard curves, return-period values and uniform hazard spectra at sites."""
+"""Computes hazard curves, values at return periods and uniform hazard spectra at sites.
+
+poe is the chance of exceeding a level in the given years, and rate is annual. With several
+models the curves are the weighted mean of theirs. For a spectrum, list several periods of SA.
+A return period beyond the computed levels gets NULL.
+"""
 
 from __future__ import annotations
 
@@ -16,29 +21,34 @@ from ...hazard.probabilistic import Hazard, Sites
 from ...hazard.return_periods import DesignHazard
 from ...shaking import measures
 from ...shaking.measures import PGA, period_of
-from ..shaking.inputs.ground_motion import read_vs30, vs30_parameters
-from ..spec.outputs import REPORT, Job, Result, Table, TableOutput, stack
-from ..spec.parameters import Field, Inputs, Source
-from ..spec.running import RUNNER_PARAMETERS, open_runner
+from ..shaking.inputs.ground_motion import Vs30Keys, read_vs30
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import REPORT, Table, TableOutput, stack
+from ..spec.parameters import REQUIRED, Field, Group, Source, on
+from ..spec.running import RunnerKeys, open_runner
 from .inputs import hazard as reading
+from .inputs.hazard import IMTS, RETURN_PERIODS, YEARS
 
 MAX_ROWS = 5_000_000
 MAX_REPORTED_SITES = 6
 
-SITES = (
-    Source("SITES", "Sites", required=True),
-    Field("NAME_FIELD", "Site name field", parent="SITES"),
-)
+
+class SiteKeys(Group):
+    SITES = Source("Sites", REQUIRED)
+    NAME_FIELD = Field("Site name field", parent="SITES")
+
+
 PARAMETERS = (
-    *SITES,
-    *reading.HAZARD_PARAMETERS,
-    *vs30_parameters("SITES"),
+    *SiteKeys,
+    *reading.HazardKeys,
+    *on("SITES", Vs30Keys),
     reading.IMTS,
     reading.LEVELS,
     reading.YEARS,
     reading.RETURN_PERIODS,
     reading.CODE_VALUE,
-    *RUNNER_PARAMETERS,
+    *RunnerKeys,
 )
 OUTPUTS = (
     TableOutput("OUTPUT_VALUES", "Hazard at return periods"),
@@ -62,11 +72,11 @@ class SiteCurves:
 
 
 def read_sites(inputs: Inputs) -> tuple[Layer, list[str], Sites]:
-    layer: Layer = inputs["SITES"]
+    layer = inputs[SiteKeys.SITES]
     lonlat = layer.shapes.anchors()
     return (
         layer,
-        layer.unique_names(inputs["NAME_FIELD"]),
+        layer.unique_names(inputs[SiteKeys.NAME_FIELD]),
         Sites(lonlat, read_vs30(inputs, lonlat, layer)),
     )
 
@@ -98,9 +108,9 @@ def warn_of_gaps(inputs: Inputs, unreached: int, off_curve: int, what: str) -> N
 def run(inputs: Inputs) -> Result:
     layer, names, sites = read_sites(inputs)
     imts, years, periods = (
-        reading.read_measures(inputs["IMTS"]),
-        inputs["YEARS"],
-        inputs["RETURN_PERIODS"],
+        reading.read_measures(inputs[IMTS]),
+        inputs[YEARS],
+        inputs[RETURN_PERIODS],
     )
     hazard = reading.read_hazard(
         inputs, imts, sites.vs30_ms, inputs.wants("OUTPUT_SOURCE_CURVES", REPORT.name)
@@ -186,4 +196,11 @@ def _value_tables(
     }
 
 
-JOB = Job(PARAMETERS, OUTPUTS, run)
+JOB = Job(
+    "Probabilistic hazard",
+    __doc__,
+    PARAMETERS,
+    OUTPUTS,
+    run,
+    "PSHA, hazard curve, return period, uniform hazard spectrum",
+)

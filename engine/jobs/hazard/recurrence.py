@@ -1,4 +1,13 @@
-"""Recurrence parameters of a whole catalog, or of each source polygon."""
+"""Fits the Gutenberg-Richter law and the largest magnitude, for a catalog or per polygon.
+
+Weichert uses every complete period and Aki-Utsu only the latest. Kijko-Sellevoll adds historical
+events and magnitude errors; a period can have its own, as in 1960:4.8:0.3. The historical part must
+hold every event from its magnitude up. Mmax is Kijko and Sellevoll's estimate, or NULL where the
+catalog does not bound it.
+
+The output serves as the area sources of the hazard algorithms. The a-value is annual and for the
+whole polygon. An estimated completeness is a first guess: check it in the report.
+"""
 
 from __future__ import annotations
 
@@ -20,49 +29,41 @@ from ...hazard import completeness, recurrence
 from ...hazard.catalog import Catalog
 from ...hazard.completeness import Completeness
 from ...hazard.recurrence import NO_HISTORY, Fit, History, Sample
-from ..spec.outputs import REPORT, Job, Result, Table, TableOutput, ValueOutput, stack
-from ..spec.parameters import Choice, Inputs, Number, Source, Text
-from .inputs.catalog import catalog_parameters, read_mainshocks
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import REPORT, Table, TableOutput, ValueOutput, stack
+from ..spec.parameters import REQUIRED, Choice, Count, Group, Number, Source, Text, on
+from .inputs.catalog import CatalogKeys, read_mainshocks
 
 LEAST_EVENTS, FEW_EVENTS = 5, 30
 WHOLE = "whole catalog"
 
-PARAMETERS = (
-    Source("INPUT", "Prepared catalog", required=True, kind=POINTS),
-    Source("AREAS", "Source polygons (blank: the whole catalog)", kind=POLYGONS),
-    Choice("METHOD", "Method", "weichert", options=("weichert", "aki_utsu", "kijko_sellevoll")),
-    Text(
-        "COMPLETENESS", "Complete from year:magnitude, such as 1985:4.0,1960:4.8 (blank: estimate)"
-    ),
-    Number(
-        "END_YEAR",
-        "Last year of the catalog (blank: of its last event)",
-        low=-3000,
-        high=3000,
-        whole=True,
-    ),
-    Number("FIXED_B", "Fixed b-value (blank: estimate)", low=0.1, high=4, advanced=True),
-    Number("MAGNITUDE_BIN", "Magnitude bin", 0.1, low=0.01, high=0.5, advanced=True),
-    Number(
-        "MAGNITUDE_ERROR", "Error of instrumental magnitudes", 0.2, low=0, high=1, advanced=True
-    ),
-    Number(
-        "HISTORICAL_MAGNITUDE",
+
+class Keys(Group):
+    INPUT = Source("Prepared catalog", REQUIRED, kind=POINTS)
+    AREAS = Source("Source polygons (blank: the whole catalog)", kind=POLYGONS)
+    METHOD = Choice("Method", "weichert", options=("weichert", "aki_utsu", "kijko_sellevoll"))
+    COMPLETENESS = Text("Complete from year:magnitude, such as 1985:4.0,1960:4.8 (blank: estimate)")
+    END_YEAR = Count("Last year of the catalog (blank: of its last event)", low=-3000, high=3000)
+    FIXED_B = Number("Fixed b-value (blank: estimate)", low=0.1, high=4, advanced=True)
+    MAGNITUDE_BIN = Number("Magnitude bin", 0.1, low=0.01, high=0.5, advanced=True)
+    MAGNITUDE_ERROR = Number("Error of instrumental magnitudes", 0.2, low=0, high=1, advanced=True)
+    HISTORICAL_MAGNITUDE = Number(
         "Kijko-Sellevoll: earlier events are all known from this magnitude",
         low=3,
         high=10,
         advanced=True,
-    ),
-    Number(
-        "HISTORICAL_START",
+    )
+    HISTORICAL_START = Number(
         "and from this year (blank: shortly before the first of them)",
         low=-3000,
         high=3000,
         advanced=True,
-    ),
-    Number("HISTORICAL_ERROR", "Error of historical magnitudes", 0.4, low=0, high=1, advanced=True),
-    *catalog_parameters("INPUT"),
-)
+    )
+    HISTORICAL_ERROR = Number("Error of historical magnitudes", 0.4, low=0, high=1, advanced=True)
+    catalog = on("INPUT", CatalogKeys)
+
+
 VALUES = {
     "B_VALUE": "b_value",
     "B_SIGMA": "b_sigma",
@@ -88,18 +89,18 @@ class Estimate:
 
 
 def run(inputs: Inputs) -> Result:
-    events = read_mainshocks(inputs, inputs["INPUT"])
+    events = read_mainshocks(inputs, inputs[Keys.INPUT])
     last_year = (
-        inputs["END_YEAR"]
-        if inputs["END_YEAR"] is not None
+        inputs[Keys.END_YEAR]
+        if inputs[Keys.END_YEAR] is not None
         else np.floor(events.year.max(initial=-np.inf))
     )
     events = events[events.year < last_year + 1]
     if len(events) < LEAST_EVENTS:
         raise InputError(
-            f"Layer '{inputs['INPUT'].name}' has only {len(events)} mainshocks up to END_YEAR."
+            f"Layer '{inputs[Keys.INPUT].name}' has only {len(events)} mainshocks up to END_YEAR."
         )
-    year, magnitude = events.year, completeness.binned(events.magnitude, inputs["MAGNITUDE_BIN"])
+    year, magnitude = events.year, completeness.binned(events.magnitude, inputs[Keys.MAGNITUDE_BIN])
     table, errors = _completeness(inputs, year, magnitude, last_year + 1)
 
     whole = Sample(year, magnitude, table, inputs["MAGNITUDE_BIN"])
@@ -110,7 +111,7 @@ def run(inputs: Inputs) -> Result:
         sample = replace(whole, year=year[own], magnitude=magnitude[own])
         return _estimate(inputs, name, sample, errors, history)
 
-    estimates, areas = [estimate(WHOLE, np.ones(len(year), dtype=bool))], inputs["AREAS"]
+    estimates, areas = [estimate(WHOLE, np.ones(len(year), dtype=bool))], inputs[Keys.AREAS]
     if estimates[0].fit is None:
         raise InputError(
             f"The catalog gives no b-value with the completeness {table}: too few events, or "
@@ -127,7 +128,7 @@ def run(inputs: Inputs) -> Result:
     else:
         inputs.feedback.info("The output's polygon is the hull of the epicenters.")
         columns = stack([{"name": WHOLE, **estimates[0].columns}])
-        output = Table(columns, shapes=_hull(events), kind=POLYGONS, crs=inputs["INPUT"].crs)
+        output = Table(columns, shapes=_hull(events), kind=POLYGONS, crs=inputs[Keys.INPUT].crs)
     values = {name: float(estimates[0].columns[field]) for name, field in VALUES.items()}
     return Result({"OUTPUT": output, "COMPLETENESS_USED": str(table), **values}, estimates)
 
@@ -136,17 +137,17 @@ def _completeness(
     inputs: Inputs, year: Floats, magnitude: Floats, end: float
 ) -> tuple[Completeness, Floats]:
     """The table, and the magnitude error of each of its periods."""
-    width, written = inputs["MAGNITUDE_BIN"], inputs["COMPLETENESS"]
+    width, written = inputs[Keys.MAGNITUDE_BIN], inputs[Keys.COMPLETENESS]
     if not written:
         table = completeness.estimate(year, magnitude, end, width)
         inputs.feedback.warn(
             f"Completeness was estimated as {table}. Check it in the report; the rates depend on it."
         )
-        return table, np.full(len(table.years), inputs["MAGNITUDE_ERROR"])
+        return table, np.full(len(table.years), inputs[Keys.MAGNITUDE_ERROR])
     written = re.sub(r"\s*:\s*", ":", text.plain(written))
     items = re.split(r"[;\s]+|,(?=\s*-?\d+(?:\.\d+)?:)", written.replace(", ", " "))
     rows = [
-        text.numbers([*item.replace(",", ".").split(":"), str(inputs["MAGNITUDE_ERROR"])][:3])
+        text.numbers([*item.replace(",", ".").split(":"), str(inputs[Keys.MAGNITUDE_ERROR])][:3])
         for item in items
         if item
     ]
@@ -243,7 +244,7 @@ def _estimate(
         "rate_sd": float(fit.sigma_rate),
         "m_observed": float(observed),
         "m_max": float(m_max),
-        "m_max_sd": float(np.hypot(inputs["MAGNITUDE_ERROR"], m_max - observed)),
+        "m_max_sd": float(np.hypot(inputs[Keys.MAGNITUDE_ERROR], m_max - observed)),
     }
     return Estimate(name, sample, None if np.isnan(fit.rate) else fit, columns)
 
@@ -256,4 +257,11 @@ def _hull(events: Catalog) -> Shapes:
     return Shapes.from_wkb([hull.wkb]).divided(10).transformed(plane.to_lonlat)
 
 
-JOB = Job(PARAMETERS, OUTPUTS, run)
+JOB = Job(
+    "Recurrence",
+    __doc__,
+    Keys,
+    OUTPUTS,
+    run,
+    "Gutenberg-Richter, b-value, Weichert, Kijko, Mmax, completeness",
+)

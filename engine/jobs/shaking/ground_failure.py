@@ -1,8 +1,14 @@
-"""The chance and size of ground failure at the features of any layer."""
+"""Gives assets the chance and size of liquefaction, landslide and fault offset.
+
+Displacements are in meters, given that the ground fails; pgd_m is the largest of them. A line
+gets the mean along its known part. Lines that cross the rupture get its offset, and the
+crossings can be a layer.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,28 +16,34 @@ import numpy as np
 from ...base.arrays import Floats, Ints, sum_by
 from ...base.errors import InputError
 from ...base.feedback import step
-from ...gas.pipes import Segments
 from ...geo.layer import LINES, POINTS, Layer
+from ...geo.segments import Segments
 from ...geo.shapes import Shapes
 from ...ground.offset import Crossings, crossings
 from ...shaking.measures import PGA
-from ..spec.outputs import Job, Result, Table, TableOutput, per_feature, stack
-from ..spec.parameters import Inputs, Source
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import Table, TableOutput, per_feature, stack
+from ..spec.parameters import REQUIRED, Group, Source, on
 from .inputs import earthquakes, ground
+from .inputs.ground import GroundKeys
 from .inputs.ground_motion import read_vs30
 
-PARAMETERS = (
-    Source("INPUT", "Pipes or other assets", required=True),
-    *ground.ground_parameters(offset_by_default=True),
-    *earthquakes.earthquake_parameters("INPUT"),
-)
+
+class Keys(Group):
+    INPUT = Source("Pipes or other assets", REQUIRED)
+    ground_keys = GroundKeys
+    FAULT_OFFSET = replace(GroundKeys.FAULT_OFFSET, default=True)
+    shaking = on("INPUT", earthquakes.SHAKING)
+
+
 CROSSINGS = TableOutput("OUTPUT_CROSSINGS", "Fault crossings", by_default=False, kind=POINTS)
 GIVEN = {"spread_m": "p_liq", "settle_m": "p_liq", "slide_m": "p_slide"}
 FIELDS = ("p_liq", "spread_m", "settle_m", "p_slide", "slide_m", "given_m")
 
 
 def run(inputs: Inputs) -> Result:
-    layer: Layer = inputs["INPUT"]
+    layer = inputs[Keys.INPUT]
     scenarios = earthquakes.read_scenarios(inputs)
     is_line = layer.shapes.dimension == LINES
     segments = Segments.along(layer.shapes.keep_parts(is_line))
@@ -44,7 +56,7 @@ def run(inputs: Inputs) -> Result:
     weights = np.append(segments.length_km, np.ones(len(others)))
     sites = lonlat, read_vs30(inputs, lonlat, layer, feature)
     soil = ground.read_ground(inputs, lonlat)
-    with_offset = inputs["FAULT_OFFSET"] and any(
+    with_offset = inputs[GroundKeys.FAULT_OFFSET] and any(
         s.rupture and not s.rupture.is_point for s in scenarios
     )
     if soil is None and not with_offset:
@@ -120,4 +132,11 @@ def crossing_table(layer: Layer, segments: Segments, by_scenario: dict[str, Cros
     return Table(stack(blocks), layer, segments.pipe[segment], points, POINTS)
 
 
-JOB = Job(PARAMETERS, (TableOutput("OUTPUT", "Ground failure"), CROSSINGS), run)
+JOB = Job(
+    "Ground failure",
+    __doc__,
+    Keys,
+    (TableOutput("OUTPUT", "Ground failure"), CROSSINGS),
+    run,
+    "liquefaction, landslide, lateral spread, settlement, PGD, fault crossing, Hazus",
+)

@@ -1,23 +1,25 @@
-"""A ShakeMap download as rasters and a rupture."""
+"""Turns a USGS ShakeMap (grid.xml, version 3.5 or 4, zipped or not) into rasters.
+
+PGA and SA come out in g and PGV in cm/s, ready to stand in for the earthquake in the other
+algorithms. They remember the magnitude. A rupture.json, given here or found in the ZIP, gives
+the rupture's outline. To model shaking or fault offset from it, give it as RUPTURE there.
+"""
 
 from __future__ import annotations
 
-import gzip
-import io
-import zipfile
-import zlib
-from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from pathlib import Path
+from typing import Any
 
-from ...base.errors import InputError
-from ...formats.rupture_file import parse_rupture, read_rupture
-from ...formats.shakemap import parse_grid
-from ...formats.tables import MAX_FILE_BYTES, read_bytes
-from ...formats.xml import looks_like_xml
+from ...formats.rupture_file import parse_rupture
+from ...formats.shakemap import parse_grid, unpack
+from ...formats.tables import read_bytes
 from ...geo.crs import WGS84
 from ...geo.layer import POLYGONS
-from ..spec.outputs import Grid, GridOutput, Job, Result, TableOutput, ValueOutput
-from ..spec.parameters import File, Inputs
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import Grid, GridOutput, TableOutput, ValueOutput
+from ..spec.parameters import REQUIRED, File, Group
+from .inputs.earthquakes import read_rupture
 from .shaking_field import rupture_table
 
 # The output, its label, the ShakeMap's field and the unit.
@@ -30,15 +32,13 @@ RASTERS = (
     ("OUTPUT_MMI", "Intensity (MMI)", "MMI", "MMI"),
     ("OUTPUT_VS30", "Vs30 (m/s)", "SVEL", "m/s"),
 )
-PARAMETERS = (
-    File(
-        "INPUT",
-        "ShakeMap grid.xml, zipped or not",
-        required=True,
-        patterns="*.xml *.zip *.gz *.json",
-    ),
-    File("RUPTURE", "Its rupture.json", patterns="*.json"),
-)
+
+
+class Keys(Group):
+    INPUT = File("ShakeMap grid.xml, zipped or not", REQUIRED, patterns="*.xml *.zip *.gz *.json")
+    RUPTURE = File("Its rupture.json", patterns="*.json")
+
+
 OUTPUTS = (
     *(GridOutput(name, label, field in ("PGA", "PGV")) for name, label, field, _ in RASTERS),
     TableOutput("OUTPUT_RUPTURES", "Rupture", by_default=False, kind=POLYGONS),
@@ -47,12 +47,14 @@ OUTPUTS = (
 
 
 def run(inputs: Inputs) -> Result:
-    name = Path(inputs["INPUT"]).name
-    grid, rupture_json = _unpack(read_bytes(inputs["INPUT"]), name)
+    name = Path(inputs[Keys.INPUT]).name
+    grid, rupture_json = unpack(read_bytes(inputs[Keys.INPUT]), name)
     outputs: dict[str, Any] = {}
-    if inputs["RUPTURE"] or rupture_json:
+    if inputs[Keys.RUPTURE] or rupture_json:
         rupture = (
-            read_rupture(inputs) if inputs["RUPTURE"] else parse_rupture(rupture_json, name, inputs)
+            read_rupture(inputs)
+            if inputs[Keys.RUPTURE]
+            else parse_rupture(rupture_json, name, inputs.feedback)
         )
         outputs["OUTPUT_RUPTURES"] = rupture_table({rupture.fault_name: rupture}, WGS84)
         outputs["MAGNITUDE"] = float(rupture.magnitude)
@@ -74,48 +76,11 @@ def run(inputs: Inputs) -> Result:
     return Result(outputs)
 
 
-def _unpack(data: bytes, name: str) -> tuple[bytes, bytes]:
-    """The grid and the rupture; empty where the file has none."""
-    try:
-        if data.startswith(b"\x1f\x8b"):
-            data = _limited(gzip.GzipFile(fileobj=io.BytesIO(data)), name)
-        if not data.startswith(b"PK"):
-            return (
-                (data, b"")
-                if looks_like_xml(data) or not name.lower().endswith("json")
-                else (b"", data)
-            )
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = [
-                member
-                for member in archive.namelist()
-                if not PurePosixPath(member).name.startswith(".")
-            ]
-
-            def ending(suffix: str) -> list[str]:
-                return [member for member in members if member.lower().endswith(suffix)]
-
-            grids = [
-                member
-                for member in ending("grid.xml")
-                if PurePosixPath(member).name.lower() == "grid.xml"
-            ]
-            grids, ruptures = grids or ending(".xml"), ending("rupture.json")
-            if len(grids) != 1:
-                raise InputError(
-                    f"'{name}' must hold one grid.xml; it has {len(grids)} XML files. Unzip it."
-                )
-            rupture = _limited(archive.open(ruptures[0]), name) if len(ruptures) == 1 else b""
-            return _limited(archive.open(grids[0]), name), rupture
-    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError) as error:
-        raise InputError(f"'{name}' cannot be unpacked: {error}.") from error
-
-
-def _limited(stream: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
-    data = stream.read(MAX_FILE_BYTES + 1)
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"'{name}' unpacks to more than {MAX_FILE_BYTES // 10**6} MB.")
-    return data
-
-
-JOB = Job(PARAMETERS, OUTPUTS, run)
+JOB = Job(
+    "Import ShakeMap",
+    __doc__,
+    Keys,
+    OUTPUTS,
+    run,
+    "USGS, grid.xml, rupture.json, PGA, PGV, real event",
+)

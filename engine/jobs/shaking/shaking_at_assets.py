@@ -1,4 +1,9 @@
-"""Shaking at the features of any layer."""
+"""Adds the median shaking of each scenario to the features of any layer.
+
+PGA and SA are in g, PGV in cm/s and distances in km. MMI follows from PGV by Worden et al.
+(2012). Several models give their weighted geometric mean. A line is rated at its middle and a
+polygon at its center; for pipes use Pipe damage, which integrates along them.
+"""
 
 from __future__ import annotations
 
@@ -7,28 +12,30 @@ import numpy as np
 from ...base.feedback import step
 from ...shaking.measures import PGA, PGV, field_name, mmi_from_pga, mmi_from_pgv, spectral
 from ...shaking.scenarios import ModeledScenario
-from ..spec.outputs import Job, Result, TableOutput, per_feature
-from ..spec.parameters import Inputs, Numbers, Source
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import TableOutput, per_feature
+from ..spec.parameters import REQUIRED, Group, Numbers, Source, on
 from .inputs import earthquakes
 from .inputs.ground_motion import read_vs30
 
 DISTANCES = ("rjb_km", "rrup_km")
 
-PARAMETERS = (
-    Source("INPUT", "Assets", required=True),
-    *earthquakes.earthquake_parameters("INPUT"),
-    Numbers(
-        "SA_PERIODS", "Periods of SA to add (s), such as 0.3, 1.0", low=0.01, high=10, advanced=True
-    ),
-)
+
+class Keys(Group):
+    INPUT = Source("Assets", REQUIRED)
+    shaking = on("INPUT", earthquakes.SHAKING)
+    SA_PERIODS = Numbers(
+        "Periods of SA to add (s), such as 0.3, 1.0", low=0.01, high=10, advanced=True
+    )
 
 
 def run(inputs: Inputs) -> Result:
-    assets = inputs["INPUT"]
+    assets = inputs[Keys.INPUT]
     scenarios = earthquakes.read_scenarios(inputs)
     lonlat = assets.shapes.anchors()
     vs30_ms = read_vs30(inputs, lonlat, assets)
-    periods = {field_name(imt): imt for imt in map(spectral, inputs["SA_PERIODS"] or ())}
+    periods = {field_name(imt): imt for imt in map(spectral, inputs[Keys.SA_PERIODS] or ())}
     blocks = []
     for number, scenario in enumerate(scenarios):
         peaks = [imt for imt in (PGA, PGV) if scenario.has(imt)]
@@ -62,4 +69,11 @@ def run(inputs: Inputs) -> Result:
     return Result({"OUTPUT": per_feature(assets, blocks, **aliases)})
 
 
-JOB = Job(PARAMETERS, (TableOutput("OUTPUT", "Shaking at assets"),), run)
+JOB = Job(
+    "Shaking at assets",
+    __doc__,
+    Keys,
+    (TableOutput("OUTPUT", "Shaking at assets"),),
+    run,
+    "PGA, PGV, SA, MMI, sites, ground motion",
+)

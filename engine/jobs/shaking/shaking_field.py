@@ -1,4 +1,10 @@
-"""Rasters of shaking, and the outlines of the ruptures behind them."""
+"""Maps the median shaking of scenario earthquakes, with a band per scenario.
+
+PGA and SA are in g and PGV in cm/s. MMI follows from PGV by Worden et al. (2012). Several
+models give their weighted geometric mean. The rasters are in the CRS of the extent.
+
+Check the rupture layer: it shows each rupture from above, with its size, dip and rake.
+"""
 
 from __future__ import annotations
 
@@ -17,8 +23,10 @@ from ...geo.shapes import Shapes
 from ...shaking.measures import PGA, PGV, mmi_from_pgv, spectral, unit_of
 from ...shaking.rupture import Rupture
 from ...shaking.scenarios import ModeledScenario
-from ..spec.outputs import Grid, GridOutput, Job, Result, Table, TableOutput, stack
-from ..spec.parameters import Area, Inputs, Number
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import Grid, GridOutput, Table, TableOutput, stack
+from ..spec.parameters import Area, Group, Number, on
 from .inputs import earthquakes
 from .inputs.ground_motion import read_vs30
 
@@ -28,14 +36,16 @@ CELLS_PER_BLOCK = 250_000
 CELLS_TO_CHECK = 20_000
 OUTLINE_BUFFER_KM = 0.025  # gives a vertical plane or a point something to draw
 
-PARAMETERS = (
-    *earthquakes.earthquake_parameters(None, rasters=False),
-    Area("EXTENT", f"Extent (blank: {MARGIN_KM:g} km around the ruptures)"),
-    Number(
-        "CELL_SIZE", f"Cell size (m; blank: {DEFAULT_CELLS_ACROSS} cells across)", low=1, high=1e6
-    ),
-    Number("SA_PERIOD", "Period of the SA raster (s)", 1.0, low=0.01, high=10, advanced=True),
-)
+
+class Keys(Group):
+    shaking = on(None, earthquakes.MODELED_SHAKING)
+    EXTENT = Area(f"Extent (blank: {MARGIN_KM:g} km around the ruptures)")
+    CELL_SIZE = Number(
+        f"Cell size (m; blank: {DEFAULT_CELLS_ACROSS} cells across)", low=1, high=1e6
+    )
+    SA_PERIOD = Number("Period of the SA raster (s)", 1.0, low=0.01, high=10, advanced=True)
+
+
 OUTPUTS = (
     GridOutput("OUTPUT_PGA", "PGA (g)"),
     GridOutput("OUTPUT_PGV", "PGV (cm/s)"),
@@ -52,14 +62,14 @@ def run(inputs: Inputs) -> Result:
     imt_of = {
         "OUTPUT_PGA": PGA,
         "OUTPUT_PGV": PGV,
-        "OUTPUT_SA": spectral(inputs["SA_PERIOD"]),
+        "OUTPUT_SA": spectral(inputs[Keys.SA_PERIOD]),
         "OUTPUT_MMI": PGV,
     }
     imt_of = {output: imt for output, imt in imt_of.items() if inputs.wants(output)}
     outputs: dict[str, Any] = {"OUTPUT_RUPTURES": ruptures}
     if imt_of and ruptures.shapes:
-        extent = inputs["EXTENT"] or Extent.around(ruptures.shapes.xy, MARGIN_KM, crs)
-        frame = extent.grid(inputs["CELL_SIZE"], crs, len(scenarios), DEFAULT_CELLS_ACROSS)
+        extent = inputs[Keys.EXTENT] or Extent.around(ruptures.shapes.xy, MARGIN_KM, crs)
+        frame = extent.grid(inputs[Keys.CELL_SIZE], crs, len(scenarios), DEFAULT_CELLS_ACROSS)
         medians = _medians(inputs, scenarios, frame, set(imt_of.values()))
         names = [scenario.name for scenario in scenarios]
         metadata = {"MAGNITUDES": ",".join(f"{scenario.magnitude:g}" for scenario in scenarios)}
@@ -125,4 +135,11 @@ def _outline(rupture: Rupture) -> Shapes:
     return Shapes.from_wkb([outline.wkb]).divided(1.0).transformed(rupture.plane.to_lonlat)
 
 
-JOB = Job(PARAMETERS, OUTPUTS, run)
+JOB = Job(
+    "Shaking field",
+    __doc__,
+    Keys,
+    OUTPUTS,
+    run,
+    "PGA, PGV, MMI, scenario, ground motion, rupture",
+)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,7 +14,6 @@ from ...geo.crs import Crs
 from ...geo.layer import Layer
 from ...geo.raster import GridFrame
 from ...geo.shapes import Shapes
-from .parameters import Inputs, Parameter
 
 MAX_FIELD_NAME = 10  # Shapefile's limit
 
@@ -132,18 +131,3 @@ class ValueOutput(Output):
 
 
 REPORT = FileOutput("OUTPUT_REPORT", "Report")
-
-
-@dataclass(frozen=True)
-class Result:
-    outputs: dict[str, Any]
-    details: Any = None  # what a report shows beyond the outputs
-
-
-@dataclass(frozen=True)
-class Job:
-    """One algorithm, apart from how it is shown."""
-
-    parameters: Sequence[Parameter]
-    outputs: Sequence[Output]
-    run: Callable[[Inputs], Result]

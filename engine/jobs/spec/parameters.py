@@ -1,91 +1,138 @@
-"""Parameters, declared once. QGIS builds its dialogs from these, and `frames` its keywords."""
+"""Parameters, declared once. QGIS builds its dialogs from these, and `frames` its keywords.
+
+A parameter is also the typed key to its value: `inputs[Keys.ITERATIONS]` is an `int`. Without a
+default it may be left blank, and its value may then be None.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
-from copy import copy
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from enum import Enum
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from ...base import text
+from ...base.arrays import Bools
 from ...base.errors import InputError
-from ...base.feedback import Feedback
+from ...geo.layer import Layer
+from ...geo.raster import Extent, Raster
+
+Value = TypeVar("Value")
+Same = TypeVar("Same", bound="Parameter[Any, Any]")
+if TYPE_CHECKING:
+    import typing_extensions
+
+    Default = typing_extensions.TypeVar("Default", default=None)
+else:
+    Default = TypeVar("Default")
+
+
+class Required(Enum):
+    REQUIRED = "required"
+
+
+REQUIRED = Required.REQUIRED  # in place of a default
+
+
+_KINDS = {
+    "Source": "layer",
+    "RasterSource": "raster",
+    "Flag": "yes or no",
+    "Area": "extent",
+    "Condition": "expression",
+}
 
 
 @dataclass(frozen=True)
-class Parameter:
-    name: str
+class Parameter(Generic[Value, Default]):
     label: str
-    default: Any = None  # None: may be left blank
+    default: Default = None  # type: ignore[assignment]
     advanced: bool = False
-    required: bool = False
+    note: str = ""  # joins the help of every algorithm that has this parameter
+    name: str = ""  # by default that of its attribute in a Group
 
-    def clean(self, value: Any) -> Any:
-        """The value in its Python type, or an InputError."""
-        return value
+    @property
+    def required(self) -> bool:
+        return self.default is REQUIRED
 
     @property
     def is_plain(self) -> bool:
         """Whether the value is typed, so that it can be checked without opening anything."""
-        return not isinstance(self, (Source, RasterSource, Area, Condition, File))
+        return not isinstance(self, (Source, RasterSource, Area, Condition, File, Files))
+
+    @property
+    def takes(self) -> str:
+        """For the help."""
+        return _KINDS.get(type(self).__name__, type(self).__name__.lower())
+
+    def clean(self, value: Any) -> Value:
+        """The value in its Python type, or an InputError."""
+        return value
 
     def error(self, problem: str) -> InputError:
         return InputError(f"{self.name} ({self.label}): {problem}")
 
+    def __set_name__(self, group: type, name: str) -> None:
+        object.__setattr__(self, "name", self.name or name)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+AnyParameter = Parameter[Any, Any]
+
+
+class _Members(type):
+    def __iter__(cls) -> Iterator[AnyParameter]:
+        found = {}
+        for attribute, value in vars(cls).items():
+            if not attribute.startswith("_"):
+                members = [value] if isinstance(value, Parameter) else value
+                found.update({member.name: member for member in members})
+        return iter(found.values())
+
+
+class Group(metaclass=_Members):
+    """Parameters in the order of the dialog, each named by its attribute.
+
+    A lower-case attribute brings in others. A name that comes again replaces the first in its place.
+    """
+
 
 @dataclass(frozen=True)
-class Number(Parameter):
+class _Bounded(Parameter[Value, Default]):
     low: float = -math.inf
     high: float = math.inf
-    whole: bool = False
 
-    def clean(self, value: Any) -> float | int:
+    @property
+    def takes(self) -> str:
+        return f"{self.low:,.10g} to {self.high:,.10g}"
+
+    def _number(self, value: Any, whole: bool) -> float:
         number = text.number(value)
-        if not self.low <= number <= self.high or (self.whole and number != int(number)):
-            kind = "whole number" if self.whole else "number"
-            raise self.error(f"{value} is not a {kind} from {self.low:,.10g} to {self.high:,.10g}.")
-        return int(number) if self.whole else number
+        if not self.low <= number <= self.high or (whole and number != int(number)):
+            kind = "whole number" if whole else "number"
+            raise self.error(f"{value} is not a {kind} from {self.takes}.")
+        return number
 
 
-@dataclass(frozen=True)
-class Flag(Parameter):
-    default: Any = False
-
-    def clean(self, value: Any) -> bool:
-        word = text.key(value)
-        if word not in ("true", "yes", "1", "false", "no", "0"):
-            raise self.error(f"'{value}' is neither yes nor no.")
-        return word in ("true", "yes", "1")
+class Number(_Bounded[float, Default]):
+    def clean(self, value: Any) -> float:
+        return self._number(value, whole=False)
 
 
-@dataclass(frozen=True)
-class Choice(Parameter):
-    options: Sequence[str] = ()
-    multiple: bool = False
-
-    def clean(self, value: Any) -> str | list[str]:
-        by_key = {text.key(option): option for option in self.options}
-        items = _as_list(value, ",") if self.multiple else [value]
-        for item in items:
-            if text.key(item) not in by_key:
-                raise self.error(f"'{item}' is not one of {', '.join(self.options)}.")
-        chosen = [by_key[text.key(item)] for item in items]
-        return chosen if self.multiple else chosen[0]
+class Count(_Bounded[int, Default]):
+    def clean(self, value: Any) -> int:
+        return int(self._number(value, whole=True))
 
 
-@dataclass(frozen=True)
-class Text(Parameter):
-    def clean(self, value: Any) -> str:
-        return ",".join(map(str, value)) if isinstance(value, (list, tuple)) else str(value)
-
-
-@dataclass(frozen=True)
-class Numbers(Parameter):
+class Numbers(_Bounded["list[float]", Default]):
     """A list, typed as text."""
 
-    low: float = -math.inf
-    high: float = math.inf
+    @property
+    def takes(self) -> str:
+        return "numbers"
 
     def clean(self, value: Any) -> list[float]:
         if not isinstance(value, str):
@@ -97,7 +144,48 @@ class Numbers(Parameter):
 
 
 @dataclass(frozen=True)
-class Source(Parameter):
+class Flag(Parameter[bool, bool]):
+    default: bool = False
+
+    def clean(self, value: Any) -> bool:
+        word = text.key(value)
+        if word not in ("true", "yes", "1", "false", "no", "0"):
+            raise self.error(f"'{value}' is neither yes nor no.")
+        return word in ("true", "yes", "1")
+
+
+@dataclass(frozen=True)
+class Options(Parameter[Value, Default]):
+    options: Sequence[str] = ()
+
+    @property
+    def takes(self) -> str:
+        return ", ".join(f"`{option}`" for option in self.options)
+
+    def _option(self, item: Any) -> str:
+        for option in self.options:
+            if text.key(option) == text.key(item):
+                return option
+        raise self.error(f"'{item}' is not one of {', '.join(self.options)}.")
+
+
+class Choice(Options[str, Default]):
+    def clean(self, value: Any) -> str:
+        return self._option(value)
+
+
+class Choices(Options["list[str]", Default]):
+    def clean(self, value: Any) -> list[str]:
+        return [self._option(item) for item in _as_list(value, ",")]
+
+
+class Text(Parameter[str, Default]):
+    def clean(self, value: Any) -> str:
+        return ",".join(map(str, value)) if isinstance(value, (list, tuple)) else str(value)
+
+
+@dataclass(frozen=True)
+class Source(Parameter[Layer, Default]):
     """A vector layer or a table."""
 
     kind: int | None = None  # POINTS, LINES, POLYGONS, or None for any
@@ -115,45 +203,72 @@ class Source(Parameter):
 
 
 @dataclass(frozen=True)
-class Field(Parameter):
-    parent: str = ""
-    multiple: bool = False
-
-    def clean(self, value: Any) -> str | list[str]:
-        return [str(item).strip() for item in _as_list(value, ";")] if self.multiple else str(value)
+class OfLayer(Parameter[Value, Default]):
+    parent: str = ""  # the name of a Source of the same job
 
 
-@dataclass(frozen=True)
-class Condition(Parameter):
+class Field(OfLayer[str, Default]):
+    def clean(self, value: Any) -> str:
+        return str(value)
+
+
+class Fields(OfLayer["list[str]", Default]):
+    def clean(self, value: Any) -> list[str]:
+        return [str(item).strip() for item in _as_list(value, ";")]
+
+
+class Condition(OfLayer[Bools, Default]):
     """A QGIS expression, or in `frames` a boolean Series. Arrives as a flag per feature."""
 
-    parent: str = ""
+
+class RasterSource(Parameter[Raster, Default]):
+    pass
 
 
-@dataclass(frozen=True)
-class RasterSource(Parameter):
+class Area(Parameter[Extent, Default]):
     pass
 
 
 @dataclass(frozen=True)
-class Area(Parameter):
-    """Arrives as an `Extent`."""
-
-
-@dataclass(frozen=True)
-class File(Parameter):
+class File(Parameter[str, Default]):
     patterns: str = "*.*"
-    multiple: bool = False
 
-    def clean(self, value: Any) -> str | list[str]:
-        return [str(item) for item in _as_list(value, ";")] if self.multiple else str(value)
+    def clean(self, value: Any) -> str:
+        return str(value)
 
 
-def folded(parameters: Sequence[Parameter], *shown: str) -> tuple[Parameter, ...]:
-    """As advanced parameters, apart from those named."""
-    return tuple(
-        replace(parameter, advanced=parameter.name not in shown) for parameter in parameters
-    )
+class Files(Parameter["list[str]", Default]):
+    def clean(self, value: Any) -> list[str]:
+        return [str(item) for item in _as_list(value, ";")]
+
+
+def with_default(parameter: Parameter[Value, Any], default: Default) -> Parameter[Value, Default]:
+    """Also REQUIRED, or None for one that may be left blank."""
+    variant: Any = parameter
+    return replace(variant, default=default)
+
+
+def folded(parameters: Iterable[Same], *shown: AnyParameter) -> list[Same]:
+    """As advanced parameters, apart from those shown."""
+    names = {parameter.name for parameter in shown}
+    return [replace(own, advanced=own.name not in names) for own in parameters]
+
+
+def without(parameters: Iterable[Same], *left_out: AnyParameter) -> list[Same]:
+    return [own for own in parameters if all(own.name != other.name for other in left_out)]
+
+
+def on(layer: str | None, parameters: Iterable[AnyParameter]) -> list[AnyParameter]:
+    """With the fields that name no layer taken from that one. Without a layer they are left out."""
+    return [
+        replace(own, parent=layer) if layer and _is_loose(own) else own  # type: ignore[call-arg]
+        for own in parameters
+        if layer or not _is_loose(own)
+    ]
+
+
+def _is_loose(parameter: AnyParameter) -> bool:
+    return isinstance(parameter, OfLayer) and not parameter.parent
 
 
 def _as_list(value: Any, separator: str) -> list[Any]:
@@ -163,46 +278,3 @@ def _as_list(value: Any, separator: str) -> list[Any]:
 
 def is_unset(value: Any) -> bool:
     return value is None or (isinstance(value, (str, list, tuple)) and not len(value))
-
-
-class Inputs:
-    """The checked values of one run, by parameter name, and the outputs that were asked for."""
-
-    def __init__(
-        self,
-        parameters: Sequence[Parameter],
-        values: Mapping[str, Any],
-        wanted: Collection[str],
-        feedback: Feedback,
-    ) -> None:
-        self.parameters = parameters
-        self.feedback = feedback
-        self._wanted = wanted
-        self._values: dict[str, Any] = {}
-        for parameter in parameters:
-            value = values.get(parameter.name)
-            value = parameter.default if is_unset(value) else value
-            if value is None and parameter.required:
-                raise parameter.error("this is required.")
-            self._values[parameter.name] = None if value is None else parameter.clean(value)
-
-    def __getitem__(self, name: str) -> Any:
-        return self._values[name]
-
-    def get(self, name: str) -> Any:
-        """Like `[]`, for code shared by jobs of which only some have the parameter."""
-        return self._values.get(name)
-
-    def changed(self, **values: Any) -> Inputs:
-        twin = copy(self)
-        twin._values = {**self._values, **values}
-        return twin
-
-    def quiet(self) -> Inputs:
-        """For repeating a step whose messages have been given."""
-        twin = copy(self)
-        twin.feedback = Feedback(progress=self.feedback.progress)
-        return twin
-
-    def wants(self, *outputs: str) -> bool:
-        return any(output in self._wanted for output in outputs)

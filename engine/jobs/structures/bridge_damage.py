@@ -1,33 +1,43 @@
-"""The chance of each damage state, and the traffic status, of each bridge."""
+"""Gives each bridge the chance of each damage state, and its traffic status.
+
+The curves are Hazus's, for classes assigned from the items of the National Bridge Inventory with
+skew and span factors; or your fitted ones, matched by class or by the years in names such as
+'before 1971' and '1996-present'. The inventory's text file is read as it is. Two details of the
+Hazus classes are unconfirmed: see the log.
+
+State and traffic are those of the median outcome; p_closed is the chance of extensive or complete
+damage. Ground failure is not included.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ...geo.layer import Layer
 from ...shaking import measures
 from ...structures import bridges
 from ...structures.fragility import STATES, state_probabilities
 from ..shaking.inputs.asset_shaking import asset_shaking_parameters, read_asset_shaking
-from ..spec.outputs import Job, Result, TableOutput, per_feature
-from ..spec.parameters import Inputs, Source
-from .inputs.bridges import BRIDGE_PARAMETERS, read_fitted, read_hazus, unrated_rows
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import TableOutput, per_feature
+from ..spec.parameters import REQUIRED, Group, Source
+from .inputs.bridges import BridgeKeys, read_fitted, read_hazus, unrated_rows
 
 SA10, SA03 = measures.spectral(1.0), measures.spectral(0.3)
 STATE_FIELDS = ("p_none", "p_slight", "p_moderate", "p_extens", "p_complete")
 
-PARAMETERS = (
-    Source("INPUT", "Bridges", required=True, located=False),
-    *BRIDGE_PARAMETERS,
-    *asset_shaking_parameters([SA10, SA03, measures.PGA]),
-)
+
+class Keys(Group):
+    INPUT = Source("Bridges", REQUIRED, located=False)
+    bridge = BridgeKeys
+    asset_shaking = asset_shaking_parameters([SA10, SA03, measures.PGA])
 
 
 def run(inputs: Inputs) -> Result:
-    layer: Layer = inputs["INPUT"]
+    layer = inputs[Keys.INPUT]
     reasons = unrated_rows(layer)
     note = np.select(list(reasons.values()), list(reasons), "")
-    hazus = None if inputs["FRAGILITY"] else read_hazus(inputs)
+    hazus = None if inputs[BridgeKeys.FRAGILITY] else read_hazus(inputs)
     if hazus:
         imt, classes = SA10, hazus.names
     else:
@@ -68,4 +78,11 @@ def run(inputs: Inputs) -> Result:
     return Result({"OUTPUT": per_feature(layer, blocks)})
 
 
-JOB = Job(PARAMETERS, (TableOutput("OUTPUT", "Bridge damage"),), run)
+JOB = Job(
+    "Bridge damage",
+    __doc__,
+    Keys,
+    (TableOutput("OUTPUT", "Bridge damage"),),
+    run,
+    "bridges, Hazus, NBI, fragility, traffic, closure",
+)

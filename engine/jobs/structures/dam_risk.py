@@ -1,4 +1,15 @@
-"""Risk classes, the Total Risk Factor and crest settlement for an inventory of dams."""
+"""Rates dams by ICOLD's classes and Bureau's Total Risk Factor, and estimates crest settlement.
+
+The National Inventory of Dams is read as it is, in its own units. Without evacuees and downstream
+damage, a hazard rating stands in for Bureau's score, and ICOLD's risk class is NULL. An unknown
+score takes its highest value and is named in the field 'assumed'. The faults also give the distance
+for ICOLD's site class.
+
+Bureau's curves of the predicted damage index could not be confirmed. Give the index as a field or a
+curve; otherwise a built-in curve is used and the row has pdi_approx = 1. The signs in Swaisgood's
+settlement are unconfirmed too; it is for embankments without liquefaction. A dam of concrete or
+masonry gets none, and one of unknown type is taken as an embankment.
+"""
 
 from __future__ import annotations
 
@@ -15,18 +26,22 @@ from ...geo.layer import Layer
 from ...shaking.measures import PGA
 from ...structures import dams
 from ..shaking.inputs.asset_shaking import asset_shaking_parameters, read_asset_shaking
-from ..shaking.inputs.earthquakes import MAGNITUDE_RANGE
-from ..spec.outputs import Job, Result, TableOutput, per_feature, whole_numbers
-from ..spec.parameters import Field, Inputs, Source
-from .inputs.dams import DAM_PARAMETERS, Dams, read_dams
+from ..shaking.inputs.earthquakes import MAGNITUDE_RANGE, QuakeKeys
+from ..shaking.inputs.faults import FAULTS
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import TableOutput, per_feature, whole_numbers
+from ..spec.parameters import REQUIRED, Field, Group, Source
+from .inputs.dams import DamKeys, Dams, read_dams
 
 TRACE_STEP_M = 50.0
 OVERRIDES = {"crf": "capacity", "hrf": "height", "arf": "age", "dhf": "downstream hazard"}
 
-PARAMETERS = (
-    Source("INPUT", "Dams", required=True, located=False),
-    *DAM_PARAMETERS,
-    *(
+
+class Keys(Group):
+    INPUT = Source("Dams", REQUIRED, located=False)
+    dam = DamKeys
+    asset_shaking = tuple(
         replace(
             own,
             label="Magnitude field (of the dams or the epicenters)",
@@ -36,34 +51,29 @@ PARAMETERS = (
         if isinstance(own, Field) and own.name == "MAGNITUDE_FIELD"
         else own
         for own in asset_shaking_parameters([PGA])
-    ),
-    Field(
-        "FAULT_KM_FIELD",
+    )
+    FAULT_KM_FIELD = Field(
         "Distance to an active fault field (km; blank: to the faults)",
         parent="INPUT",
         advanced=True,
-    ),
-    Field("PDI_FIELD", "Predicted damage index field", parent="INPUT", advanced=True),
-    Source(
-        "PDI_CURVE",
-        "Or its curve: a table of esi, pdi and optionally type",
-        located=False,
-        advanced=True,
-    ),
-    *(
+    )
+    PDI_FIELD = Field("Predicted damage index field", parent="INPUT", advanced=True)
+    PDI_CURVE = Source(
+        "Or its curve: a table of esi, pdi and optionally type", located=False, advanced=True
+    )
+    input = tuple(
         Field(
-            f"{name.upper()}_FIELD",
             f"Field that overrides the {label} score",
             parent="INPUT",
             advanced=True,
+            name=f"{name.upper()}_FIELD",
         )
         for name, label in OVERRIDES.items()
-    ),
-)
+    )
 
 
 def run(inputs: Inputs) -> Result:
-    layer: Layer = inputs["INPUT"]
+    layer = inputs[Keys.INPUT]
     inventory = read_dams(inputs)
     factors, assumed = _factors(inputs, layer, inventory)
     total = dams.icold_sum(
@@ -74,7 +84,7 @@ def run(inputs: Inputs) -> Result:
         "ICOLD's risk class needs size, evacuees and downstream damage, so it is NULL.",
     )
     fault_km = _fault_km(inputs, layer)
-    field, epicenters = inputs["MAGNITUDE_FIELD"], inputs["EPICENTERS"]
+    field, epicenters = inputs[QuakeKeys.MAGNITUDE_FIELD], inputs[QuakeKeys.EPICENTERS]
     if epicenters and field and epicenters.find(field) and not inputs["PGA_FIELD"]:
         field = None
     else:
@@ -90,7 +100,7 @@ def run(inputs: Inputs) -> Result:
         magnitude = layer.numbers(
             own_field, None if np.isnan(shaking.magnitude) else shaking.magnitude, MAGNITUDE_RANGE
         )
-        if np.isnan(magnitude).all() and not inputs["PDI_FIELD"]:
+        if np.isnan(magnitude).all() and not inputs[Keys.PDI_FIELD]:
             raise InputError(
                 "The Total Risk Factor needs the magnitude. Set MAGNITUDE or MAGNITUDE_FIELD."
             )
@@ -165,20 +175,20 @@ def _factors(inputs: Inputs, layer: Layer, inventory: Dams) -> tuple[dict[str, F
 
 
 def _fault_km(inputs: Inputs, layer: Layer) -> Floats:
-    fault_km = layer.numbers(inputs["FAULT_KM_FIELD"], None, (0, 20_000))
-    if inputs["FAULTS"]:
+    fault_km = layer.numbers(inputs[Keys.FAULT_KM_FIELD], None, (0, 20_000))
+    if inputs[FAULTS]:
         lonlat = (layer if layer.crs else layer.located(None)).shapes.anchors()
         own = np.isnan(fault_km) & ~np.isnan(lonlat[:, 0])
         fault_km[own] = (
-            earth.nearest_m(lonlat[own], inputs["FAULTS"].shapes.divided_m(TRACE_STEP_M).xy) / 1000
+            earth.nearest_m(lonlat[own], inputs[FAULTS].shapes.divided_m(TRACE_STEP_M).xy) / 1000
         )
     return fault_km
 
 
 def _damage_index(inputs: Inputs, layer: Layer, inventory: Dams, esi: Floats) -> tuple[Floats, Any]:
     """From the field, else the user's curve for the dam's type, else the built-in curve."""
-    pdi = layer.numbers(inputs["PDI_FIELD"], None, (0.1, 5), instead="used a curve")
-    if table := inputs["PDI_CURVE"]:
+    pdi = layer.numbers(inputs[Keys.PDI_FIELD], None, (0.1, 5), instead="used a curve")
+    if table := inputs[Keys.PDI_CURVE]:
         curve = np.array([table.raw_numbers(name) for name in ("esi", "pdi")])
         table.refuse(~(curve > 0).all(axis=0), "esi and pdi must be numbers above 0.")
         kinds, types = (
@@ -202,4 +212,11 @@ def _damage_index(inputs: Inputs, layer: Layer, inventory: Dams, esi: Floats) ->
     return np.where(is_approximate, dams.approximate_damage_index(esi), pdi), is_approximate
 
 
-JOB = Job(PARAMETERS, (TableOutput("OUTPUT", "Dam risk"),), run)
+JOB = Job(
+    "Dam risk",
+    __doc__,
+    Keys,
+    (TableOutput("OUTPUT", "Dam risk"),),
+    run,
+    "dams, ICOLD, Total Risk Factor, Bureau, Swaisgood, NID",
+)

@@ -1,4 +1,15 @@
-"""Component and system fragility curves from a table of analysis results."""
+"""Fits bridge fragility curves, for components and the system, to structural analysis results.
+
+Each demand is fitted as ln D = ln a + b ln IM. The system is in series, and is simulated with
+correlated demands. Collapsed runs are left out of the fits and join the system as a curve of
+their own. The fragility table serves Bridge damage.
+
+Fields named column (curvature ductility), unseating, bearing, deck, shear_key, joint_seal,
+abutment_passive, abutment_active, abutment_transverse, foundation_translation (all in mm) or
+foundation_rotation (rad) have built-in capacities; those of the joint seal, the first two of
+unseating and the unit of rotation are unconfirmed. A table of capacities replaces them, with
+optional beta and group columns. Leave a state blank where a component takes no part in it.
+"""
 
 from __future__ import annotations
 
@@ -17,8 +28,10 @@ from ...geo.layer import Layer
 from ...parallel.chunks import chunk_random
 from ...structures import fragility
 from ...structures.fragility import STATES, Curve, Demands
-from ..spec.outputs import REPORT, Job, Result, Table, TableOutput, stack
-from ..spec.parameters import Choice, Field, Inputs, Number, Source
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import REPORT, Table, TableOutput, stack
+from ..spec.parameters import REQUIRED, Choice, Count, Field, Fields, Group, Number, Source
 from ..spec.running import SEED
 from .inputs.bridges import SYSTEM
 from .inputs.eras import group_key
@@ -31,41 +44,28 @@ _YES_NO = {
     **dict.fromkeys(("0", "no", "false", "n"), False),
 }
 
-PARAMETERS = (
-    Source("INPUT", "Analysis results, a row per run", required=True, located=False),
-    Field("IM_FIELD", "Intensity field (g)", required=True, parent="INPUT"),
-    Choice(
-        "IMT",
+
+class Keys(Group):
+    INPUT = Source("Analysis results, a row per run", REQUIRED, located=False)
+    IM_FIELD = Field("Intensity field (g)", REQUIRED, parent="INPUT")
+    IMT = Choice(
         "Its measure (detect: PGA or SA(0.3) by the name, else SA(1.0))",
         "detect",
         options=("detect", "SA(1.0)", "SA(0.3)", "PGA"),
-    ),
-    Field(
-        "DEMAND_FIELDS",
-        "Demand fields, one per component",
-        required=True,
-        parent="INPUT",
-        multiple=True,
-    ),
-    Field("GROUP_FIELD", "Group field, such as design era", parent="INPUT"),
-    Field("COLLAPSE_FIELD", "Collapsed field (1 or 0; blank: 'collapsed')", parent="INPUT"),
-    Source(
-        "CAPACITIES", "Capacities: component, slight, moderate, extensive, complete", located=False
-    ),
-    Number(
-        "CAPACITY_CORRELATION", "Correlation between capacities", 0.0, low=0, high=1, advanced=True
-    ),
-    Number(
-        "SAMPLES",
-        "Monte Carlo samples",
-        100_000,
-        low=100,
-        high=2_000_000,
-        whole=True,
-        advanced=True,
-    ),
-    SEED,
-)
+    )
+    DEMAND_FIELDS = Fields("Demand fields, one per component", REQUIRED, parent="INPUT")
+    GROUP_FIELD = Field("Group field, such as design era", parent="INPUT")
+    COLLAPSE_FIELD = Field("Collapsed field (1 or 0; blank: 'collapsed')", parent="INPUT")
+    CAPACITIES = Source(
+        "Capacities: component, slight, moderate, extensive, complete", located=False
+    )
+    CAPACITY_CORRELATION = Number(
+        "Correlation between capacities", 0.0, low=0, high=1, advanced=True
+    )
+    SAMPLES = Count("Monte Carlo samples", 100_000, low=100, high=2_000_000, advanced=True)
+    seed = SEED
+
+
 OUTPUTS = (
     TableOutput("OUTPUT_FRAGILITY", "Fragility medians and dispersions", located=False),
     TableOutput("OUTPUT_DEMAND", "Demand models", located=False),
@@ -76,7 +76,7 @@ OUTPUTS = (
 
 
 @dataclass(frozen=True)
-class Group:
+class FittedGroup:
     name: str
     intensity: Floats  # of the runs
     observed: Floats  # (components, runs); NaN for what was left out
@@ -95,10 +95,12 @@ class Group:
 
 
 def run(inputs: Inputs) -> Result:
-    layer, names = inputs["INPUT"], inputs["DEMAND_FIELDS"]
-    intensity = layer.numbers(inputs["IM_FIELD"], None, (1e-9, 1e4), instead="the run was left out")
+    layer, names = inputs[Keys.INPUT], inputs[Keys.DEMAND_FIELDS]
+    intensity = layer.numbers(
+        inputs[Keys.IM_FIELD], None, (1e-9, 1e4), instead="the run was left out"
+    )
     layer.warn(intensity > 15, "the intensity is above 15, so it does not look like g.")
-    field = inputs["COLLAPSE_FIELD"] or layer.find("collapsed", "collapse")
+    field = inputs[Keys.COLLAPSE_FIELD] or layer.find("collapsed", "collapse")
     collapsed = np.array(
         layer.choices(
             field,
@@ -114,12 +116,12 @@ def run(inputs: Inputs) -> Result:
             ~(values > 0) & ~collapsed, f"'{name}' is not a number above 0; left out of its fit."
         )
     observed[~(observed > 0) | collapsed | np.isnan(intensity)] = np.nan
-    group_names, member = layer.classes(inputs["GROUP_FIELD"], "all")
+    group_names, member = layer.classes(inputs[Keys.GROUP_FIELD], "all")
     if len(group_names) > MAX_GROUPS:
         raise InputError(
-            f"'{inputs['GROUP_FIELD']}' has {len(group_names):,} groups; the limit is {MAX_GROUPS}."
+            f"'{inputs[Keys.GROUP_FIELD]}' has {len(group_names):,} groups; the limit is {MAX_GROUPS}."
         )
-    groups: list[Group] = []
+    groups: list[FittedGroup] = []
     for number in dict.fromkeys(member.tolist()):
         inputs.feedback.progress(len(groups) / len(group_names))
         own = (member == number) & ~np.isnan(intensity)
@@ -131,16 +133,18 @@ def run(inputs: Inputs) -> Result:
 
 
 def _measure(inputs: Inputs) -> str:
-    if inputs["IMT"] != "detect":
-        return str(inputs["IMT"])
-    name = text.key(inputs["IM_FIELD"])
+    if inputs[Keys.IMT] != "detect":
+        return str(inputs[Keys.IMT])
+    name = text.key(inputs[Keys.IM_FIELD])
     imt = "PGA" if "pga" in name else "SA(0.3)" if re.search(r"0[ p]?3", name) else "SA(1.0)"
-    inputs.feedback.info(f"'{inputs['IM_FIELD']}' was taken as {imt}. If it is not, set IMT.")
+    inputs.feedback.info(f"'{inputs[Keys.IM_FIELD]}' was taken as {imt}. If it is not, set IMT.")
     return imt
 
 
-def _fit(inputs: Inputs, name: str, intensity: Floats, observed: Floats, collapsed: Bools) -> Group:
-    for field, values in zip(inputs["DEMAND_FIELDS"], observed):
+def _fit(
+    inputs: Inputs, name: str, intensity: Floats, observed: Floats, collapsed: Bools
+) -> FittedGroup:
+    for field, values in zip(inputs[Keys.DEMAND_FIELDS], observed):
         known = intensity[~np.isnan(values)]
         if len(known) < LEAST_RUNS or np.ptp(np.log(known)) < 1e-6:
             raise InputError(
@@ -151,7 +155,7 @@ def _fit(inputs: Inputs, name: str, intensity: Floats, observed: Floats, collaps
         fragility.fit_demands(intensity, observed),
         _capacities(inputs, name, observed),
     )
-    for field in np.array(inputs["DEMAND_FIELDS"])[demands.b <= 0]:
+    for field in np.array(inputs[Keys.DEMAND_FIELDS])[demands.b <= 0]:
         inputs.feedback.warn(
             f"Group '{name}': '{field}' does not grow with intensity, so it has no curves."
         )
@@ -165,10 +169,10 @@ def _fit(inputs: Inputs, name: str, intensity: Floats, observed: Floats, collaps
     samples = fragility.failure_intensities(
         demands,
         capacity,
-        inputs["CAPACITY_CORRELATION"],
+        inputs[Keys.CAPACITY_CORRELATION],
         collapse,
-        inputs["SAMPLES"],
-        chunk_random(inputs["SEED"]),
+        inputs[Keys.SAMPLES],
+        chunk_random(inputs[SEED]),
     )
     if np.isnan(components.median).all():
         samples[:] = np.inf  # collapse alone would pass for the whole system
@@ -181,7 +185,7 @@ def _fit(inputs: Inputs, name: str, intensity: Floats, observed: Floats, collaps
     simulated = np.column_stack(
         [np.searchsorted(np.sort(state), levels) / len(state) for state in samples.T]
     )
-    return Group(
+    return FittedGroup(
         name,
         intensity,
         observed,
@@ -196,8 +200,8 @@ def _fit(inputs: Inputs, name: str, intensity: Floats, observed: Floats, collaps
 
 def _capacities(inputs: Inputs, group: str, observed: Floats) -> Curve:
     """(components, states): the user's row for the group, else their general row, else the built-in."""
-    table: Layer | None = inputs["CAPACITIES"]
-    names, own = inputs["DEMAND_FIELDS"], {}
+    table: Layer | None = inputs[Keys.CAPACITIES]
+    names, own = inputs[Keys.DEMAND_FIELDS], {}
     if table:
         values = np.column_stack(
             [table.raw_numbers(table.find(name)) for name in (*STATES, "beta")]
@@ -249,7 +253,7 @@ def _built_in(inputs: Inputs, name: str) -> Any:
     return np.nan
 
 
-def _tables(groups: list[Group], names: list[str], imt: str) -> dict[str, Table]:
+def _tables(groups: list[FittedGroup], names: list[str], imt: str) -> dict[str, Table]:
     blocks: dict[str, list[dict[str, Any]]] = {output.name: [] for output in OUTPUTS[:4]}
     for group in groups:
         demands, label = group.demands, {"group": group.name}
@@ -282,4 +286,11 @@ def _tables(groups: list[Group], names: list[str], imt: str) -> dict[str, Table]
     return {name: Table(stack(own)) for name, own in blocks.items()}
 
 
-JOB = Job(PARAMETERS, OUTPUTS, run)
+JOB = Job(
+    "Fit fragility",
+    __doc__,
+    Keys,
+    OUTPUTS,
+    run,
+    "bridges, PSDM, cloud analysis, IDA, system fragility",
+)

@@ -1,4 +1,9 @@
-"""The probabilities and expected consequences of an event tree's sequences."""
+"""Gives the probability and expected consequence of each sequence of an event tree.
+
+In a table, a row of type 'sequence' lists its branches as inputs, such as 'cracks; not
+detected', and has a consequence. A branch is an event or a fault tree of the same table.
+Branches that share events are handled exactly.
+"""
 
 from __future__ import annotations
 
@@ -11,17 +16,21 @@ from ...base.errors import InputError
 from ...base.feedback import first_few
 from ...trees.compiler import compile_tree
 from ...trees.model import Event, Gate, Tree
-from ..spec.outputs import REPORT, Job, Result, Table, TableOutput, ValueOutput
-from ..spec.parameters import Inputs, Number, Text
-from .inputs.trees import PGA, TREE_PARAMETERS, read_probabilities, read_tree
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import REPORT, Table, TableOutput, ValueOutput
+from ..spec.parameters import Group, Number, Text
+from .inputs.trees import PGA, TreeKeys, read_probabilities, read_tree
 
-PARAMETERS = (
-    TREE_PARAMETERS[0],
-    Number("FREQUENCY", "Frequency of the initiating event (such as a year)", 1.0, low=0, high=1e9),
-    Text("CONSEQUENCES", "Consequences not in the file, as sequence=number; sequence=number"),
-    PGA,
-    *TREE_PARAMETERS[1:],
-)
+
+class Keys(Group):
+    tree = TreeKeys[0]
+    FREQUENCY = Number("Frequency of the initiating event (such as a year)", 1.0, low=0, high=1e9)
+    CONSEQUENCES = Text("Consequences not in the file, as sequence=number; sequence=number")
+    pga = PGA
+    tree_keys = TreeKeys[1:]
+
+
 OUTPUTS = (
     TableOutput("OUTPUT", "Sequences", located=False),
     REPORT,
@@ -61,11 +70,11 @@ def run(inputs: Inputs) -> Result:
         np.array([values[names == name].sum() for name in sequences])
         for values in (of_path, of_path * consequence)
     )
-    expected = inputs["FREQUENCY"] * weighted
+    expected = inputs[Keys.FREQUENCY] * weighted
     columns = {
         "sequence": sequences,
         "prob": probability,
-        "frequency": inputs["FREQUENCY"] * probability,
+        "frequency": inputs[Keys.FREQUENCY] * probability,
         "conseq": weighted / np.where(probability > 0, probability, np.nan),
         "expected": expected,
         "share": expected / (expected.sum() or np.nan),
@@ -78,7 +87,7 @@ def run(inputs: Inputs) -> Result:
 def _consequences(inputs: Inputs, tree: Tree) -> np.ndarray:
     names, given = {text.key(path.sequence) for path in tree.paths}, {}
     for item in filter(
-        str.strip, re.split(r";|,(?=[^;=]*[^\d\s;=][^;=]*=)", inputs["CONSEQUENCES"] or "")
+        str.strip, re.split(r";|,(?=[^;=]*[^\d\s;=][^;=]*=)", inputs[Keys.CONSEQUENCES] or "")
     ):
         name, _, value = item.rpartition("=")
         given[text.key(name)] = text.number(value)
@@ -97,4 +106,4 @@ def _consequences(inputs: Inputs, tree: Tree) -> np.ndarray:
     return found
 
 
-JOB = Job(PARAMETERS, OUTPUTS, run)
+JOB = Job("Event tree", __doc__, Keys, OUTPUTS, run, "ETA, sequences, consequence, Open-PSA")

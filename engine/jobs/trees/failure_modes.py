@@ -1,4 +1,9 @@
-"""A table of failure modes and effects, scored and ranked."""
+"""Scores and ranks a table of failure modes and effects.
+
+The risk priority number is severity × occurrence × detection, each from 1 to 10; the words
+very low to very high count as 1, 3, 5, 7 and 9. Ties go to the more severe mode. The scores
+only order the modes: twice the number is not twice the risk.
+"""
 
 from __future__ import annotations
 
@@ -8,8 +13,10 @@ from ...base.arrays import Floats, ranks
 from ...base.errors import InputError
 from ...geo.layer import Layer
 from ...trees.words import word_rank
-from ..spec.outputs import REPORT, Job, Result, Table, TableOutput, whole_numbers
-from ..spec.parameters import Field, Inputs, Number, Source
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import REPORT, Table, TableOutput, whole_numbers
+from ..spec.parameters import REQUIRED, Field, Group, Number, Source
 
 USUAL = {
     "SEVERITY": ("severity", "sev", "s", "consequence", "شدت"),
@@ -17,32 +24,25 @@ USUAL = {
     "DETECTION": ("detection", "det", "d", "کشف"),
 }
 
-PARAMETERS = (
-    Source("INPUT", "Failure modes", required=True, located=False),
-    Field("NAME_FIELD", "Failure mode field", parent="INPUT"),
-    Field("SEVERITY_FIELD", "Severity field (1 to 10, or very low to very high)", parent="INPUT"),
-    Field(
-        "OCCURRENCE_FIELD", "Occurrence field (1 to 10, or very low to very high)", parent="INPUT"
-    ),
-    Field("DETECTION_FIELD", "Detection field (1: surely found in time, to 10)", parent="INPUT"),
-    Number(
-        "ACTION_PRIORITY",
-        "Flag for action from this priority number",
-        125.0,
-        low=1,
-        high=1000,
-        advanced=True,
-    ),
-    Number("ACTION_SEVERITY", "Or from this severity", 9.0, low=1, high=11, advanced=True),
-)
+
+class Keys(Group):
+    INPUT = Source("Failure modes", REQUIRED, located=False)
+    NAME_FIELD = Field("Failure mode field", parent="INPUT")
+    SEVERITY_FIELD = Field("Severity field (1 to 10, or very low to very high)", parent="INPUT")
+    OCCURRENCE_FIELD = Field("Occurrence field (1 to 10, or very low to very high)", parent="INPUT")
+    DETECTION_FIELD = Field("Detection field (1: surely found in time, to 10)", parent="INPUT")
+    ACTION_PRIORITY = Number(
+        "Flag for action from this priority number", 125.0, low=1, high=1000, advanced=True
+    )
+    ACTION_SEVERITY = Number("Or from this severity", 9.0, low=1, high=11, advanced=True)
 
 
 def run(inputs: Inputs) -> Result:
-    layer: Layer = inputs["INPUT"]
+    layer = inputs[Keys.INPUT]
     severity, occurrence, detection = (_scores(inputs, layer, name) for name in USUAL)
     priority = severity * occurrence * detection
     rank = ranks(priority + severity / 1000)  # severity breaks ties
-    action = (priority >= inputs["ACTION_PRIORITY"]) | (severity >= inputs["ACTION_SEVERITY"])
+    action = (priority >= inputs[Keys.ACTION_PRIORITY]) | (severity >= inputs[Keys.ACTION_SEVERITY])
     columns = {
         "sev_score": severity,
         "occ_score": occurrence,
@@ -54,7 +54,9 @@ def run(inputs: Inputs) -> Result:
     }
     order = np.argsort(rank, kind="stable")
     ranked = {name: values[order] for name, values in columns.items()}
-    names = layer.unique_names(inputs["NAME_FIELD"] or layer.find("failure_mode", "mode", "name"))
+    names = layer.unique_names(
+        inputs[Keys.NAME_FIELD] or layer.find("failure_mode", "mode", "name")
+    )
     return Result({"OUTPUT": Table(ranked, layer, order)}, ([names[row] for row in order], ranked))
 
 
@@ -81,4 +83,11 @@ def _scores(inputs: Inputs, layer: Layer, name: str) -> Floats:
     return np.where(usable, scores, np.nan)
 
 
-JOB = Job(PARAMETERS, (TableOutput("OUTPUT", "Ranked failure modes"), REPORT), run)
+JOB = Job(
+    "Failure modes",
+    __doc__,
+    Keys,
+    (TableOutput("OUTPUT", "Ranked failure modes"), REPORT),
+    run,
+    "FMEA, FMECA, RPN, risk matrix",
+)

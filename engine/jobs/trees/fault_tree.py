@@ -1,4 +1,9 @@
-"""One fault tree: its gates' probabilities, its events' importance and its minimal cut sets."""
+"""Solves a fault tree exactly: probabilities, importance of events and minimal cut sets.
+
+Repeated events are handled exactly, by a decision diagram. Name a gate to get the importance for
+that branch. The fuzzy option gives intervals; the widths of the words are assumed, and an event
+that follows its fragility has none. A tree that needs more nodes than the limit is refused.
+"""
 
 from __future__ import annotations
 
@@ -14,43 +19,25 @@ from ...trees import cut_sets
 from ...trees.circuit import Circuit, importance
 from ...trees.compiler import compile_tree
 from ...trees.model import Tree
-from ..spec.outputs import (
-    REPORT,
-    FileOutput,
-    Job,
-    Result,
-    Table,
-    TableOutput,
-    ValueOutput,
-    whole_numbers,
-)
-from ..spec.parameters import Flag, Inputs, Number
-from .inputs.trees import PGA, TOP, TREE_PARAMETERS, read_probabilities, read_top, read_tree
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import REPORT, FileOutput, Table, TableOutput, ValueOutput, whole_numbers
+from ..spec.parameters import Count, Flag, Group, Number
+from .inputs.trees import PGA, TOP, TreeKeys, read_probabilities, read_top, read_tree
 
-PARAMETERS = (
-    TREE_PARAMETERS[0],
-    TOP,
-    Flag("FUZZY", "Give intervals from the experts' words"),
-    Number(
-        "MEMBERSHIP",
-        "Membership at which to cut the intervals (0: widest)",
-        0.0,
-        low=0,
-        high=1,
-        advanced=True,
-    ),
-    Number(
-        "MAX_CUT_SETS",
-        "Most cut sets to list",
-        1000,
-        low=1,
-        high=100_000,
-        whole=True,
-        advanced=True,
-    ),
-    PGA,
-    *TREE_PARAMETERS[1:],
-)
+
+class Keys(Group):
+    tree = TreeKeys[0]
+    top = TOP
+    FUZZY = Flag("Give intervals from the experts' words")
+    MEMBERSHIP = Number(
+        "Membership at which to cut the intervals (0: widest)", 0.0, low=0, high=1, advanced=True
+    )
+    MAX_CUT_SETS = Count("Most cut sets to list", 1000, low=1, high=100_000, advanced=True)
+    pga = PGA
+    tree_keys = TreeKeys[1:]
+
+
 OUTPUTS = (
     TableOutput("OUTPUT_EVENTS", "Importance of events", located=False),
     TableOutput("OUTPUT_GATES", "Gate probabilities", located=False),
@@ -147,7 +134,7 @@ def _cut_sets(
     inputs: Inputs, circuit: Circuit, top: str, probability: Floats, total: float
 ) -> Table:
     found, are_all = cut_sets.most_probable(
-        circuit, top, probability, inputs["MAX_CUT_SETS"], span(inputs.feedback.progress, 0.9, 1)
+        circuit, top, probability, inputs[Keys.MAX_CUT_SETS], span(inputs.feedback.progress, 0.9, 1)
     )
     if are_all:
         inputs.feedback.info(f"There are {len(found):,} minimal cut sets.")
@@ -171,4 +158,11 @@ def _cut_sets(
     )
 
 
-JOB = Job(PARAMETERS, OUTPUTS, run)
+JOB = Job(
+    "Fault tree",
+    __doc__,
+    Keys,
+    OUTPUTS,
+    run,
+    "FTA, Open-PSA, MEF, Birnbaum, cut sets, fuzzy, BDD",
+)

@@ -1,4 +1,9 @@
-"""One fault tree for every feature of a layer."""
+"""Solves one fault tree for every feature, with basic events taken from its fields.
+
+A field named as an event gives its probability, as a number or a word. Other events keep the
+tree's value, or follow the feature's PGA if they have a fragility. The leading cause is the
+event whose removal would lower the top probability most; cause_shr is by what share.
+"""
 
 from __future__ import annotations
 
@@ -21,27 +26,29 @@ from ..shaking.inputs.asset_shaking import (
     asset_shaking_parameters,
     read_asset_shaking,
 )
-from ..spec.outputs import Job, Result, TableOutput, per_feature
-from ..spec.parameters import Inputs, Source, Text, folded
-from .inputs.trees import TOP, TREE_PARAMETERS, read_top, read_tree
+from ..spec.inputs import Inputs
+from ..spec.job import Job, Result
+from ..spec.outputs import TableOutput, per_feature
+from ..spec.parameters import REQUIRED, Group, Source, Text, folded
+from .inputs.trees import TOP, TreeKeys, read_top, read_tree
 
 VALUES_AT_ONCE = 2_000_000
 
-PARAMETERS = (
-    Source("INPUT", "Features", required=True, located=False),
-    TREE_PARAMETERS[0],
-    TOP,
-    Text("EVENT_FIELDS", "Fields not named as their events, as event=field; event=field"),
-    *TREE_PARAMETERS[1:],
-    *folded(asset_shaking_parameters([PGA]), "PGA_FIELD"),
-)
+
+class Keys(Group):
+    INPUT = Source("Features", REQUIRED, located=False)
+    tree = TreeKeys[0]
+    top = TOP
+    EVENT_FIELDS = Text("Fields not named as their events, as event=field; event=field")
+    tree_keys = TreeKeys[1:]
+    asset_shaking = folded(asset_shaking_parameters([PGA]), "PGA_FIELD")
 
 
 def run(inputs: Inputs) -> Result:
-    layer, tree = inputs["INPUT"], read_tree(inputs)
+    layer, tree = inputs[Keys.INPUT], read_tree(inputs)
     top = read_top(inputs, tree)
     circuit = compile_tree(
-        tree, [top], inputs["NODE_LIMIT"], span(inputs.feedback.progress, 0, 0.2)
+        tree, [top], inputs[TreeKeys.NODE_LIMIT], span(inputs.feedback.progress, 0, 0.2)
     ).only(top)
     own = _from_fields(inputs, layer, tree, circuit.events)
     events = [tree.events[name] for name in circuit.events]
@@ -66,7 +73,7 @@ def _from_fields(
 ) -> dict[str, Floats]:
     pairs = [
         item.split("=")
-        for item in (inputs["EVENT_FIELDS"] or "").replace(",", ";").split(";")
+        for item in (inputs[Keys.EVENT_FIELDS] or "").replace(",", ";").split(";")
         if item.strip()
     ]
     by_key = {name.casefold(): name for name in names}
@@ -132,4 +139,11 @@ def _solve(inputs: Inputs, circuit: Circuit, top: str, probability: Floats) -> d
     }
 
 
-JOB = Job(PARAMETERS, (TableOutput("OUTPUT", "Fault tree by feature"),), run)
+JOB = Job(
+    "Fault tree by feature",
+    __doc__,
+    Keys,
+    (TableOutput("OUTPUT", "Fault tree by feature"),),
+    run,
+    "FTA, canal reaches, stations, leading cause, map",
+)

@@ -9,78 +9,65 @@ from ....fire.flames.weather import Weather
 from ....fire.flames.zones import JETS, FireModel
 from ....fire.ignition import IgnitionModel, PowerLines
 from ....geo.layer import LINES
-from ...spec.parameters import Choice, Inputs, Number, Source
+from ...spec.inputs import Inputs
+from ...spec.parameters import Choice, Group, Number, Source
 
-FIRE_PARAMETERS = (
-    Number("WIND_SPEED", "Wind speed (m/s)", 4.0, low=0, high=40),
-    Number("WIND_FROM", "Wind from (degrees from true north)", 270.0, low=0, high=360),
-    Choice("JET", "Jet direction", "horizontal", options=tuple(JETS), advanced=True),
-    Number(
-        "DISCHARGE_COEFFICIENT",
-        "Discharge coefficient of a leak",
-        0.62,
-        low=0.05,
-        high=1,
-        advanced=True,
-    ),
-    Number(
-        "AIR_TEMPERATURE", "Air and gas temperature (°C)", 12.0, low=-50, high=60, advanced=True
-    ),
-    Number("HUMIDITY", "Relative humidity (%)", 60.0, low=1, high=100, advanced=True),
-    Number("EXPOSURE_TIME", "Exposure to heat (s)", 20.0, low=1, high=600, advanced=True),
-    Choice(
-        "PROBIT",
-        "Lethality probit",
-        "tsao_perry",
-        options=tuple(harm.PROBIT_INTERCEPTS),
-        advanced=True,
-    ),
-    Choice("CONGESTION", "Congestion, for blast", "high", options=blast.CONGESTIONS, advanced=True),
-    Choice(
-        "CONFINEMENT",
-        "Confinement, for blast",
-        "open",
-        options=tuple(blast.FLAME_MACH),
-        advanced=True,
-    ),
-)
-IGNITION_PARAMETERS = (
-    Choice("IGNITION", "Cause of ignition", "both", options=ignition.SOURCES),
-    Source("POWER_LINES", "Overhead power lines (blank: everywhere)", kind=LINES),
-    Number(
-        "POWER_LINE_DISTANCE",
-        "A power line ignites gas within (m)",
-        30.0,
-        low=1,
-        high=5000,
-        advanced=True,
-    ),
-    Number(
-        "SPARK_PROBABILITY", "Chance that a damaged line sparks", 0.6, low=0, high=1, advanced=True
-    ),
-    Choice(
-        "POWER_COMPONENTS",
+NOTE = """
+Fire. Methane as an ideal gas; a break has C-FER's two-ended, decayed flow. Chamberlain's (1987)
+flame gives the 4, 12.5 and 37.5 kW/m² zones 1.5 m above flat ground, a probit the 1, 10 and 99 %
+lethality zones, and Baker-Strehlow-Tang the 2 psi zone. One exponent of the flame's width is
+unconfirmed. There is no fireball, flash fire or fire spread.
+"""
+
+
+class FireKeys(Group):
+    WIND_SPEED = Number("Wind speed (m/s)", 4.0, low=0, high=40)
+    WIND_FROM = Number("Wind from (degrees from true north)", 270.0, low=0, high=360)
+    JET = Choice("Jet direction", "horizontal", options=tuple(JETS), advanced=True, note=NOTE)
+    DISCHARGE_COEFFICIENT = Number(
+        "Discharge coefficient of a leak", 0.62, low=0.05, high=1, advanced=True
+    )
+    AIR_TEMPERATURE = Number("Air and gas temperature (°C)", 12.0, low=-50, high=60, advanced=True)
+    HUMIDITY = Number("Relative humidity (%)", 60.0, low=1, high=100, advanced=True)
+    EXPOSURE_TIME = Number("Exposure to heat (s)", 20.0, low=1, high=600, advanced=True)
+    PROBIT = Choice(
+        "Lethality probit", "tsao_perry", options=tuple(harm.PROBIT_INTERCEPTS), advanced=True
+    )
+    CONGESTION = Choice("Congestion, for blast", "high", options=blast.CONGESTIONS, advanced=True)
+    CONFINEMENT = Choice(
+        "Confinement, for blast", "open", options=tuple(blast.FLAME_MACH), advanced=True
+    )
+
+
+class IgnitionKeys(Group):
+    IGNITION = Choice("Cause of ignition", "both", options=ignition.SOURCES)
+    POWER_LINES = Source("Overhead power lines (blank: everywhere)", kind=LINES)
+    POWER_LINE_DISTANCE = Number(
+        "A power line ignites gas within (m)", 30.0, low=1, high=5000, advanced=True
+    )
+    SPARK_PROBABILITY = Number(
+        "Chance that a damaged line sparks", 0.6, low=0, high=1, advanced=True
+    )
+    POWER_COMPONENTS = Choice(
         "Power line components",
         "standard",
         options=tuple(ignition.CIRCUIT_FRAGILITY),
         advanced=True,
-    ),
-    Choice(
-        "IGNITION_CURVE",
+    )
+    IGNITION_CURVE = Choice(
         "Ignition by release rate (ukooa: unconfirmed)",
         "hyram",
         options=ignition.RELEASE_CURVES,
         advanced=True,
-    ),
-)
+    )
 
 
 def read_fire_model(inputs: Inputs) -> FireModel:
     weather = Weather(
-        inputs["WIND_SPEED"],
-        inputs["WIND_FROM"],
-        inputs["AIR_TEMPERATURE"] + ZERO_CELSIUS_K,
-        inputs["HUMIDITY"] / 100,
+        inputs[FireKeys.WIND_SPEED],
+        inputs[FireKeys.WIND_FROM],
+        inputs[FireKeys.AIR_TEMPERATURE] + ZERO_CELSIUS_K,
+        inputs[FireKeys.HUMIDITY] / 100,
     )
     inputs.feedback.info(
         "One exponent in the flame's base width is unconfirmed; its other published forms "
@@ -88,16 +75,20 @@ def read_fire_model(inputs: Inputs) -> FireModel:
     )
     return FireModel(
         weather,
-        inputs["JET"],
-        inputs["DISCHARGE_COEFFICIENT"],
-        inputs["EXPOSURE_TIME"],
-        inputs["PROBIT"],
-        blast.flame_mach(inputs["CONGESTION"], inputs["CONFINEMENT"]),
+        inputs[FireKeys.JET],
+        inputs[FireKeys.DISCHARGE_COEFFICIENT],
+        inputs[FireKeys.EXPOSURE_TIME],
+        inputs[FireKeys.PROBIT],
+        blast.flame_mach(inputs[FireKeys.CONGESTION], inputs[FireKeys.CONFINEMENT]),
     )
 
 
 def read_ignition(inputs: Inputs) -> IgnitionModel:
-    source, curve, lines = inputs["IGNITION"], inputs["IGNITION_CURVE"], inputs["POWER_LINES"]
+    source, curve, lines = (
+        inputs[IgnitionKeys.IGNITION],
+        inputs[IgnitionKeys.IGNITION_CURVE],
+        inputs[IgnitionKeys.POWER_LINES],
+    )
     if source != "power_lines" and curve in ignition.UKOOA_CURVES:
         inputs.feedback.warn(
             f"The {curve} ignition curve is unconfirmed: it is from a transcription."
@@ -106,8 +97,8 @@ def read_ignition(inputs: Inputs) -> IgnitionModel:
         inputs.feedback.warn("POWER_LINES plays no part when IGNITION is release_rate.")
     return IgnitionModel(
         source,
-        inputs["SPARK_PROBABILITY"],
-        inputs["POWER_COMPONENTS"],
+        inputs[IgnitionKeys.SPARK_PROBABILITY],
+        inputs[IgnitionKeys.POWER_COMPONENTS],
         curve,
-        PowerLines(lines.shapes, inputs["POWER_LINE_DISTANCE"]) if lines else None,
+        PowerLines(lines.shapes, inputs[IgnitionKeys.POWER_LINE_DISTANCE]) if lines else None,
     )

@@ -11,56 +11,53 @@ from ....fire.exposure.land import Land
 from ....geo import overlaps
 from ....geo.layer import POLYGONS, Layer
 from ....geo.shapes import Shapes
-from ...spec.parameters import Field, Inputs, Number, Source
+from ...spec.inputs import Inputs
+from ...spec.parameters import Field, Fields, Group, Number, Source
 
 MAX_CLASSES = 200
 MOST_PEOPLE_PER_M2 = 1.0
 NO_CLASS = "(unclassified)"
 UNPEOPLED_SHARE_TO_WARN = 0.01
 
-LAND_PARAMETERS = (
-    Source("LANDUSE", "Land use", kind=POLYGONS),
-    Field("LANDUSE_FIELD", "Land-use class field", parent="LANDUSE"),
-    Field(
-        "POPULATION_FIELD",
-        "People per polygon field (one, or one per period)",
-        parent="LANDUSE",
-        multiple=True,
-    ),
-    Source("POPULATION", "Population, where people are in another layer", kind=POLYGONS),
-    # A dialog lists the fields of one layer only. Scripts can use POPULATION_FIELD for either.
-    Field(
-        "POPULATION_LAYER_FIELD",
-        "People per polygon field of that layer",
-        parent="POPULATION",
-        multiple=True,
-    ),
-    Number(
-        "PEOPLE", "People per polygon where the field gives none", low=0, high=1e8, advanced=True
-    ),
-)
+
+NOTE = """
+Exposure. Ground in several zones counts once. People are spread evenly over their polygons, which
+can be the land use or another layer. Rows with an empty class are totals, and include ground
+without land use.
+"""
+
+
+class LandKeys(Group):
+    LANDUSE = Source("Land use", kind=POLYGONS, note=NOTE)
+    LANDUSE_FIELD = Field("Land-use class field", parent="LANDUSE")
+    POPULATION_FIELD = Fields("People per polygon field (one, or one per period)", parent="LANDUSE")
+    POPULATION = Source("Population, where people are in another layer", kind=POLYGONS)
+    POPULATION_LAYER_FIELD = Fields("People per polygon field of that layer", parent="POPULATION")
+    PEOPLE = Number("People per polygon where the field gives none", low=0, high=1e8, advanced=True)
 
 
 def people_fields(inputs: Inputs) -> list[str]:
-    own = inputs["POPULATION_LAYER_FIELD"] if inputs["POPULATION"] else None
-    return list(own or inputs["POPULATION_FIELD"] or ())
+    own = inputs[LandKeys.POPULATION_LAYER_FIELD] if inputs[LandKeys.POPULATION] else None
+    return list(own or inputs[LandKeys.POPULATION_FIELD] or ())
 
 
 def read_land(inputs: Inputs, fields: Sequence[str]) -> Land:
     """`fields` hold the people of each period."""
-    landuse: Layer | None = inputs["LANDUSE"]
+    landuse: Layer | None = inputs[LandKeys.LANDUSE]
     parcels = landuse.shapes if landuse else Shapes.from_wkb([])
     names, parcel_class = (
-        landuse.classes(inputs["LANDUSE_FIELD"], NO_CLASS) if landuse else ([], np.empty(0, int))
+        landuse.classes(inputs[LandKeys.LANDUSE_FIELD], NO_CLASS)
+        if landuse
+        else ([], np.empty(0, int))
     )
     if landuse and len(names) > MAX_CLASSES:
         raise InputError(
-            f"Layer '{landuse.name}', field '{inputs['LANDUSE_FIELD']}' has {len(names):,} classes; "
+            f"Layer '{landuse.name}', field '{inputs[LandKeys.LANDUSE_FIELD]}' has {len(names):,} classes; "
             f"the limit is {MAX_CLASSES}. Choose a field of classes, not of ids or names."
         )
-    homes: Layer | None = inputs["POPULATION"] or landuse
-    if not fields and inputs["PEOPLE"] is None:
-        if inputs["POPULATION"]:
+    homes: Layer | None = inputs[LandKeys.POPULATION] or landuse
+    if not fields and inputs[LandKeys.PEOPLE] is None:
+        if inputs[LandKeys.POPULATION]:
             raise InputError("POPULATION needs POPULATION_FIELD: its field of people per polygon.")
         inputs.feedback.warn("No POPULATION_FIELD was given, so people and deaths are unknown.")
         return Land(parcels, parcel_class, tuple(names), parcels, np.empty((0, parcels.count)))
@@ -89,10 +86,12 @@ def _warn_of_stacked_people(homes: Layer, people: np.ndarray) -> None:
 
 
 def _read_people(inputs: Inputs, layer: Layer, field: str | None) -> np.ndarray:
-    if field and inputs["PEOPLE"] is None and np.isnan(layer.raw_numbers(field)).all():
+    if field and inputs[LandKeys.PEOPLE] is None and np.isnan(layer.raw_numbers(field)).all():
         raise InputError(f"Layer '{layer.name}', field '{field}' holds no numbers of people.")
-    instead = "" if inputs["PEOPLE"] is not None else "no people are counted there (set PEOPLE)"
-    people = layer.numbers(field, inputs["PEOPLE"] or 0.0, (0, 1e8), instead=instead)
+    instead = (
+        "" if inputs[LandKeys.PEOPLE] is not None else "no people are counted there (set PEOPLE)"
+    )
+    people = layer.numbers(field, inputs[LandKeys.PEOPLE] or 0.0, (0, 1e8), instead=instead)
     layer.feedback.info(
         f"'{layer.name}' holds {people.sum():,.0f} people{f' in {field}' * bool(field)}."
     )
@@ -101,7 +100,7 @@ def _read_people(inputs: Inputs, layer: Layer, field: str | None) -> np.ndarray:
 
 def warn_of_unpeopled(inputs: Inputs, unpeopled_m2: float, total_m2: float, where: str) -> None:
     if unpeopled_m2 > UNPEOPLED_SHARE_TO_WARN * total_m2:
-        layer = inputs["POPULATION"] or inputs["LANDUSE"]
+        layer = inputs[LandKeys.POPULATION] or inputs.need(LandKeys.LANDUSE)
         inputs.feedback.warn(
             f"{where}: {100 * unpeopled_m2 / total_m2:.0f} % of the area reached is outside the "
             f"polygons of '{layer.name}'. Nobody is counted there."

@@ -13,67 +13,66 @@ from ....fire.flames import releases
 from ....fire.flames.zones import ZONES
 from ....fire.simulation.consequences import Consequences, Replacement
 from ....gas import materials, release
-from ....gas.pipes import SEGMENT_M, Stretches
+from ....gas.pipes import Stretches
 from ....gas.supply import Supply
 from ....geo import earth
+from ....geo.segments import SEGMENT_M
 from ....parallel.chunks import Threads
 from ...gas.gas_flow import solve_periods
-from ...gas.inputs.network import network_parameters, read_system
-from ...gas.inputs.pipes import REPLACEMENT_MATERIAL, read_pipes
+from ...gas.inputs.network import NetworkKeys, read_system
+from ...gas.inputs.pipes import PIPES, REPLACEMENT_MATERIAL, MaterialKeys, read_pipes
 from ...gas.pipe_damage import ShakenPipes
-from ...shaking.inputs.ground import PIPE_GROUND_PARAMETERS
-from ...spec.parameters import Choice, Condition, Flag, Inputs, Number, folded
-from ...spec.running import RUNNER_PARAMETERS, SEED
-from .fire import FIRE_PARAMETERS, IGNITION_PARAMETERS, read_fire_model, read_ignition
-from .land import LAND_PARAMETERS, people_fields, read_land
+from ...shaking.inputs.ground import GroundKeys, PipeGroundKeys
+from ...spec.inputs import Inputs
+from ...spec.parameters import Choice, Condition, Flag, Group, Number, folded
+from ...spec.running import SEED, RunnerKeys
+from .fire import FireKeys, IgnitionKeys, read_fire_model, read_ignition
+from .land import LandKeys, people_fields, read_land
 
+MAX_ITERATIONS = 1_000_000
 OVERLAP_SHARE_TO_WARN = 0.001
 
-STUDY_PARAMETERS = (
-    *LAND_PARAMETERS,
-    *FIRE_PARAMETERS,
-    *IGNITION_PARAMETERS,
-    Flag("RETROFIT", "Compare with ductile replacement"),
-    Condition("RETROFIT_FILTER", "Pipes to replace (blank: all)", parent="PIPES"),
-    REPLACEMENT_MATERIAL,
-    *folded(PIPE_GROUND_PARAMETERS, "LIQUEFACTION", "LIQUEFACTION_FIELD", "FAULT_OFFSET"),
-    *folded(network_parameters(required=False)),
-    Choice(
-        "ZONE",
-        "Zone for the people per pipe and per polygon",
-        ZONES[0],
-        options=ZONES,
-        advanced=True,
-    ),
-    Number(
-        "STRETCH_LENGTH",
-        "Length of the stretches of pipe (m)",
-        500.0,
-        low=SEGMENT_M,
-        high=1e6,
-        advanced=True,
-    ),
-    SEED,
-    *RUNNER_PARAMETERS,
-)
+
+class StudyKeys(Group):
+    land = LandKeys
+    fire = FireKeys
+    ignition = IgnitionKeys
+    RETROFIT = Flag("Compare with ductile replacement")
+    RETROFIT_FILTER = Condition("Pipes to replace (blank: all)", parent="PIPES")
+    replacement_material = REPLACEMENT_MATERIAL
+    pipe_ground = folded(
+        PipeGroundKeys,
+        GroundKeys.LIQUEFACTION,
+        GroundKeys.LIQUEFACTION_FIELD,
+        GroundKeys.FAULT_OFFSET,
+    )
+    network = folded(NetworkKeys)
+    ZONE = Choice(
+        "Zone for the people per pipe and per polygon", ZONES[0], options=ZONES, advanced=True
+    )
+    STRETCH_LENGTH = Number(
+        "Length of the stretches of pipe (m)", 500.0, low=SEGMENT_M, high=1e6, advanced=True
+    )
+    seed = SEED
+    runner = RunnerKeys
 
 
 class FireStudy:
     def __init__(self, inputs: Inputs, progress: Progress) -> None:
         self.inputs = inputs
-        self.pipes = read_pipes(inputs, pressure_is_stated=not inputs["SOURCES"])
+        self.pipes = read_pipes(inputs, pressure_is_stated=not inputs[NetworkKeys.SOURCES])
         segments = self.pipes.segments
         self.pressure_pa, supply, demand_periods = self._pressures(span(progress, 0, 0.1))
         periods, fields = _match_periods(demand_periods, people_fields(inputs))
         self.land = read_land(inputs, fields)
         self.fire_model = read_fire_model(inputs)
         self.shaken = ShakenPipes(inputs, self.pipes)
-        self.stretches = Stretches.along(segments, inputs["STRETCH_LENGTH"] / 1000)
+        self.stretches = Stretches.along(segments, inputs[StudyKeys.STRETCH_LENGTH] / 1000)
         self.releases = releases.tabulate(
             self.fire_model,
             self.pipes.diameter_mm[segments.pipe],
             self.pressure_pa,
-            Threads(inputs["THREADS"]),
+            Threads(inputs[RunnerKeys.THREADS]),
             span(progress, 0.2, 0.5),
         )
         self.plane = earth.Mercator.around(segments.middle, self.fire_model.weather.downwind_deg)
@@ -83,7 +82,7 @@ class FireStudy:
             self.plane,
             segments.middle,
             SEGMENT_M,
-            inputs["ZONE"],
+            inputs[StudyKeys.ZONE],
             span(progress, 0.5, 1),
         )
         self.consequences = Consequences(
@@ -110,8 +109,8 @@ class FireStudy:
     def _pressures(self, progress: Progress) -> tuple[Floats, Supply | None, tuple[str, ...]]:
         """Gauge pressures as (periods, segments), the supply if there is a network, and its periods."""
         inputs, segments = self.inputs, self.pipes.segments
-        if not inputs["SOURCES"]:
-            if inputs["DEMANDS"]:
+        if not inputs[NetworkKeys.SOURCES]:
+            if inputs[NetworkKeys.DEMANDS]:
                 raise InputError("DEMANDS needs SOURCES: without them the flow cannot be solved.")
             return self.pipes.pressure_pa[None, segments.pipe], None, ("",)
         inputs.feedback.info("Pressures come from the flow solution, not from the pipes' own.")
@@ -127,14 +126,14 @@ class FireStudy:
         return np.fmax(pressure_pa, 0.0), supply, system.periods
 
     def _replacement(self) -> Replacement:
-        inputs, pipes, chosen = self.inputs, self.pipes, self.inputs["RETROFIT_FILTER"]
-        new = np.full_like(pipes.material, materials.MATERIALS.index(inputs["RETROFIT_MATERIAL"]))
+        inputs, pipes, chosen = self.inputs, self.pipes, self.inputs[StudyKeys.RETROFIT_FILTER]
+        new = np.full_like(pipes.material, materials.MATERIALS.index(inputs[REPLACEMENT_MATERIAL]))
         before, after = (
-            np.array(materials.factors(inputs["DAMAGE_MODEL"], m, pipes.diameter_mm))
+            np.array(materials.factors(inputs[MaterialKeys.DAMAGE_MODEL], m, pipes.diameter_mm))
             for m in (pipes.material, new)
         )
         from_shaking, from_ground = np.minimum(after / before, 1)  # a better pipe is left in place
-        if not inputs["RETROFIT"]:
+        if not inputs[StudyKeys.RETROFIT]:
             if chosen is not None:
                 inputs.feedback.warn("RETROFIT_FILTER plays no part unless RETROFIT is set.")
             return Replacement(from_shaking, from_ground, None)
@@ -150,20 +149,20 @@ class FireStudy:
         inputs, index = self.inputs, self.consequences.exposure.index
         power_lines = self.consequences.ignition.power_lines
         near = {
-            "LANDUSE": index.reaches_parcels,
-            "POPULATION": index.reaches_homes,
-            "POWER_LINES": power_lines
+            LandKeys.LANDUSE: index.reaches_parcels,
+            LandKeys.POPULATION: index.reaches_homes,
+            IgnitionKeys.POWER_LINES: power_lines
             and np.any(power_lines.near(self.pipes.segments.middle, SEGMENT_M / 2)),
         }
-        for name, is_near in near.items():
-            if inputs[name] and not is_near:
+        for key, is_near in near.items():
+            if (layer := inputs[key]) and not is_near:
                 inputs.feedback.warn(
-                    f"'{inputs[name].name}' and '{inputs['PIPES'].name}' do not overlap: "
+                    f"'{layer.name}' and '{inputs[PIPES].name}' do not overlap: "
                     "check their positions and CRS."
                 )
         if index.overlap_share > OVERLAP_SHARE_TO_WARN:
             inputs.feedback.warn(
-                f"The polygons of '{inputs['LANDUSE'].name}' overlap by "
+                f"The polygons of '{inputs.need(LandKeys.LANDUSE).name}' overlap by "
                 f"{100 * index.overlap_share:.1f} % of their area near the pipes. That ground "
                 "counts once, for the smaller polygon."
             )

@@ -14,8 +14,9 @@ from ....fire.simulation.annual_totals import REPLICATES, AnnualTotals
 from ....fire.simulation.totals import BY_ZONE
 from ....shaking.measures import PGA, PGV
 from ...spec.outputs import Grid, Table
+from ..inputs.annual import AnnualKeys
 from ..inputs.land import warn_of_unpeopled
-from ..inputs.study import FireStudy
+from ..inputs.study import FireStudy, StudyKeys
 from .places import PlaceTables
 
 RISKS = {"ignitions": "fires", "people": "people", "deaths": "deaths"}  # metric: field
@@ -49,9 +50,9 @@ class AnnualTables(PlaceTables):
             self.add_summary(labels, variant, yearly, percentiles=False)
             self._add_exceedance(labels, totals)
             self._add_shares(labels, totals)
-        if study.inputs["SITES"]:
+        if sites := study.inputs[AnnualKeys.SITES]:
             rate, error = mean_and_error(risk.exceeded)
-            names = study.inputs["SITES"].unique_names(study.inputs["NAME_FIELD"])
+            names = sites.unique_names(study.inputs[AnnualKeys.NAME_FIELD])
             self._append(
                 "OUTPUT_CURVES",
                 {
@@ -70,7 +71,7 @@ class AnnualTables(PlaceTables):
         }
 
     def key(self, metric: str) -> tuple[str, str]:
-        return metric, self.study.inputs["ZONE"] * (metric in BY_ZONE)
+        return metric, self.study.inputs[StudyKeys.ZONE] * (metric in BY_ZONE)
 
     def _if_known(self, metric: str, values: Any) -> Floats:
         return summary.unknown_without_people(metric, np.asarray(values), self.study.land)
@@ -110,7 +111,7 @@ class AnnualTables(PlaceTables):
         self.add_places(labels, totals.yearly, more, np.ones(len(segments), dtype=bool))
 
     def _add_exceedance(self, labels: dict[str, str], totals: AnnualTotals) -> None:
-        years = np.array(self.study.inputs["RETURN_PERIODS"])
+        years = np.array(self.study.inputs[AnnualKeys.RETURN_PERIODS])
         for metric, zone in map(self.key, summary.METRIC_LABELS):
             if (metric, zone) not in totals.yearly.series:
                 continue

@@ -12,8 +12,10 @@ from ....fire.simulation.consequences import AS_BUILT, RETROFIT, Variant
 from ....fire.simulation.totals import Totals
 from ....geo.layer import LINES
 from ....geo.shapes import Shapes
+from ...gas.inputs.pipes import PIPES
 from ...spec.outputs import Table, per_feature, stack
-from ..inputs.study import FireStudy
+from ..inputs.land import LandKeys
+from ..inputs.study import FireStudy, StudyKeys
 
 PIPE_FIELD_OF = {"ignitions": "fires"}
 
@@ -55,11 +57,11 @@ class PlaceTables:
                 "OUTPUT_STRETCHES",
                 {**labels, **own, **_per_km(sums, covered_km), **more.get("OUTPUT_STRETCHES", {})},
             )
-        if inputs.wants("OUTPUT_LANDUSE") and inputs["LANDUSE"]:
+        if inputs.wants("OUTPUT_LANDUSE") and inputs[LandKeys.LANDUSE]:
             placed = study.land.parcels.present
             columns = {**self._known(totals.parcel_sums), **more.get("OUTPUT_LANDUSE", {})}
             columns = {name: np.where(placed, values, np.nan) for name, values in columns.items()}
-            self._append("OUTPUT_LANDUSE", {**labels, "zone": inputs["ZONE"], **columns})
+            self._append("OUTPUT_LANDUSE", {**labels, "zone": inputs[StudyKeys.ZONE], **columns})
 
     def add_summary(
         self,
@@ -76,7 +78,7 @@ class PlaceTables:
         )
         reductions = summary.reductions(as_built, totals, land) if variant.case == RETROFIT else {}
         blank = dict.fromkeys(
-            summary.REDUCTION_FIELDS if self.study.inputs["RETROFIT"] else (), np.nan
+            summary.REDUCTION_FIELDS if self.study.inputs[StudyKeys.RETROFIT] else (), np.nan
         )
         for block in summary.summary_rows(totals, land):
             is_total = isinstance(block["zone"], str)
@@ -94,11 +96,13 @@ class PlaceTables:
         tables = {}
         for name, blocks in self._blocks.items():
             if name in ("OUTPUT_PIPES", "OUTPUT_LANDUSE"):
-                tables[name] = per_feature(inputs[name.removeprefix("OUTPUT_")], blocks)
+                tables[name] = per_feature(
+                    inputs.need(PIPES if name == "OUTPUT_PIPES" else LandKeys.LANDUSE), blocks
+                )
             elif name == "OUTPUT_STRETCHES":
                 shapes = Shapes.concatenate([stretches.shapes()] * len(blocks))
                 rows = np.tile(stretches.pipe, len(blocks))
-                tables[name] = Table(stack(blocks), inputs["PIPES"], rows, shapes, LINES)
+                tables[name] = Table(stack(blocks), inputs[PIPES], rows, shapes, LINES)
             else:
                 tables[name] = Table(stack(blocks))
         return tables

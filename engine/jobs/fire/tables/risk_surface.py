@@ -7,27 +7,31 @@ from typing import Any
 import numpy as np
 
 from ....base.feedback import Progress, step
-from ....fire.burning import OPENINGS
 from ....fire.simulation import individual_risk
 from ....fire.simulation.annual import AnnualRisk, AnnualSimulation
+from ....fire.simulation.burning import OPENINGS
+from ....geo.crs import WGS84
 from ....geo.isolines import isolines
 from ....geo.layer import LINES
 from ....geo.raster import MAX_CELLS, Extent, GridFrame
 from ....geo.shapes import LINE, Shapes
+from ...gas.inputs.pipes import PIPES
 from ...spec.outputs import Grid, Table
+from ..inputs.annual import DEFAULT_CELL_M, AnnualKeys
+from ..inputs.fire import FireKeys
+from ..inputs.land import LandKeys
 from ..inputs.study import FireStudy
 
 LEVELS = (1e-4, 1e-5, 1e-6)
-DEFAULT_CELL_M = 10.0
 MAX_DEFAULT_CELLS_ACROSS = 2500
 CELLS_PER_ZONE = 3  # with fewer across a typical lethal zone, peaks are averaged away
 
 
 def risk_frame(study: FireStudy) -> GridFrame:
     inputs, bands = study.inputs, len(study.consequences.variants)
-    crs, extent = inputs["PIPES"].crs, inputs["EXTENT"] or _default_extent(study)
-    if inputs["CELL_SIZE"]:
-        return extent.grid(inputs["CELL_SIZE"], crs, bands, 0)
+    crs, extent = inputs[PIPES].crs or WGS84, inputs[AnnualKeys.EXTENT] or _default_extent(study)
+    if inputs[AnnualKeys.CELL_SIZE]:
+        return extent.grid(inputs[AnnualKeys.CELL_SIZE], crs, bands, 0)
     across = min(MAX_DEFAULT_CELLS_ACROSS, int((MAX_CELLS / bands) ** 0.5) - 1)
     coarse = extent.grid(None, crs, bands, across)
     return coarse if coarse.cell_m > DEFAULT_CELL_M else extent.grid(DEFAULT_CELL_M, crs, bands, 0)
@@ -36,12 +40,12 @@ def risk_frame(study: FireStudy) -> GridFrame:
 def _default_extent(study: FireStudy) -> Extent:
     inputs, segments = study.inputs, study.pipes.segments
     crs, margin_km = (
-        inputs["PIPES"].crs,
+        inputs[PIPES].crs or WGS84,
         individual_risk.lethal_reach_m(study.releases.footprints) / 1000 + 0.05,
     )
     lonlat, land = (
         np.vstack([segments.start, segments.end]),
-        inputs["LANDUSE"] or inputs["POPULATION"],
+        inputs[LandKeys.LANDUSE] or inputs[LandKeys.POPULATION],
     )
     if land:
         within = Extent.around(land.shapes.xy, margin_km, crs).grid(None, crs, 1, 1000)
@@ -56,10 +60,10 @@ def _default_extent(study: FireStudy) -> Extent:
 
 
 def _wind_to_deg(study: FireStudy) -> float | None:
-    if study.inputs["ALL_WINDS"]:
+    if study.inputs[AnnualKeys.ALL_WINDS]:
         return None
     study.inputs.feedback.warn(
-        f"The wind is always from {study.inputs['WIND_FROM']:g}°, so individual risk is too low "
+        f"The wind is always from {study.inputs[FireKeys.WIND_FROM]:g}°, so individual risk is too low "
         "upwind of the pipes. Set ALL_WINDS to map it for wind from every direction."
     )
     return study.fire_model.weather.downwind_deg

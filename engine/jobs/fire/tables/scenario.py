@@ -17,11 +17,12 @@ from ....geo.layer import POLYGONS
 from ....geo.shapes import Shapes
 from ....ground.offset import Crossings
 from ....shaking.scenarios import Scenario
+from ...gas.inputs.pipes import PIPES
 from ...shaking.ground_failure import CROSSINGS, crossing_table
 from ...spec.outputs import Table
 from ..fire_zones import zone_rows
 from ..inputs.land import warn_of_unpeopled
-from ..inputs.study import FireStudy
+from ..inputs.study import FireStudy, StudyKeys
 from .places import PlaceTables
 
 
@@ -62,7 +63,7 @@ class FireRiskTables(PlaceTables):
         inputs, scenario, simulation = self.study.inputs, strike.scenario, strike.simulation
         if self.study.land.has_people:
             totals = next(iter(results.values()))
-            area_m2 = float(totals.series["area_m2", inputs["ZONE"]].mean())
+            area_m2 = float(totals.series["area_m2", inputs[StudyKeys.ZONE]].mean())
             warn_of_unpeopled(inputs, totals.unpeopled_m2, area_m2, f"Scenario {scenario.name}")
         loads = strike.loads
         self._crossings[scenario.name] = loads.crossings
@@ -81,7 +82,9 @@ class FireRiskTables(PlaceTables):
                 self._add_iterations(labels, totals)
             examples = {}
             if inputs.wants("OUTPUT_ZONES", "OUTPUT_REPORT"):
-                for name, iteration in summary.example_iterations(totals, inputs["ZONE"]).items():
+                for name, iteration in summary.example_iterations(
+                    totals, inputs[StudyKeys.ZONE]
+                ).items():
                     inputs.feedback.progress(1)
                     examples[name] = simulation.fires_of(range(iteration, iteration + 1), variant)
                     self._add_zones(
@@ -94,10 +97,10 @@ class FireRiskTables(PlaceTables):
     def outputs(self) -> dict[str, Table]:
         tables = super().outputs()
         tables[CROSSINGS.name] = crossing_table(
-            self.study.inputs["PIPES"], self.study.pipes.segments, self._crossings
+            self.study.inputs[PIPES], self.study.pipes.segments, self._crossings
         )
         if self._ellipses:
-            shapes, crs = Shapes.concatenate(self._ellipses), self.study.inputs["PIPES"].crs
+            shapes, crs = Shapes.concatenate(self._ellipses), self.study.inputs[PIPES].crs
             columns = tables["OUTPUT_ZONES"].columns
             tables["OUTPUT_ZONES"] = Table(columns, shapes=shapes, kind=POLYGONS, crs=crs)
         if self._aliases:

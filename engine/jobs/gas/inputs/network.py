@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -13,12 +13,13 @@ from ....base.units import M_PER_FOOT, ZERO_CELSIUS_K
 from ....gas import network
 from ....gas.friction import EQUATIONS, STANDARD_K, Friction, Gas
 from ....gas.network import TOUCH_M, Network, Stations
-from ....gas.pipes import Segments
 from ....geo import earth
 from ....geo.layer import POINTS, Layer
+from ....geo.segments import Segments
 from ....geo.shapes import LINE, Shapes
-from ...spec.parameters import Choice, Field, Inputs, Number, Parameter, RasterSource, Source
-from .pipes import read_pressures_pa
+from ...spec.inputs import Inputs
+from ...spec.parameters import Choice, Field, Fields, Group, Number, RasterSource, Source
+from .pipes import PIPES, PRESSURE_PA, read_pressures_pa
 
 FAR_FROM_PIPE_M = 500.0
 HEIGHT_RANGE_M = (-500, 6000)
@@ -34,69 +35,47 @@ STANDARD_M3S_PER = {
 }
 
 
-def network_parameters(required: bool) -> tuple[Parameter, ...]:
-    return (
-        Source("SOURCES", "Gas sources", required=required, kind=POINTS),
-        Field("SOURCE_PRESSURE_FIELD", "Source gauge pressure field", parent="SOURCES"),
-        Number("SOURCE_PRESSURE", "Source pressure where the field gives none", low=0, high=1e5),
-        Source("DEMANDS", "Gas consumers", kind=POINTS),
-        Field("DEMAND_FIELDS", "Demand fields, one per period", parent="DEMANDS", multiple=True),
-        Number("DEMAND", "Demand where the field gives none", low=0, high=1e9, advanced=True),
-        Choice("DEMAND_UNIT", "Demand unit", "kg/s", options=(*KGS_PER, *STANDARD_M3S_PER)),
-        Field(
-            "CONSUMERS_FIELD",
-            "Consumers per point field (blank: one)",
-            parent="DEMANDS",
-            advanced=True,
-        ),
-        Choice("EQUATION", "Flow equation", EQUATIONS[0], options=EQUATIONS),
-        Number("TOLERANCE", "Snapping tolerance (m)", 1.0, low=0, high=1000, advanced=True),
-        Field(
-            "LENGTH_FIELD", "Pipe length field (km; blank: as drawn)", parent="PIPES", advanced=True
-        ),
-        Field("ROUGHNESS_FIELD", "Roughness field (mm)", parent="PIPES", advanced=True),
-        Number("ROUGHNESS", "Roughness (mm)", 0.045, low=0, high=10, advanced=True),
-        Number(
-            "EFFICIENCY",
-            "Pipeline efficiency (not for colebrook)",
-            1.0,
-            low=0.3,
-            high=1.2,
-            advanced=True,
-        ),
-        RasterSource(
-            "ELEVATION_RASTER", "Elevation raster (m; blank: the pipes' Z)", advanced=True
-        ),
-        Field(
-            "FROM_ELEVATION_FIELD",
-            "Elevation field of a pipe's start (m)",
-            parent="PIPES",
-            advanced=True,
-        ),
-        Field(
-            "TO_ELEVATION_FIELD",
-            "Elevation field of a pipe's end (m)",
-            parent="PIPES",
-            advanced=True,
-        ),
-        Number("GAS_GRAVITY", "Gas gravity (air is 1)", 0.5539, low=0.05, high=2, advanced=True),
-        Number(
-            "GAS_TEMPERATURE",
-            "Gas temperature in the pipes (°C)",
-            12.0,
-            low=-40,
-            high=80,
-            advanced=True,
-        ),
-        Number(
-            "COMPRESSIBILITY",
-            "Compressibility Z (blank: methane's)",
-            low=0.5,
-            high=1.3,
-            advanced=True,
-        ),
-        Number("VISCOSITY", "Gas viscosity (µPa s)", 11.0, low=5, high=30, advanced=True),
+NOTE = """
+Flow. Pipes join where an end is within the tolerance of another pipe, or where they share a vertex;
+pipes that merely cross do not. Sources and consumers attach to the nearest pipe. The flow is steady
+and isothermal, without regulators or compressors. Panhandle B suits large mains (Reynolds numbers
+of 4 to 40 million); use colebrook for distribution pipes. Volumes are at 15 °C and 101.325 kPa, and
+Nm3 at 0 °C.
+"""
+
+
+class NetworkKeys(Group):
+    SOURCES = Source("Gas sources", kind=POINTS)
+    SOURCE_PRESSURE_FIELD = Field("Source gauge pressure field", parent="SOURCES")
+    SOURCE_PRESSURE = Number("Source pressure where the field gives none", low=0, high=1e5)
+    DEMANDS = Source("Gas consumers", kind=POINTS)
+    DEMAND_FIELDS = Fields("Demand fields, one per period", parent="DEMANDS")
+    DEMAND = Number("Demand where the field gives none", low=0, high=1e9, advanced=True)
+    DEMAND_UNIT = Choice("Demand unit", "kg/s", options=(*KGS_PER, *STANDARD_M3S_PER))
+    CONSUMERS_FIELD = Field(
+        "Consumers per point field (blank: one)", parent="DEMANDS", advanced=True
     )
+    EQUATION = Choice("Flow equation", EQUATIONS[0], options=EQUATIONS, note=NOTE)
+    TOLERANCE = Number("Snapping tolerance (m)", 1.0, low=0, high=1000, advanced=True)
+    LENGTH_FIELD = Field("Pipe length field (km; blank: as drawn)", parent="PIPES", advanced=True)
+    ROUGHNESS_FIELD = Field("Roughness field (mm)", parent="PIPES", advanced=True)
+    ROUGHNESS = Number("Roughness (mm)", 0.045, low=0, high=10, advanced=True)
+    EFFICIENCY = Number(
+        "Pipeline efficiency (not for colebrook)", 1.0, low=0.3, high=1.2, advanced=True
+    )
+    ELEVATION_RASTER = RasterSource("Elevation raster (m; blank: the pipes' Z)", advanced=True)
+    FROM_ELEVATION_FIELD = Field(
+        "Elevation field of a pipe's start (m)", parent="PIPES", advanced=True
+    )
+    TO_ELEVATION_FIELD = Field("Elevation field of a pipe's end (m)", parent="PIPES", advanced=True)
+    GAS_GRAVITY = Number("Gas gravity (air is 1)", 0.5539, low=0.05, high=2, advanced=True)
+    GAS_TEMPERATURE = Number(
+        "Gas temperature in the pipes (°C)", 12.0, low=-40, high=80, advanced=True
+    )
+    COMPRESSIBILITY = Number(
+        "Compressibility Z (blank: methane's)", low=0.5, high=1.3, advanced=True
+    )
+    VISCOSITY = Number("Gas viscosity (µPa s)", 11.0, low=5, high=30, advanced=True)
 
 
 @dataclass(frozen=True)
@@ -117,12 +96,13 @@ class GasSystem:
 
 
 def read_system(inputs: Inputs, segments: Segments, diameter_mm: Floats) -> GasSystem:
-    pipes, sources, demands = inputs["PIPES"], inputs["SOURCES"], inputs["DEMANDS"]
+    pipes, sources = inputs[PIPES], inputs.need(NetworkKeys.SOURCES)
+    demands = inputs[NetworkKeys.DEMANDS]
     gas = Gas(
-        inputs["GAS_GRAVITY"],
-        inputs["GAS_TEMPERATURE"] + ZERO_CELSIUS_K,
-        inputs["VISCOSITY"] * 1e-6,
-        inputs["COMPRESSIBILITY"],
+        inputs[NetworkKeys.GAS_GRAVITY],
+        inputs[NetworkKeys.GAS_TEMPERATURE] + ZERO_CELSIUS_K,
+        inputs[NetworkKeys.VISCOSITY] * 1e-6,
+        inputs[NetworkKeys.COMPRESSIBILITY],
     )
     stations, drawn = Stations(segments), _drawn(pipes)
     point_pa = _source_pressures_pa(inputs)[sources.shapes.owner]
@@ -134,7 +114,7 @@ def read_system(inputs: Inputs, segments: Segments, diameter_mm: Floats) -> GasS
         else np.empty(0)
     )
     inputs.feedback.progress(0)
-    graph = network.build(stations, _shared_corners(drawn), inputs["TOLERANCE"], taps_m)
+    graph = network.build(stations, _shared_corners(drawn), inputs[NetworkKeys.TOLERANCE], taps_m)
     source_pa = np.full(graph.node_count, np.nan)
     np.fmax.at(source_pa, graph.taps[0], point_pa[is_source])
     if (source_pa[graph.taps[0]] > point_pa[is_source]).any():
@@ -143,12 +123,14 @@ def read_system(inputs: Inputs, segments: Segments, diameter_mm: Floats) -> GasS
         )
 
     pipe, drawn_m = graph.pipe, graph.end_m - graph.start_m
-    roughness_mm = pipes.numbers(inputs["ROUGHNESS_FIELD"], inputs["ROUGHNESS"], (0, 10))
+    roughness_mm = pipes.numbers(
+        inputs[NetworkKeys.ROUGHNESS_FIELD], inputs[NetworkKeys.ROUGHNESS], (0, 10)
+    )
     length_m = drawn_m * _length_factors(inputs, segments)[pipe]
     friction = Friction(
-        inputs["EQUATION"],
+        inputs[NetworkKeys.EQUATION],
         gas,
-        inputs["EFFICIENCY"],
+        inputs[NetworkKeys.EFFICIENCY],
         length_m,
         diameter_mm[pipe] / 1000,
         roughness_mm[pipe] / 1000,
@@ -160,12 +142,15 @@ def read_system(inputs: Inputs, segments: Segments, diameter_mm: Floats) -> GasS
 
 
 def _source_pressures_pa(inputs: Inputs) -> Floats:
-    sources: Layer = inputs["SOURCES"]
-    if inputs["SOURCE_PRESSURE"] is None and not inputs["SOURCE_PRESSURE_FIELD"]:
+    sources = inputs.need(NetworkKeys.SOURCES)
+    quantity = replace(
+        PRESSURE_PA, field=NetworkKeys.SOURCE_PRESSURE_FIELD, constant=NetworkKeys.SOURCE_PRESSURE
+    )
+    if inputs[quantity.constant] is None and not inputs[quantity.field]:
         raise InputError(
             f"The sources in '{sources.name}' need SOURCE_PRESSURE_FIELD or SOURCE_PRESSURE."
         )
-    pressures = read_pressures_pa(inputs, sources, "SOURCE_PRESSURE")
+    pressures = read_pressures_pa(inputs, sources, quantity)
     sources.warn(~(pressures > 0), "no pressure, so not a source.")
     if not (pressures[sources.shapes.present] > 0).any():
         raise InputError(f"No source in '{sources.name}' has a pressure above zero.")
@@ -174,18 +159,18 @@ def _source_pressures_pa(inputs: Inputs) -> Floats:
 
 def _read_demands(inputs: Inputs, gas: Gas) -> tuple[tuple[str, ...], Floats, Floats]:
     """A multipoint's demand and consumers are shared among its points."""
-    layer: Layer | None = inputs["DEMANDS"]
+    layer = inputs[NetworkKeys.DEMANDS]
     if not layer:
         inputs.feedback.warn("No DEMANDS were given, so no gas is drawn from the network.")
         return ("",), np.empty((1, 0)), np.empty(0)
-    fields, unit = inputs["DEMAND_FIELDS"] or [""], inputs["DEMAND_UNIT"]
-    if inputs["DEMAND"] is None and not inputs["DEMAND_FIELDS"]:
+    fields, unit = inputs[NetworkKeys.DEMAND_FIELDS] or [""], inputs[NetworkKeys.DEMAND_UNIT]
+    if inputs[NetworkKeys.DEMAND] is None and not inputs[NetworkKeys.DEMAND_FIELDS]:
         raise InputError(f"The consumers in '{layer.name}' need DEMAND_FIELDS or DEMAND.")
     to_kgs = KGS_PER.get(unit) or STANDARD_M3S_PER[unit] * gas.standard_density_kgm3
     demands = np.array(
-        [layer.numbers(field, inputs["DEMAND"] or 0.0, (0, 1e9)) for field in fields]
+        [layer.numbers(field, inputs[NetworkKeys.DEMAND] or 0.0, (0, 1e9)) for field in fields]
     )
-    consumers = layer.numbers(inputs["CONSUMERS_FIELD"], 1.0, (0, 1e8))
+    consumers = layer.numbers(inputs[NetworkKeys.CONSUMERS_FIELD], 1.0, (0, 1e8))
     owner = layer.shapes.owner
     points = np.bincount(owner)[owner]
     return tuple(fields), to_kgs * demands[:, owner] / points, consumers[owner] / points
@@ -204,14 +189,14 @@ def _attach(stations: Stations, layer: Layer, chosen: Ints) -> Floats:
 
 
 def _length_factors(inputs: Inputs, segments: Segments) -> Floats:
-    layer: Layer = inputs["PIPES"]
+    layer = inputs[PIPES]
     stated_km = layer.numbers(
-        inputs["LENGTH_FIELD"], None, (1e-7, 1e7), instead="used the drawn length"
+        inputs[NetworkKeys.LENGTH_FIELD], None, (1e-7, 1e7), instead="used the drawn length"
     )
     factors = stated_km / segments.per_pipe(segments.length_km)
     if np.isfinite(factors).any() and 100 < np.nanmedian(factors) < 10_000:
         layer.feedback.warn(
-            f"'{inputs['LENGTH_FIELD']}' is about {np.nanmedian(factors):,.0f} times the drawn "
+            f"'{inputs[NetworkKeys.LENGTH_FIELD]}' is about {np.nanmedian(factors):,.0f} times the drawn "
             "length. LENGTH_FIELD must be in km, not in meters or feet."
         )
     return np.where(np.isnan(factors), 1.0, factors)
@@ -239,24 +224,21 @@ def _shared_corners(drawn: Shapes) -> Floats:
 
 def _heights_m(inputs: Inputs, graph: Network, drawn: Shapes) -> Floats:
     """From the fields, else the raster, else Z. A node without one takes the nearest known."""
-    layer, stations, station_m = inputs["PIPES"], graph.stations, graph.node_station_m
+    layer, stations, station_m = inputs[PIPES], graph.stations, graph.node_station_m
     lonlat, segment = stations.lonlat(station_m), stations.segment_at(station_m)
     line = stations.line[segment]
     share = (station_m - stations.line_start_m[line]) / (
         stations.line_end_m - stations.line_start_m
     )[line]
-    if inputs["FROM_ELEVATION_FIELD"] or inputs["TO_ELEVATION_FIELD"]:
-        if not (inputs["FROM_ELEVATION_FIELD"] and inputs["TO_ELEVATION_FIELD"]):
+    fields = inputs[NetworkKeys.FROM_ELEVATION_FIELD], inputs[NetworkKeys.TO_ELEVATION_FIELD]
+    if any(fields):
+        if not all(fields):
             raise InputError("Give both FROM_ELEVATION_FIELD and TO_ELEVATION_FIELD, or neither.")
-        start, end = (
-            layer.numbers(inputs[f"{side}_ELEVATION_FIELD"], None, HEIGHT_RANGE_M)[
-                stations.segments.pipe[segment]
-            ]
-            for side in ("FROM", "TO")
-        )
+        pipe = stations.segments.pipe[segment]
+        start, end = (layer.numbers(field, None, HEIGHT_RANGE_M)[pipe] for field in fields)
         height_m = start + share * (end - start)
-    elif inputs["ELEVATION_RASTER"]:
-        height_m = inputs["ELEVATION_RASTER"].sample(lonlat)
+    elif raster := inputs[NetworkKeys.ELEVATION_RASTER]:
+        height_m = raster.sample(lonlat)
     elif np.nan_to_num(drawn.xy[:, 2]).any():
         inputs.feedback.info(f"The Z values of '{layer.name}' were taken as elevations in meters.")
         height_m = _z_along(drawn, stations.segments.line[segment], share)

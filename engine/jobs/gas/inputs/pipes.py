@@ -12,10 +12,13 @@ from ....base.feedback import first_few
 from ....base.units import M_PER_INCH, PA_PER_BAR, PA_PER_PSI
 from ....gas import materials
 from ....gas.damage import REPAIR_MODELS
-from ....gas.pipes import SEGMENT_M, Pipes, Segments
+from ....gas.pipes import Pipes
 from ....geo import overlaps
 from ....geo.layer import LINES, Layer
-from ...spec.parameters import Choice, Field, Inputs, Number, Parameter, Source
+from ....geo.segments import SEGMENT_M, Segments
+from ...spec.inputs import Inputs
+from ...spec.parameters import REQUIRED, Choice, Field, Group, Number, Source, on
+from ...spec.quantity import Quantity
 
 MM_PER = {"mm": 1.0, "in": 1000 * M_PER_INCH}
 PA_PER = {"bar": PA_PER_BAR, "kPa": 1e3, "MPa": 1e6, "psi": PA_PER_PSI}
@@ -28,58 +31,75 @@ ASSUMED_DIAMETER_MM = 300.0
 ASSUMED_PRESSURE_PA = 17 * PA_PER_BAR
 MAX_LENGTH_KM = 200_000
 
-PIPES = Source("PIPES", "Gas pipes", required=True, kind=LINES)
-MATERIAL_PARAMETERS = (
-    Field("MATERIAL_FIELD", "Material field", parent="PIPES"),
-    Choice(
-        "MATERIAL",
-        "Material where the field gives none",
-        "brittle",
-        options=materials.MATERIALS[::-1],
-    ),
-    Field(
-        "YEAR_FIELD", "Year laid field (steel from 1935 is ductile)", parent="PIPES", advanced=True
-    ),
-    Choice("DAMAGE_MODEL", "Repair rates", "hazus", options=tuple(REPAIR_MODELS), advanced=True),
-)
+PIPES = Source("Gas pipes", REQUIRED, kind=LINES, name="PIPES")
 
 
-def diameter_parameters(layer: str) -> tuple[Parameter, ...]:
-    return (
-        Field("DIAMETER_FIELD", "Diameter field", parent=layer),
-        Number("DIAMETER", "Diameter where the field gives none", low=0.01, high=1e4),
-        Choice("DIAMETER_UNIT", "Diameter unit", "mm", options=tuple(MM_PER)),
+NOTE = """
+Damage. Hazus: 0.0001 PGV^2.25 repairs per km of brittle pipe (PGV in cm/s), 0.3 of that for ductile
+pipe, and one in five a break. ALA (2001) gives up to 11 times fewer. Both were fitted to water
+pipes; their use for gas is unconfirmed. Material names such as cast iron, PE or welded steel are
+understood. Plain 'steel' of unknown age is brittle.
+"""
+
+
+class MaterialKeys(Group):
+    MATERIAL_FIELD = Field("Material field", parent="PIPES")
+    MATERIAL = Choice(
+        "Material where the field gives none", "brittle", options=materials.MATERIALS[::-1]
+    )
+    YEAR_FIELD = Field(
+        "Year laid field (steel from 1935 is ductile)", parent="PIPES", advanced=True
+    )
+    DAMAGE_MODEL = Choice(
+        "Repair rates", "hazus", options=tuple(REPAIR_MODELS), advanced=True, note=NOTE
     )
 
 
-PRESSURE_UNIT = Choice("PRESSURE_UNIT", "Pressure unit", "bar", options=tuple(PA_PER))
+class DiameterKeys(Group):
+    DIAMETER_FIELD = Field("Diameter field")
+    DIAMETER = Number("Diameter where the field gives none", low=0.01, high=1e4)
+    DIAMETER_UNIT = Choice("Diameter unit", "mm", options=tuple(MM_PER))
 
 
-def pressure_parameters(layer: str) -> tuple[Parameter, ...]:
-    return (
-        Field("PRESSURE_FIELD", "Gauge pressure field", parent=layer),
-        Number("PRESSURE", "Gauge pressure where the field gives none", low=0, high=1e5),
-        PRESSURE_UNIT,
-    )
+class PressureKeys(Group):
+    PRESSURE_FIELD = Field("Gauge pressure field")
+    PRESSURE = Number("Gauge pressure where the field gives none", low=0, high=1e5)
+    PRESSURE_UNIT = Choice("Pressure unit", "bar", options=tuple(PA_PER))
 
 
 REPLACEMENT_MATERIAL = Choice(
-    "RETROFIT_MATERIAL",
     "Material of new pipe",
     "ductile",
     options=("ductile", "polyethylene", "welded_steel", "ductile_iron"),
     advanced=True,
+    name="RETROFIT_MATERIAL",
 )
-PIPE_PARAMETERS = (
-    PIPES,
-    *diameter_parameters("PIPES"),
-    *pressure_parameters("PIPES"),
-    *MATERIAL_PARAMETERS,
+
+
+DIAMETER_MM = Quantity(
+    DiameterKeys.DIAMETER_FIELD,
+    DiameterKeys.DIAMETER,
+    DiameterKeys.DIAMETER_UNIT,
+    MM_PER,
+    DIAMETER_RANGE_MM,
 )
+PRESSURE_PA = Quantity(
+    PressureKeys.PRESSURE_FIELD,
+    PressureKeys.PRESSURE,
+    PressureKeys.PRESSURE_UNIT,
+    PA_PER,
+    PRESSURE_RANGE_PA,
+)
+
+
+class PipeKeys(Group):
+    pipes = PIPES
+    size = on("PIPES", (*DiameterKeys, *PressureKeys))
+    material = MaterialKeys
 
 
 def read_pipes(inputs: Inputs, pressure_is_stated: bool = True) -> Pipes:
-    layer: Layer = inputs["PIPES"]
+    layer = inputs[PIPES]
     segments = read_segments(layer)
     diameter_mm = read_diameters_mm(inputs, layer)
     pressure_pa = read_pressures_pa(inputs, layer) if pressure_is_stated else np.zeros(len(layer))
@@ -113,10 +133,14 @@ def _warn_of_stacked_pipes(layer: Layer) -> None:
 def read_diameters_mm(inputs: Inputs, layer: Layer, assume: bool = True) -> Floats:
     """Without `assume`, NaN where the user gives none."""
     assumed = ASSUMED_DIAMETER_MM if assume else None
-    diameters = read_quantity(inputs, layer, "DIAMETER", MM_PER, DIAMETER_RANGE_MM, assumed)
-    given = layer.raw_numbers(inputs["DIAMETER_FIELD"])
+    diameters = DIAMETER_MM.read(inputs, layer, assumed)
+    given = layer.raw_numbers(inputs[DiameterKeys.DIAMETER_FIELD])
     given = given[given > 0] if (given > 0).any() else diameters
-    if inputs["DIAMETER_UNIT"] == "mm" and given.max() <= LARGEST_USUAL_INCHES and given.min() < 40:
+    if (
+        inputs[DiameterKeys.DIAMETER_UNIT] == "mm"
+        and given.max() <= LARGEST_USUAL_INCHES
+        and given.min() < 40
+    ):
         layer.feedback.warn(
             f"No diameter in '{layer.name}' is above {given.max():g} mm, so they look like inches. "
             "If they are, set DIAMETER_UNIT to in."
@@ -124,10 +148,9 @@ def read_diameters_mm(inputs: Inputs, layer: Layer, assume: bool = True) -> Floa
     return diameters
 
 
-def read_pressures_pa(inputs: Inputs, layer: Layer, name: str = "PRESSURE") -> Floats:
-    assumed = ASSUMED_PRESSURE_PA if name == "PRESSURE" else None
-    pressures = read_quantity(
-        inputs, layer, name, PA_PER, PRESSURE_RANGE_PA, assumed, "PRESSURE_UNIT"
+def read_pressures_pa(inputs: Inputs, layer: Layer, quantity: Quantity = PRESSURE_PA) -> Floats:
+    pressures = quantity.read(
+        inputs, layer, ASSUMED_PRESSURE_PA if quantity is PRESSURE_PA else None
     )
     layer.warn(
         pressures > HIGHEST_USUAL_PA,
@@ -136,53 +159,11 @@ def read_pressures_pa(inputs: Inputs, layer: Layer, name: str = "PRESSURE") -> F
     return pressures
 
 
-def read_quantity(
-    inputs: Inputs,
-    layer: Layer,
-    name: str,
-    units: dict[str, float],
-    valid: tuple[float, float],
-    assumed: float | None,
-    unit_name: str = "",
-    blank_is_usual: bool = True,
-) -> Floats:
-    """The parameters `name`, `name_FIELD` and `name_UNIT`, in the unit of `valid` and `assumed`."""
-    unit_name = unit_name or f"{name}_UNIT"
-    field, constant, unit = inputs[f"{name}_FIELD"], inputs[name], inputs[unit_name]
-    low, high = (limit / units[unit] for limit in valid)
-    if constant is not None and not low <= constant <= high:
-        raise InputError(
-            f"{name} is {constant:g} {unit}, outside {low:.3g} to {high:.4g}. Check {unit_name}."
-        )
-    given = layer.raw_numbers(field)
-    if (given > high).sum() > (given > 0).sum() / 2 or (given > 0).any() and np.nanmax(given) < low:
-        raise InputError(
-            f"Layer '{layer.name}', field '{field}': values such as {np.nanmedian(given[given > 0]):g} "
-            f"are impossible in {unit}. Set {unit_name} to the field's unit."
-        )
-    instead = ""
-    if constant is None and assumed is not None:
-        constant = assumed / units[unit]
-        instead = f"assumed {constant:.4g} {unit}. Results depend on it: set {name}"
-        if not field:
-            layer.feedback.warn(f"No {name.lower()} was given; {instead} or {name}_FIELD.")
-    return (
-        layer.numbers(
-            field,
-            constant,
-            (low, high),
-            instead=instead,
-            blank_is_usual=blank_is_usual and constant is None,
-        )
-        * units[unit]
-    )
-
-
 def _read_materials(inputs: Inputs, layer: Layer) -> Ints:
-    field, fallback = inputs["MATERIAL_FIELD"], inputs["MATERIAL"]
+    field, fallback = inputs[MaterialKeys.MATERIAL_FIELD], inputs[MaterialKeys.MATERIAL]
     default = materials.MATERIALS.index(fallback)
     material = np.array(layer.choices(field, materials.recognize, default, f"used {fallback}"))
-    years = layer.numbers(inputs["YEAR_FIELD"], None, (1800, 2200))
+    years = layer.numbers(inputs[MaterialKeys.YEAR_FIELD], None, (1800, 2200))
     modern = years >= materials.DUCTILE_STEEL_FROM_YEAR
     material[(material == materials.STEEL) & modern] = materials.WELDED_STEEL
     counts = Counter(material.tolist())
@@ -193,7 +174,7 @@ def _read_materials(inputs: Inputs, layer: Layer) -> Ints:
         "steel of unknown age and joints counts as brittle, as in Hazus. Name it 'welded steel', "
         "or give YEAR_FIELD.",
     )
-    model = inputs["DAMAGE_MODEL"]
+    model = inputs[MaterialKeys.DAMAGE_MODEL]
     assumed = [materials.MATERIALS[kind] for kind in counts if materials.is_assumed(kind, model)]
     if assumed:
         layer.feedback.warn(

@@ -13,7 +13,7 @@ from ....geo.layer import Layer
 from ....hazard.magnitudes import SHAPES, Distribution
 from ....hazard.rupture_layout import SCALINGS, Sizing
 from ....shaking import scaling
-from ...spec.parameters import Inputs
+from ...spec.inputs import Inputs
 
 # The parameter, its label, the usual field names, the default and the valid range.
 QUANTITIES = (

@@ -14,12 +14,14 @@ from ....base.errors import InputError
 from ....base.feedback import Feedback
 from ....formats import dates, tables
 from ....formats.quakeml import parse_quakeml
+from ....formats.tables import table_layer
 from ....formats.xml import looks_like_xml
 from ....geo.crs import WGS84
-from ....geo.layer import POINTS, Layer, table_layer
+from ....geo.layer import POINTS, Layer
 from ....geo.shapes import Shapes
 from ....hazard.catalog import MB, MS, MW, OTHER, SECONDS_PER_DAY, Catalog
-from ...spec.parameters import Choice, Field, Inputs, Parameter
+from ...spec.inputs import Inputs
+from ...spec.parameters import Choice, Field, Group
 
 TIME_FIELDS = (
     "utc",
@@ -63,22 +65,12 @@ OTHER_KINDS = (
 MAGNITUDE_RANGE = (-3, 10)
 
 
-def catalog_parameters(layer: str) -> tuple[Parameter, ...]:
-    return (
-        Field(
-            "MAGNITUDE_FIELD", "Magnitude field (blank: by its name)", parent=layer, advanced=True
-        ),
-        Field(
-            "TIME_FIELD", "Date and time field (blank: by its name)", parent=layer, advanced=True
-        ),
-        Field("DEPTH_FIELD", "Depth field (km; blank: by its name)", parent=layer, advanced=True),
-        Choice(
-            "DATE_ORDER",
-            "Dates such as 01/02/2003",
-            "detect",
-            options=dates.DATE_ORDERS,
-            advanced=True,
-        ),
+class CatalogKeys(Group):
+    MAGNITUDE_FIELD = Field("Magnitude field (blank: by its name)", advanced=True)
+    TIME_FIELD = Field("Date and time field (blank: by its name)", advanced=True)
+    DEPTH_FIELD = Field("Depth field (km; blank: by its name)", advanced=True)
+    DATE_ORDER = Choice(
+        "Dates such as 01/02/2003", "detect", options=dates.DATE_ORDERS, advanced=True
     )
 
 
@@ -113,7 +105,7 @@ def merge(layers: Sequence[Layer]) -> Layer:
 
 def read_catalog(inputs: Inputs, layer: Layer) -> Catalog:
     """One event per feature, with NaN for what it lacks."""
-    picked = inputs["MAGNITUDE_FIELD"]
+    picked = inputs[CatalogKeys.MAGNITUDE_FIELD]
     fields = [picked] if picked else [name for name in map(layer.find, MAGNITUDE_FIELDS) if name]
     if not fields:
         raise InputError(
@@ -132,7 +124,7 @@ def read_catalog(inputs: Inputs, layer: Layer) -> Catalog:
             values[takes],
             np.array([by_label[s] for s in stated], dtype=object)[takes],
         )
-    depth_field = inputs["DEPTH_FIELD"] or layer.find(*DEPTH_FIELDS)
+    depth_field = inputs[CatalogKeys.DEPTH_FIELD] or layer.find(*DEPTH_FIELDS)
     depth_km = layer.numbers(depth_field, None, (-10, 800), blank_is_usual=True)
     return Catalog(_days(inputs, layer), layer.shapes.anchors(), depth_km, magnitude, scale)
 
@@ -182,12 +174,12 @@ def _scale(name: str) -> str | None:
 
 def _days(inputs: Inputs, layer: Layer) -> Floats:
     time_field, date_field = (
-        inputs["TIME_FIELD"] or layer.find(*TIME_FIELDS),
+        inputs[CatalogKeys.TIME_FIELD] or layer.find(*TIME_FIELDS),
         layer.find(*DATE_FIELDS),
     )
     try:
         day = (
-            dates.parse(layer.column(time_field), inputs["DATE_ORDER"])
+            dates.parse(layer.column(time_field), inputs[CatalogKeys.DATE_ORDER])
             if time_field
             else np.full(len(layer), np.nan)
         )
@@ -200,7 +192,7 @@ def _days(inputs: Inputs, layer: Layer) -> Floats:
         else:
             clock_field = time_field
             day = (
-                dates.parse(layer.column(date_field), inputs["DATE_ORDER"])
+                dates.parse(layer.column(date_field), inputs[CatalogKeys.DATE_ORDER])
                 if date_field
                 else _from_parts(layer)
             )

@@ -12,10 +12,11 @@ from ....hazard.area_source import CELL_PER_STEP
 from ....hazard.probabilistic import Hazard, Truncation
 from ....hazard.rupture_layout import Spacing
 from ....shaking import measures
-from ...shaking.inputs.ground_motion import MODEL_PARAMETERS, check_ranges, read_models
-from ...spec.parameters import Choice, Inputs, Number, Numbers, Text
+from ...shaking.inputs.ground_motion import ModelKeys, check_ranges, read_models
+from ...spec.inputs import Inputs
+from ...spec.parameters import Choice, Group, Number, Numbers, Text
 from .source_checks import check_sources
-from .sources import SOURCE_PARAMETERS, read_sources
+from .sources import SourceKeys, read_sources
 
 DEFAULT_LEVELS_G = np.array([float(f"{level:.3g}") for level in np.geomspace(0.001, 6, 40)])
 CMS_PER_G_OF_LEVELS = 100  # puts the default levels of PGV in its range
@@ -23,45 +24,49 @@ MAX_LEVELS, MAX_MEASURES = 200, 40
 MEDIAN_ONLY_REFINEMENT = 20, 10  # without scatter, curves are steps that need a finer mesh
 
 MAX_DISTANCE = Number(
-    "MAX_DISTANCE", "Ignore earthquakes beyond (km)", 300.0, low=1, high=1000, advanced=True
+    "Ignore earthquakes beyond (km)", 300.0, low=1, high=1000, advanced=True, name="MAX_DISTANCE"
 )
-MAGNITUDE_STEP = Number("MAGNITUDE_STEP", "Magnitude step", 0.1, low=0.005, high=0.5, advanced=True)
-HAZARD_PARAMETERS = (
-    *SOURCE_PARAMETERS,
-    *MODEL_PARAMETERS,
-    Number(
-        "TRUNCATION",
+MAGNITUDE_STEP = Number(
+    "Magnitude step", 0.1, low=0.005, high=0.5, advanced=True, name="MAGNITUDE_STEP"
+)
+
+
+class HazardKeys(Group):
+    sources = SourceKeys
+    model = ModelKeys
+    TRUNCATION = Number(
         "Truncate ground motion at (sigmas; 0: the median only)",
         3.0,
         low=0,
         high=1000,
         advanced=True,
-    ),
-    Choice("TAILS", "Tails to truncate", "both", options=("both", "upper"), advanced=True),
-    MAX_DISTANCE,
-    MAGNITUDE_STEP,
-    Number(
-        "RUPTURE_SPACING",
-        "Finest spacing of ruptures on faults (km)",
-        1.0,
-        low=0.05,
-        high=10,
-        advanced=True,
-    ),
-)
-IMTS = Text("IMTS", "Intensity measures, such as PGA, SA(0.2), SA(1.0)", "PGA")
-IMT = Text("IMT", "Intensity measure: PGA, PGV or such as SA(1.0)", "PGA")
+    )
+    TAILS = Choice("Tails to truncate", "both", options=("both", "upper"), advanced=True)
+    max_distance = MAX_DISTANCE
+    magnitude_step = MAGNITUDE_STEP
+    RUPTURE_SPACING = Number(
+        "Finest spacing of ruptures on faults (km)", 1.0, low=0.05, high=10, advanced=True
+    )
+
+
+IMTS = Text("Intensity measures, such as PGA, SA(0.2), SA(1.0)", "PGA", name="IMTS")
+IMT = Text("Intensity measure: PGA, PGV or such as SA(1.0)", "PGA", name="IMT")
 LEVELS = Numbers(
-    "LEVELS",
     "Levels (g, or cm/s for PGV; blank: 40 from 0.001 g to 6 g)",
     low=1e-9,
     high=1e4,
     advanced=True,
+    name="LEVELS",
 )
-YEARS = Number("YEARS", "Years that probabilities refer to", 50.0, low=0.01, high=1e5)
-RETURN_PERIODS = Numbers("RETURN_PERIODS", "Return periods (years)", "475, 2475", low=0.1, high=1e8)
+YEARS = Number("Years that probabilities refer to", 50.0, low=0.01, high=1e5, name="YEARS")
+RETURN_PERIODS = Numbers(
+    "Return periods (years)", "475, 2475", low=0.1, high=1e8, name="RETURN_PERIODS"
+)
 CODE_VALUE = Number(
-    "CODE_VALUE", "Code PGA to mark in the report (g; Standard 2800 has 0.35)", low=0.001, high=5
+    "Code PGA to mark in the report (g; Standard 2800 has 0.35)",
+    low=0.001,
+    high=5,
+    name="CODE_VALUE",
 )
 
 
@@ -73,7 +78,7 @@ def read_measures(written: str) -> list[str]:
 
 
 def read_levels(inputs: Inputs, imts: Sequence[str]) -> dict[str, Floats]:
-    given = inputs.get("LEVELS")
+    given = inputs.get(LEVELS)
     if not given:
         return {
             imt: DEFAULT_LEVELS_G * (CMS_PER_G_OF_LEVELS if imt == measures.PGV else 1)
@@ -95,18 +100,20 @@ def read_hazard(
     for model in models.models:
         for imt in imts:
             model.require(imt)
-    truncation = Truncation(inputs["TRUNCATION"], inputs["TAILS"] == "both")
+    truncation = Truncation(inputs[HazardKeys.TRUNCATION], inputs[HazardKeys.TAILS] == "both")
     in_space, in_magnitude = (1, 1) if truncation.sigmas else MEDIAN_ONLY_REFINEMENT
-    spacing = Spacing(inputs["RUPTURE_SPACING"] / in_space, widens=bool(truncation.sigmas))
+    spacing = Spacing(inputs[HazardKeys.RUPTURE_SPACING] / in_space, widens=bool(truncation.sigmas))
     sources = read_sources(
-        inputs, inputs["MAGNITUDE_STEP"] / in_magnitude, CELL_PER_STEP * inputs["RUPTURE_SPACING"]
+        inputs,
+        inputs[MAGNITUDE_STEP] / in_magnitude,
+        CELL_PER_STEP * inputs[HazardKeys.RUPTURE_SPACING],
     )
     check_ranges(
         inputs,
         models,
         np.concatenate([source.magnitudes for source in sources]),
         vs30_ms,
-        inputs["MAX_DISTANCE"],
+        inputs[MAX_DISTANCE],
     )
     check_sources(inputs, models, sources)
     return Hazard(
@@ -114,7 +121,7 @@ def read_hazard(
         models,
         read_levels(inputs, imts),
         truncation,
-        inputs["MAX_DISTANCE"],
+        inputs[MAX_DISTANCE],
         spacing,
         by_source,
     )

@@ -11,16 +11,16 @@ from ....hazard.event_set import is_blind
 from ....hazard.fault_source import FaultSource
 from ....hazard.sources import Source
 from ....shaking.model import WeightedModels
-from ...shaking.inputs.ground import WHAT_IS_BLIND
+from ...shaking.inputs.ground import WHAT_IS_BLIND, GroundKeys
 from ...shaking.inputs.ground_motion import check_depth
-from ...spec.parameters import Inputs
+from ...spec.inputs import Inputs
 
 
 def check_sources(inputs: Inputs, models: WeightedModels, sources: Sequence[Source]) -> None:
     deepest = max(sources, key=_deepest_km)
     check_depth(inputs, models, _deepest_km(deepest), f"The deepest source, {deepest.name}")
     blind = list(dict.fromkeys(source.name for source in sources if is_blind(source)))
-    if blind and inputs.get("FAULT_OFFSET"):
+    if blind and inputs.get(GroundKeys.FAULT_OFFSET):
         inputs.feedback.warn(
             f"{len(blind):,} source(s) give no fault offset, since they are {WHAT_IS_BLIND}: "
             f"{first_few(blind)}."

@@ -21,60 +21,73 @@ from ....hazard.rupture_layout import SCALINGS, Sizing
 from ....hazard.sources import Source as QuakeSource
 from ....shaking import traces
 from ....shaking.faults import TRACE_TOLERANCE_KM, Fault, usual_dip_deg
-from ...shaking.inputs.earthquakes import RAKE
 from ...shaking.inputs.faults import (
-    FAULT_PARAMETERS,
     FAULTS,
+    RAKE,
+    FaultKeys,
     check_dip,
     rake_on,
     read_faults,
     read_rakes,
 )
-from ...spec.parameters import Choice, Field, Flag, Inputs, Number, Source
+from ...spec.inputs import Inputs
+from ...spec.parameters import Choice, Field, Flag, Group, Number, Source
 from .activity import QUANTITIES, Activity, weighted_list
 
 MAX_SEPARATE_POINTS = 50
-SOURCE_PARAMETERS = (
-    replace(FAULTS, label="Fault sources", may_be_empty=True),
-    Source("AREAS", "Area sources", kind=POLYGONS, may_be_empty=True),
-    Source("POINTS", "Point sources", kind=POINTS, may_be_empty=True, advanced=True),
-    Choice(
-        "DISTRIBUTION",
-        "Magnitude distribution where field mfd gives none",
-        SHAPES[0],
-        options=SHAPES[:3],
-    ),
-    *(
-        Number(name, label, default, low=low, high=high)
+
+
+NOTE = """
+Sources. A source's rate comes from its field rate (a year, from m_min up), a_value, or for faults
+slip_mmyr; else from the constants. Other fields that are read when present: name, mfd (exponential,
+characteristic or single), b_value, m_min, m_max, rake, dip, upper_km and lower_km; dip_dir for
+faults; strike and depth_km for areas and points. The outputs of Recurrence and Import source model,
+and GEM's fault fields, work as they are.
+"""
+
+
+class SourceKeys(Group):
+    faults = replace(FAULTS, label="Fault sources", may_be_empty=True)
+    AREAS = Source("Area sources", kind=POLYGONS, may_be_empty=True)
+    POINTS = Source("Point sources", kind=POINTS, may_be_empty=True, advanced=True)
+    DISTRIBUTION = Choice(
+        "Magnitude distribution where field mfd gives none", SHAPES[0], options=SHAPES[:3]
+    )
+    quantities = tuple(
+        Number(label, default, low=low, high=high, name=name)
         for name, label, _, default, (low, high) in QUANTITIES
-    ),
-    *(
+    )
+    faults_keys = tuple(
         Field(
-            f"{name}_FIELD", f"Faults: field instead of {usual[0]}", parent="FAULTS", advanced=True
+            f"Faults: field instead of {usual[0]}",
+            parent="FAULTS",
+            advanced=True,
+            name=f"{name}_FIELD",
         )
         for name, _, usual, *_ in QUANTITIES
-    ),
-    *(
+    )
+    area_ = tuple(
         Field(
-            f"AREA_{name}_FIELD",
             f"Areas: field instead of {usual[0]}",
             parent="AREAS",
             advanced=True,
+            name=f"AREA_{name}_FIELD",
         )
         for name, _, usual, *_ in QUANTITIES[:-1]
-    ),
-    RAKE,
-    *FAULT_PARAMETERS,
-    Flag("TRACE_IS_TOP_EDGE", "Traces mark the top of faulting, not the surface", advanced=True),
-    Number("DEPTH", "Hypocenter depth in areas (km)", 10.0, low=0, high=200, advanced=True),
-    Choice("SCALING", "Rupture area from magnitude", SCALINGS[0], options=SCALINGS, advanced=True),
-    Number("ASPECT", "Rupture length over width", 1.5, low=0.1, high=20, advanced=True),
-)
+    )
+    rake = RAKE
+    fault = FaultKeys
+    TRACE_IS_TOP_EDGE = Flag("Traces mark the top of faulting, not the surface", advanced=True)
+    DEPTH = Number("Hypocenter depth in areas (km)", 10.0, low=0, high=200, advanced=True)
+    SCALING = Choice(
+        "Rupture area from magnitude", SCALINGS[0], options=SCALINGS, advanced=True, note=NOTE
+    )
+    ASPECT = Number("Rupture length over width", 1.5, low=0.1, high=20, advanced=True)
 
 
 def read_sources(inputs: Inputs, magnitude_step: float, cell_km: float) -> list[QuakeSource]:
-    found: list[QuakeSource] = [*_fault_sources(inputs, magnitude_step)] if inputs["FAULTS"] else []
-    for layer in filter(None, (inputs["AREAS"], inputs["POINTS"])):
+    found: list[QuakeSource] = [*_fault_sources(inputs, magnitude_step)] if inputs[FAULTS] else []
+    for layer in filter(None, (inputs[SourceKeys.AREAS], inputs[SourceKeys.POINTS])):
         found += _gathered(list(_area_sources(inputs, layer, magnitude_step, cell_km)), layer.name)
     if not found:
         raise InputError(
@@ -86,7 +99,7 @@ def read_sources(inputs: Inputs, magnitude_step: float, cell_km: float) -> list[
 
 
 def _fault_sources(inputs: Inputs, step: float) -> Iterator[FaultSource]:
-    activity = Activity(inputs, inputs["FAULTS"], "", step)
+    activity = Activity(inputs, inputs[FAULTS], "", step)
     for i, fault in read_faults(inputs).items():
         inputs.feedback.progress(0)
         rake_deg = rake_on(fault, inputs.feedback)
@@ -114,7 +127,9 @@ def _joined_km(fault: Fault, plane: earth.LocalPlane) -> list[Floats]:
 
 def _top_edge_km(inputs: Inputs, fault: Fault, trace_km: Floats, dip_deg: float) -> Floats:
     trace_km = fault.dipping_right(trace_km)
-    shift_km = 0 if inputs["TRACE_IS_TOP_EDGE"] else fault.upper_km / np.tan(np.radians(dip_deg))
+    shift_km = (
+        0 if inputs[SourceKeys.TRACE_IS_TOP_EDGE] else fault.upper_km / np.tan(np.radians(dip_deg))
+    )
     return trace_km + shift_km * traces.right_of(trace_km)
 
 
@@ -127,14 +142,14 @@ def _area_sources(
         return layer.numbers(layer.find(field), constant, (low, high), blank_is_usual=True)
 
     upper, lower = (
-        numbers("upper_km", inputs["UPPER_DEPTH"], 0, 700),
-        numbers("lower_km", inputs["LOWER_DEPTH"], 0, 700),
+        numbers("upper_km", inputs[FaultKeys.UPPER_DEPTH], 0, 700),
+        numbers("lower_km", inputs[FaultKeys.LOWER_DEPTH], 0, 700),
     )
     layer.refuse(upper >= lower, "the top of faulting is not above its bottom. Check the depths.")
-    depth = numbers("depth_km", inputs["DEPTH"], 0, 700)
-    strike, dip = numbers("strike", None, 0, 360), numbers("dip", inputs["DIP"], 5, 90)
+    depth = numbers("depth_km", inputs[SourceKeys.DEPTH], 0, 700)
+    strike, dip = numbers("strike", None, 0, 360), numbers("dip", inputs[FaultKeys.DIP], 5, 90)
     rake = read_rakes(layer, layer.find("rake"))
-    rake[np.isnan(rake)] = earth.wrap_degrees(inputs["RAKE"] or 0)
+    rake[np.isnan(rake)] = earth.wrap_degrees(inputs[RAKE] or 0)
     names, planes, depths = (
         layer.labels(layer.find(field)) for field in ("name", "planes", "depths")
     )

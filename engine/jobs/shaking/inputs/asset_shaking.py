@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,28 +13,33 @@ from ....base.feedback import step
 from ....geo.layer import Layer
 from ....shaking import measures
 from ....shaking.scenarios import IMPLAUSIBLE, IMPLAUSIBLE_SA_G
-from ...spec.parameters import Field, Inputs, Parameter, RasterSource, folded
+from ...spec.inputs import Inputs
+from ...spec.parameters import REQUIRED, AnyParameter, Field, Source, folded, on
 from . import earthquakes
-from .earthquakes import RASTER_OF
+from .earthquakes import RASTER_OF, QuakeKeys
+from .faults import FAULTS
 from .ground_motion import read_vs30
 
-
-def field_parameter(imt: str) -> str:
-    return RASTER_OF[imt].replace("RASTER", "FIELD")
+ASSETS = Source("Assets", REQUIRED, name="INPUT")  # a job gives it its own label
 
 
-def asset_shaking_parameters(imts: Sequence[str]) -> tuple[Parameter, ...]:
-    """For a job whose assets are INPUT."""
-    return (
-        *(Field(field_parameter(imt), f"{imt} field (g)", parent="INPUT") for imt in imts),
-        *(RasterSource(RASTER_OF[imt], f"Or {imt} raster (g)") for imt in imts),
-        *folded(
-            earthquakes.earthquake_parameters("INPUT", rasters=False),
-            "EPICENTERS",
-            "MAGNITUDE",
-            "FAULTS",
-        ),
+def field_parameter(imt: str) -> Field:
+    return Field(
+        f"{imt} field (g)", parent="INPUT", name=RASTER_OF[imt].name.replace("RASTER", "FIELD")
     )
+
+
+def asset_shaking_parameters(imts: Sequence[str]) -> list[AnyParameter]:
+    return [
+        *map(field_parameter, imts),
+        *(replace(RASTER_OF[imt], label=f"Or {imt} raster (g)", note="") for imt in imts),
+        *folded(
+            on("INPUT", earthquakes.MODELED_SHAKING),
+            QuakeKeys.EPICENTERS,
+            QuakeKeys.MAGNITUDE,
+            FAULTS,
+        ),
+    ]
 
 
 @dataclass(frozen=True)
@@ -45,14 +50,16 @@ class AssetShaking:
 
 
 def has_earthquake(inputs: Inputs) -> bool:
-    return any(inputs.get(name) for name in ("EPICENTERS", "RUPTURE", *RASTER_OF.values()))
+    return bool(
+        inputs[QuakeKeys.EPICENTERS] or inputs[QuakeKeys.RUPTURE] or earthquakes.has_rasters(inputs)
+    )
 
 
 def read_asset_shaking(
     inputs: Inputs, needed: str, optional: Sequence[str] = ()
 ) -> Iterator[AssetShaking]:
     """A picked field comes first, then an earthquake or raster, then a field of the usual name."""
-    layer: Layer = inputs["INPUT"]
+    layer = inputs[ASSETS]
     imts, unknown = [needed, *optional], np.full(len(layer), np.nan)
     fields = {
         imt: inputs[field_parameter(imt)] or layer.find(measures.field_name(imt)) for imt in imts
@@ -64,18 +71,18 @@ def read_asset_shaking(
         yield AssetShaking(
             {},
             {imt: _from_field(layer, field, imt) for imt, field in fields.items()},
-            inputs["MAGNITUDE"] or np.nan,
+            inputs[QuakeKeys.MAGNITUDE] or np.nan,
         )
         return
-    if not has_earthquake(inputs) and not inputs["FAULTS"]:
+    if not has_earthquake(inputs) and not inputs[FAULTS]:
         raise InputError(
             f"There is no shaking. Give {field_parameter(needed)}, {RASTER_OF[needed]}, or "
             "EPICENTERS and MAGNITUDE."
         )
-    if any(inputs.get(name) for name in RASTER_OF.values()):
+    if earthquakes.has_rasters(inputs):
         if not inputs[RASTER_OF[needed]]:
             raise InputError(f"This needs {needed}. Give {RASTER_OF[needed]}.")
-        inputs = inputs.changed(FAULTS=None)
+        inputs = inputs.changed(FAULTS, None)
     scenarios = earthquakes.read_scenarios(inputs)
     layer = layer if layer.crs else layer.located(None)
     lonlat = layer.shapes.anchors()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from ....base import text
 from ....base.arrays import Bools, Floats
 from ....base.errors import InputError
 from ....base.feedback import Progress, share
-from ....formats.rupture_file import MAX_HYPOCENTER_MISS_KM, RUPTURE_FILE, read_rupture
+from ....formats.rupture_file import MAX_HYPOCENTER_MISS_KM, parse_rupture
+from ....formats.tables import read_bytes
 from ....geo.crs import WGS84, Crs
 from ....geo.earth import LocalPlane, wrap_degrees
 from ....geo.layer import POINTS, Layer
@@ -20,9 +22,10 @@ from ....shaking.measures import PGA, PGV
 from ....shaking.placement import Earthquake, FaultsAround
 from ....shaking.rupture import Rupture
 from ....shaking.scenarios import MappedScenario, ModeledScenario, Scenario, Shaking
-from ...spec.parameters import Field, Inputs, Number, Parameter, RasterSource, Source
-from .faults import FAULT_PARAMETERS, FAULTS, check_dip, rake_on, read_faults, read_rakes
-from .ground_motion import MODEL_PARAMETERS, check_depth, check_ranges, read_models, vs30_parameters
+from ...spec.inputs import Inputs
+from ...spec.parameters import Field, File, Group, Number, RasterSource, Source
+from .faults import FAULTS, RAKE, FaultKeys, check_dip, rake_on, read_faults, read_rakes
+from .ground_motion import ModelKeys, Vs30Keys, check_depth, check_ranges, read_models
 
 MAGNITUDE_RANGE = (2.0, 9.6)
 MAX_SCENARIOS = 1000
@@ -31,82 +34,93 @@ NOTABLE_DEPTH_CHANGE_KM = 1.0
 # PGV over PGA in records is about 30 to 300 cm/s per g.
 LEAST_PLAUSIBLE_CMS_PER_G = 12.0
 # Read when the user gives no magnitude at all.
-USUAL_EPICENTER_FIELDS = {
-    "MAGNITUDE": ("mw", "mag", "magnitude"),
-    "DEPTH": ("depth_km", "depth"),
-    "RAKE": ("rake_deg", "rake"),
-    "NAME": ("name",),
-}
+USUAL_EPICENTER_FIELDS = (
+    ("mw", "mag", "magnitude"),
+    ("depth_km", "depth"),
+    ("rake_deg", "rake"),
+    ("name",),
+)
+
+
+NOTE = """
+Earthquake. Each epicenter is a scenario. Near a fault it ruptures a stretch of it, sized by Wells
+and Coppersmith (1994) and placed under the epicenter; elsewhere, or if the fault's plane cannot
+hold it, it is a point source. Faults without epicenters rupture whole. Dip, dip direction, rake and
+depths are read from the fault fields that you pick or that have the usual or GEM names, and else
+from the constants.
+"""
+
+
+class QuakeKeys(Group):
+    EPICENTERS = Source("Epicenters (each is a scenario)", kind=POINTS, note=NOTE)
+    NAME_FIELD = Field("Scenario name field", parent="EPICENTERS")
+    MAGNITUDE = Number("Magnitude (Mw)", low=MAGNITUDE_RANGE[0], high=MAGNITUDE_RANGE[1])
+    MAGNITUDE_FIELD = Field("Magnitude field", parent="EPICENTERS")
+    DEPTH = Number("Depth (km)", 10.0, low=0, high=700, advanced=True)
+    DEPTH_FIELD = Field("Depth field (km)", parent="EPICENTERS", advanced=True)
+    rake = RAKE
+    RAKE_FIELD = Field("Rake field", parent="EPICENTERS", advanced=True)
+    faults = FAULTS
+    RUPTURE = File("ShakeMap rupture.json", patterns="*.json", advanced=True)
+    fault = FaultKeys
+    FAULT_DISTANCE = Number(
+        "An epicenter ruptures a fault within (km)", 5.0, low=0, high=200, advanced=True
+    )
+    FAULT_GAP = Number(
+        "A rupture jumps gaps between traces of up to (km)", 1.0, low=0.001, high=20, advanced=True
+    )
+
+
+RASTER_NOTE = """
+Rasters of PGA (g) and PGV (cm/s), with a band per scenario, can stand in for the earthquake. What
+lies outside them gets NULL.
+"""
+
+
+class RasterKeys(Group):
+    PGA_RASTER = RasterSource("PGA raster (g), instead of epicenters and faults")
+    PGV_RASTER = RasterSource(
+        "PGV raster (cm/s), instead of epicenters and faults", note=RASTER_NOTE
+    )
+
+
+class SpreadKeys(Group):
+    RASTER_TAU = Number(
+        "Between-event sigma of raster shaking (ln)", 0.35, low=0, high=1, advanced=True
+    )
+    RASTER_PHI = Number(
+        "Within-event sigma of raster shaking (ln)", 0.55, low=0, high=1, advanced=True
+    )
+
+
+MODELED_SHAKING = (*QuakeKeys, *ModelKeys, *Vs30Keys)
+SHAKING = (*MODELED_SHAKING, *RasterKeys)
 RASTER_OF = {
-    PGA: "PGA_RASTER",
-    PGV: "PGV_RASTER",
-    "SA(0.3)": "SA03_RASTER",
-    "SA(1.0)": "SA10_RASTER",
+    PGA: RasterKeys.PGA_RASTER,
+    PGV: RasterKeys.PGV_RASTER,
+    "SA(0.3)": RasterSource("Or SA(0.3) raster (g)", name="SA03_RASTER"),
+    "SA(1.0)": RasterSource("Or SA(1.0) raster (g)", name="SA10_RASTER"),
 }
-
-RAKE = Number(
-    "RAKE",
-    "Rake (degrees; 0 strike-slip, 90 reverse, -90 normal)",
-    low=-180,
-    high=360,
-    advanced=True,
-)
-SOURCE_PARAMETERS = (
-    Source("EPICENTERS", "Epicenters (each is a scenario)", kind=POINTS),
-    Field("NAME_FIELD", "Scenario name field", parent="EPICENTERS"),
-    Number("MAGNITUDE", "Magnitude (Mw)", low=MAGNITUDE_RANGE[0], high=MAGNITUDE_RANGE[1]),
-    Field("MAGNITUDE_FIELD", "Magnitude field", parent="EPICENTERS"),
-    Number("DEPTH", "Depth (km)", 10.0, low=0, high=700, advanced=True),
-    Field("DEPTH_FIELD", "Depth field (km)", parent="EPICENTERS", advanced=True),
-    RAKE,
-    Field("RAKE_FIELD", "Rake field", parent="EPICENTERS", advanced=True),
-    FAULTS,
-    RUPTURE_FILE,
-    *FAULT_PARAMETERS,
-    Number(
-        "FAULT_DISTANCE",
-        "An epicenter ruptures a fault within (km)",
-        5.0,
-        low=0,
-        high=200,
-        advanced=True,
-    ),
-    Number(
-        "FAULT_GAP",
-        "A rupture jumps gaps between traces of up to (km)",
-        1.0,
-        low=0.001,
-        high=20,
-        advanced=True,
-    ),
-)
-RASTER_PARAMETERS = (
-    RasterSource("PGA_RASTER", "PGA raster (g), instead of epicenters and faults"),
-    RasterSource("PGV_RASTER", "PGV raster (cm/s), instead of epicenters and faults"),
-)
-
-
-def earthquake_parameters(sites: str | None, rasters: bool = True) -> tuple[Parameter, ...]:
-    mapped = RASTER_PARAMETERS if rasters else ()
-    return (*SOURCE_PARAMETERS, *MODEL_PARAMETERS, *vs30_parameters(sites), *mapped)
 
 
 def source_crs(inputs: Inputs) -> Crs:
-    layer = inputs["EPICENTERS"] or inputs["FAULTS"]
-    return layer.crs if layer else WGS84
+    layer = inputs[QuakeKeys.EPICENTERS] or inputs[FAULTS]
+    return layer.crs if layer and layer.crs else WGS84
+
+
+def has_rasters(inputs: Inputs) -> bool:
+    return any(map(inputs.get, RASTER_OF.values()))
 
 
 def read_scenarios(inputs: Inputs) -> Sequence[Scenario]:
-    if any(inputs.get(name) for name in RASTER_OF.values()):
-        return _mapped_scenarios(inputs)
-    return read_modeled_scenarios(inputs)
+    return _mapped_scenarios(inputs) if has_rasters(inputs) else read_modeled_scenarios(inputs)
 
 
 def read_modeled_scenarios(inputs: Inputs) -> list[ModeledScenario]:
-    layer = inputs["EPICENTERS"] or inputs["FAULTS"]
-    if layer and inputs["RUPTURE"]:
+    layer = inputs[QuakeKeys.EPICENTERS] or inputs[FAULTS]
+    if layer and inputs[QuakeKeys.RUPTURE]:
         raise InputError("Give either RUPTURE, or EPICENTERS and FAULTS, not both.")
-    if not layer and not inputs["RUPTURE"]:
+    if not layer and not inputs[QuakeKeys.RUPTURE]:
         raise InputError(
             "There is no earthquake. Give EPICENTERS, FAULTS or both; or RUPTURE; or, where the "
             "algorithm takes them, PGA_RASTER and PGV_RASTER."
@@ -117,16 +131,24 @@ def read_modeled_scenarios(inputs: Inputs) -> list[ModeledScenario]:
             f"{MAX_SCENARIOS:,}. Select or filter the features that you need."
         )
     models = read_models(inputs)
-    if inputs["RUPTURE"]:
+    if inputs[QuakeKeys.RUPTURE]:
         rupture = read_rupture(inputs)
         ruptures = {rupture.fault_name: rupture}
     else:
-        ruptures = _epicenter_ruptures(inputs) if inputs["EPICENTERS"] else _fault_ruptures(inputs)
+        ruptures = (
+            _epicenter_ruptures(inputs) if inputs[QuakeKeys.EPICENTERS] else _fault_ruptures(inputs)
+        )
     for name, rupture in ruptures.items():
         inputs.feedback.info(f"Scenario {name}: {describe(rupture)}.")
         depth_km = max(rupture.hypo_depth_km, rupture.ztor_km)
         check_depth(inputs, models, depth_km, f"Scenario {name}")
     return [ModeledScenario(name, rupture, models) for name, rupture in ruptures.items()]
+
+
+def read_rupture(inputs: Inputs) -> Rupture:
+    """MAGNITUDE and RAKE, where the job has them, override the file's."""
+    path, given = inputs.need(QuakeKeys.RUPTURE), map(inputs.get, (QuakeKeys.MAGNITUDE, RAKE))
+    return parse_rupture(read_bytes(path), Path(path).name, inputs.feedback, *given)
 
 
 def describe(rupture: Rupture) -> str:
@@ -185,28 +207,30 @@ def warn_outside(layer: Layer, unknown: Bools) -> None:
 
 
 def _epicenter_ruptures(inputs: Inputs) -> dict[str, Rupture]:
-    layer: Layer = inputs["EPICENTERS"]
-    fields = {name: inputs[f"{name}_FIELD"] for name in USUAL_EPICENTER_FIELDS}
-    if inputs["MAGNITUDE"] is None and not fields["MAGNITUDE"]:
-        fields = {
-            name: fields[name] or layer.find(*usual)
-            for name, usual in USUAL_EPICENTER_FIELDS.items()
-        }
-        if not fields["MAGNITUDE"]:
+    layer = inputs.need(QuakeKeys.EPICENTERS)
+    keys = (
+        QuakeKeys.MAGNITUDE_FIELD,
+        QuakeKeys.DEPTH_FIELD,
+        QuakeKeys.RAKE_FIELD,
+        QuakeKeys.NAME_FIELD,
+    )
+    fields = [inputs[key] for key in keys]
+    if inputs[QuakeKeys.MAGNITUDE] is None and not fields[0]:
+        fields = [own or layer.find(*usual) for own, usual in zip(fields, USUAL_EPICENTER_FIELDS)]
+        if not fields[0]:
             raise InputError(f"The epicenters in '{layer.name}' need MAGNITUDE or MAGNITUDE_FIELD.")
-        inputs.feedback.info(
-            f"Epicenter fields in use: {', '.join(filter(None, fields.values()))}."
-        )
+        inputs.feedback.info(f"Epicenter fields in use: {', '.join(filter(None, fields))}.")
+    magnitude_field, depth_field, rake_field, name_field = fields
     shapes = layer.shapes
-    magnitudes = layer.numbers(fields["MAGNITUDE"], inputs["MAGNITUDE"], MAGNITUDE_RANGE)
+    magnitudes = layer.numbers(magnitude_field, inputs[QuakeKeys.MAGNITUDE], MAGNITUDE_RANGE)
     layer.refuse(
         np.isnan(magnitudes) & shapes.present,
-        f"'{fields['MAGNITUDE']}' gives no magnitude. Correct it, or set MAGNITUDE.",
+        f"'{magnitude_field}' gives no magnitude. Correct it, or set MAGNITUDE.",
     )
-    depths = layer.numbers(fields["DEPTH"], inputs["DEPTH"], (0, 700))
-    rakes = read_rakes(layer, fields["RAKE"])
-    names = layer.unique_names(fields["NAME"])
-    faults = list(read_faults(inputs).values()) if inputs["FAULTS"] else []
+    depths = layer.numbers(depth_field, inputs[QuakeKeys.DEPTH], (0, 700))
+    rakes = read_rakes(layer, rake_field)
+    names = layer.unique_names(name_field)
+    faults = list(read_faults(inputs).values()) if inputs[FAULTS] else []
     ruptures = {}
     for point, i in enumerate(shapes.owner):
         inputs.feedback.progress(0)
@@ -227,8 +251,8 @@ def _rupture_at(
     faults: Sequence[Fault],
 ) -> Rupture:
     feedback = inputs.feedback
-    search_km = inputs["FAULT_DISTANCE"]
-    around = FaultsAround(faults, epicenter, search_km, inputs["FAULT_GAP"])
+    search_km = inputs[QuakeKeys.FAULT_DISTANCE]
+    around = FaultsAround(faults, epicenter, search_km, inputs[QuakeKeys.FAULT_GAP])
     placed = around.place(Earthquake(magnitude, rake_deg, depth_km))
     if placed is None:
         if faults:
@@ -246,7 +270,7 @@ def _rupture_at(
                 f"A point source above Mw {POINT_SOURCE_MAX_MAGNITUDE:g} understates the shaking "
                 "along the rupture. Give the fault in FAULTS if you know it."
             )
-        rake_deg = float(wrap_degrees(inputs["RAKE"] or 0)) if np.isnan(rake_deg) else rake_deg
+        rake_deg = float(wrap_degrees(inputs[RAKE] or 0)) if np.isnan(rake_deg) else rake_deg
         return Rupture(magnitude, rake_deg, LocalPlane(epicenter), depth_km)
     fault, rupture = placed
     rake_deg = rake_on(fault, feedback) if np.isnan(rake_deg) else rake_deg
@@ -275,12 +299,14 @@ def _check_hypocenter(inputs: Inputs, name: str, rupture: Rupture, depth_km: flo
 
 
 def _fault_ruptures(inputs: Inputs) -> dict[str, Rupture]:
-    layer: Layer = inputs["FAULTS"]
+    layer = inputs.need(FAULTS)
     # With faults alone, the scenarios' fields can only be the faults' own.
-    names = layer.unique_names(inputs["NAME_FIELD"] or inputs["FAULT_NAME_FIELD"])
-    magnitudes = layer.numbers(inputs["MAGNITUDE_FIELD"], inputs["MAGNITUDE"], MAGNITUDE_RANGE)
-    depths = layer.numbers(inputs["DEPTH_FIELD"], inputs["DEPTH"], (0, 700))
-    rakes = read_rakes(layer, inputs["RAKE_FIELD"])
+    names = layer.unique_names(inputs[QuakeKeys.NAME_FIELD] or inputs[FaultKeys.FAULT_NAME_FIELD])
+    magnitudes = layer.numbers(
+        inputs[QuakeKeys.MAGNITUDE_FIELD], inputs[QuakeKeys.MAGNITUDE], MAGNITUDE_RANGE
+    )
+    depths = layer.numbers(inputs[QuakeKeys.DEPTH_FIELD], inputs[QuakeKeys.DEPTH], (0, 700))
+    rakes = read_rakes(layer, inputs[QuakeKeys.RAKE_FIELD])
     ruptures = {}
     for i, fault in read_faults(inputs).items():
         inputs.feedback.progress(0)
@@ -295,9 +321,9 @@ def _fault_ruptures(inputs: Inputs) -> dict[str, Rupture]:
 
 
 def _mapped_scenarios(inputs: Inputs) -> list[MappedScenario]:
-    if inputs["EPICENTERS"] or inputs["FAULTS"]:
+    if inputs[QuakeKeys.EPICENTERS] or inputs[FAULTS]:
         inputs.feedback.warn("The shaking comes from the rasters, not from EPICENTERS or FAULTS.")
-    rasters = {imt: inputs[name] for imt, name in RASTER_OF.items() if inputs.get(name)}
+    rasters = {imt: raster for imt, key in RASTER_OF.items() if (raster := inputs.get(key))}
     first = next(iter(rasters.values()))
     if any(len(raster.band_names) != len(first.band_names) for raster in rasters.values()):
         raise InputError(
@@ -307,13 +333,13 @@ def _mapped_scenarios(inputs: Inputs) -> list[MappedScenario]:
     if len(set(names)) < len(names):
         names = [f"{name} ({band})" for band, name in enumerate(names, 1)]
     magnitudes = text.numbers(first.metadata.get("MAGNITUDES", "").split(","))
-    if inputs["MAGNITUDE"] is not None or len(magnitudes) != len(names):
-        magnitudes = np.full(len(names), inputs["MAGNITUDE"] or np.nan)
-    rupture = read_rupture(inputs) if inputs["RUPTURE"] else None
+    if inputs[QuakeKeys.MAGNITUDE] is not None or len(magnitudes) != len(names):
+        magnitudes = np.full(len(names), inputs[QuakeKeys.MAGNITUDE] or np.nan)
+    rupture = read_rupture(inputs) if inputs[QuakeKeys.RUPTURE] else None
     if rupture:
         magnitudes[np.isnan(magnitudes)] = rupture.magnitude
-    deviations = inputs.get("RASTER_TAU") or 0.0, inputs.get("RASTER_PHI") or 0.0
+    tau, phi = (inputs.get(key) or 0.0 for key in SpreadKeys)
     return [
-        MappedScenario(name, rasters, band, magnitudes[band], *deviations, rupture)
+        MappedScenario(name, rasters, band, magnitudes[band], tau, phi, rupture)
         for band, name in enumerate(names)
     ]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ....base import text
@@ -11,54 +13,45 @@ from ....geo.earth import wrap_degrees
 from ....geo.layer import LINES, Layer
 from ....shaking import traces
 from ....shaking.faults import Fault
-from ....shaking.scaling import signed_rake_deg
-from ...spec.parameters import Field, Inputs, Number, Source
+from ....shaking.scaling import RAKE_RANGE_DEG, signed_rake_deg
+from ...spec.inputs import Inputs
+from ...spec.parameters import Field, Group, Number, Source
 
-FAULTS = Source("FAULTS", "Fault traces", kind=LINES)
-FAULT_PARAMETERS = (
-    Field("FAULT_NAME_FIELD", "Fault name field", parent="FAULTS", advanced=True),
-    Field("FAULT_RAKE_FIELD", "Fault rake or slip type field", parent="FAULTS", advanced=True),
-    Field("DIP_FIELD", "Dip field (degrees)", parent="FAULTS", advanced=True),
-    Number("DIP", "Dip (degrees; blank: usual for the rake)", low=5, high=90, advanced=True),
-    Field(
-        "DIP_DIRECTION_FIELD",
-        "Dip direction field (degrees or NE…)",
-        parent="FAULTS",
-        advanced=True,
-    ),
-    Number("DIP_DIRECTION", "Dip direction (degrees from north)", low=0, high=360, advanced=True),
-    Field("UPPER_DEPTH_FIELD", "Top of faulting field (km)", parent="FAULTS", advanced=True),
-    Number("UPPER_DEPTH", "Top of faulting (km)", 0.0, low=0, high=100, advanced=True),
-    Field("LOWER_DEPTH_FIELD", "Bottom of faulting field (km)", parent="FAULTS", advanced=True),
-    Number("LOWER_DEPTH", "Bottom of faulting (km)", 20.0, low=0.5, high=200, advanced=True),
+FAULTS = Source("Fault traces", kind=LINES, name="FAULTS")
+RAKE = Number(
+    "Rake (degrees; 0 strike-slip, 90 reverse, -90 normal)",
+    low=-180,
+    high=360,
+    advanced=True,
+    name="RAKE",
 )
+
+
+class FaultKeys(Group):
+    FAULT_NAME_FIELD = Field("Fault name field", parent="FAULTS", advanced=True)
+    FAULT_RAKE_FIELD = Field("Fault rake or slip type field", parent="FAULTS", advanced=True)
+    DIP_FIELD = Field("Dip field (degrees)", parent="FAULTS", advanced=True)
+    DIP = Number("Dip (degrees; blank: usual for the rake)", low=5, high=90, advanced=True)
+    DIP_DIRECTION_FIELD = Field(
+        "Dip direction field (degrees or NE…)", parent="FAULTS", advanced=True
+    )
+    DIP_DIRECTION = Number("Dip direction (degrees from north)", low=0, high=360, advanced=True)
+    UPPER_DEPTH_FIELD = Field("Top of faulting field (km)", parent="FAULTS", advanced=True)
+    UPPER_DEPTH = Number("Top of faulting (km)", 0.0, low=0, high=100, advanced=True)
+    LOWER_DEPTH_FIELD = Field("Bottom of faulting field (km)", parent="FAULTS", advanced=True)
+    LOWER_DEPTH = Number("Bottom of faulting (km)", 20.0, low=0.5, high=200, advanced=True)
+
+
 USUAL_FIELDS = {
-    "FAULT_NAME_FIELD": ("name", "fault_name", "fz_name", "catalog_id"),
-    "FAULT_RAKE_FIELD": ("rake", "rake_deg", "average_rake", "average_ra"),
-    "DIP_FIELD": ("dip", "dip_deg", "average_dip", "average_di"),
-    "DIP_DIRECTION_FIELD": ("dip_dir", "dip_direction", "dipdir"),
-    "UPPER_DEPTH_FIELD": ("upper_km", "upper_seis_depth", "upper_seis"),
-    "LOWER_DEPTH_FIELD": ("lower_km", "lower_seis_depth", "lower_seis"),
+    FaultKeys.FAULT_NAME_FIELD: ("name", "fault_name", "fz_name", "catalog_id"),
+    FaultKeys.FAULT_RAKE_FIELD: ("rake", "rake_deg", "average_rake", "average_ra"),
+    FaultKeys.DIP_FIELD: ("dip", "dip_deg", "average_dip", "average_di"),
+    FaultKeys.DIP_DIRECTION_FIELD: ("dip_dir", "dip_direction", "dipdir"),
+    FaultKeys.UPPER_DEPTH_FIELD: ("upper_km", "upper_seis_depth", "upper_seis"),
+    FaultKeys.LOWER_DEPTH_FIELD: ("lower_km", "lower_seis_depth", "lower_seis"),
 }
 SLIP_TYPE_FIELDS = ("slip_type", "slip_sense", "mechanism")
-COMPASS = [
-    "n",
-    "nne",
-    "ne",
-    "ene",
-    "e",
-    "ese",
-    "se",
-    "sse",
-    "s",
-    "ssw",
-    "sw",
-    "wsw",
-    "w",
-    "wnw",
-    "nw",
-    "nnw",
-]
+COMPASS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905
 # GEM names the main sense first. Folds are taken as the surface sign of a blind thrust.
 RAKE_OF_WORD = {
     "dextral": 180.0,
@@ -76,41 +69,39 @@ RAKE_OF_WORD = {
     "spreading": -90.0,
 }
 BLIND_WORDS = {"blind", "anticline", "syncline"}
-RAKE_RANGE_DEG = (-180, 360)
 OBLIQUE_SHARE = 1 / 3  # how far a second sense turns the rake
 
 
 def read_faults(inputs: Inputs) -> dict[int, Fault]:
     """By position in the layer; features without a line are absent."""
-    layer: Layer = inputs["FAULTS"]
-    fields = {name: inputs[name] or layer.find(*usual) for name, usual in USUAL_FIELDS.items()}
+    layer = inputs.need(FAULTS)
+    fields = {key: inputs[key] or layer.find(*usual) for key, usual in USUAL_FIELDS.items()}
     slip_field = layer.find(*SLIP_TYPE_FIELDS)
     used = [name for name in (*fields.values(), slip_field) if name]
     if used:
         layer.feedback.info(f"Fault fields in use: {', '.join(used)}.")
 
-    def numbers(name: str, low: float, high: float) -> Floats:
-        return layer.numbers(
-            fields[f"{name}_FIELD"], inputs[name], (low, high), blank_is_usual=True
-        )
+    def numbers(field: Field, constant: Number[Any]) -> Floats:
+        valid = constant.low, constant.high
+        return layer.numbers(fields[field], inputs[constant], valid, blank_is_usual=True)
 
-    rakes = read_rakes(layer, fields["FAULT_RAKE_FIELD"])
+    rakes = read_rakes(layer, fields[FaultKeys.FAULT_RAKE_FIELD])
     rakes = np.where(np.isnan(rakes), read_rakes(layer, slip_field), rakes)
-    if inputs["RAKE"] is not None:
-        rakes[np.isnan(rakes)] = wrap_degrees(inputs["RAKE"])
-    dips = numbers("DIP", 5, 90)
-    direction = np.nan if inputs["DIP_DIRECTION"] is None else inputs["DIP_DIRECTION"]
+    if (rake_deg := inputs[RAKE]) is not None:
+        rakes[np.isnan(rakes)] = wrap_degrees(rake_deg)
+    dips, direction = numbers(FaultKeys.DIP_FIELD, FaultKeys.DIP), inputs[FaultKeys.DIP_DIRECTION]
     directions = layer.choices(
-        fields["DIP_DIRECTION_FIELD"],
+        fields[FaultKeys.DIP_DIRECTION_FIELD],
         _bearing,
-        direction,
+        np.nan if direction is None else direction,
         "used DIP_DIRECTION",
         blank_is_usual=True,
     )
-    upper, lower = numbers("UPPER_DEPTH", 0, 100), numbers("LOWER_DEPTH", 0.5, 200)
+    upper = numbers(FaultKeys.UPPER_DEPTH_FIELD, FaultKeys.UPPER_DEPTH)
+    lower = numbers(FaultKeys.LOWER_DEPTH_FIELD, FaultKeys.LOWER_DEPTH)
     layer.refuse(upper >= lower, "the top of faulting is not above its bottom. Check the depths.")
-    names = layer.labels(fields["FAULT_NAME_FIELD"])
-    kinds = zip(layer.labels(fields["FAULT_RAKE_FIELD"]), layer.labels(slip_field))
+    names = layer.labels(fields[FaultKeys.FAULT_NAME_FIELD])
+    kinds = zip(layer.labels(fields[FaultKeys.FAULT_RAKE_FIELD]), layer.labels(slip_field))
     blind = [not BLIND_WORDS.isdisjoint(text.key(" ".join(kind)).split()) for kind in kinds]
     faults = {}
     for i in range(len(layer)):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +12,14 @@ from ....base.arrays import Floats, Ints
 from ....base.errors import InputError
 from ....base.feedback import share
 from ....geo import earth
-from ....geo.layer import POLYGONS, Layer
+from ....geo.layer import POLYGONS
 from ....geo.spatial import points_in_polygons
 from ....ground import landslide, liquefaction
 from ....ground.failure import UNKNOWN, Ground
 from ....shaking.rupture import BLIND_BELOW_KM, BURIED_BELOW_KM
 from ....shaking.scenarios import Scenario
-from ...spec.parameters import Choice, Field, Flag, Inputs, Number, Parameter, RasterSource, Source
+from ...spec.inputs import Inputs
+from ...spec.parameters import Choice, Field, Flag, Group, Number, RasterSource, Source
 
 GROUNDWATER_RANGE_M = (0, 500)
 LARGEST_PGD_M = 20.0
@@ -32,79 +34,76 @@ _LIQUEFACTION_NAMES = (
 )
 
 
-def ground_parameters(offset_by_default: bool) -> tuple[Parameter, ...]:
-    return (
-        Source("LIQUEFACTION", "Liquefaction susceptibility", kind=POLYGONS),
-        Field(
-            "LIQUEFACTION_FIELD",
-            "Its class field (none, very low … very high)",
-            parent="LIQUEFACTION",
-        ),
-        Choice(
-            "LIQUEFACTION_CLASS",
-            "Class where the field gives none",
-            "unknown",
-            options=("unknown", *liquefaction.CLASSES),
-            advanced=True,
-        ),
-        Choice(
-            "LIQUEFACTION_OUTSIDE",
-            "Class outside the polygons",
-            "unknown",
-            options=("unknown", *liquefaction.CLASSES),
-            advanced=True,
-        ),
-        Number(
-            "GROUNDWATER_DEPTH",
-            "Depth to groundwater (m)",
-            1.524,
-            low=0,
-            high=GROUNDWATER_RANGE_M[1],
-            advanced=True,
-        ),
-        Field(
-            "GROUNDWATER_DEPTH_FIELD",
-            "Depth to groundwater field (m)",
-            parent="LIQUEFACTION",
-            advanced=True,
-        ),
-        RasterSource("GROUNDWATER_RASTER", "Depth to groundwater raster (m)", advanced=True),
-        Source("LANDSLIDE", "Landslide susceptibility", kind=POLYGONS, advanced=True),
-        Field(
-            "LANDSLIDE_FIELD", "Its Hazus class field (I to X)", parent="LANDSLIDE", advanced=True
-        ),
-        Choice(
-            "LANDSLIDE_CLASS",
-            "Landslide class where the field gives none",
-            "unknown",
-            options=("unknown", *landslide.CLASSES),
-            advanced=True,
-        ),
-        Choice(
-            "LANDSLIDE_OUTSIDE",
-            "Landslide class outside the polygons",
-            "unknown",
-            options=("unknown", *landslide.CLASSES),
-            advanced=True,
-        ),
-        RasterSource("PGD_RASTER", "Your own ground displacement raster (m)", advanced=True),
-        Flag("FAULT_OFFSET", "Include the offset where pipes cross the rupture", offset_by_default),
+NOTE = """
+Ground failure. Hazus liquefaction (classes none, VL, L, M, H, VH) and landslide (I to X) need PGA
+and the magnitude. Ground outside the polygons is unknown unless you give it a class. Taking the
+larger of spread and settlement is unconfirmed. Your own displacement raster replaces both where it
+has values. A fault's offset is the average displacement of Wells and Coppersmith (1994). It is
+assumed that there is none from folds, from faults whose top is below 1 km, or from a scenario's
+rupture whose top is below 10 km. Four in five repairs from ground failure are breaks.
+"""
+
+
+class GroundKeys(Group):
+    LIQUEFACTION = Source("Liquefaction susceptibility", kind=POLYGONS, note=NOTE)
+    LIQUEFACTION_FIELD = Field(
+        "Its class field (none, very low … very high)", parent="LIQUEFACTION"
+    )
+    LIQUEFACTION_CLASS = Choice(
+        "Class where the field gives none",
+        "unknown",
+        options=("unknown", *liquefaction.CLASSES),
+        advanced=True,
+    )
+    LIQUEFACTION_OUTSIDE = Choice(
+        "Class outside the polygons",
+        "unknown",
+        options=("unknown", *liquefaction.CLASSES),
+        advanced=True,
+    )
+    GROUNDWATER_DEPTH = Number(
+        "Depth to groundwater (m)", 1.524, low=0, high=GROUNDWATER_RANGE_M[1], advanced=True
+    )
+    GROUNDWATER_DEPTH_FIELD = Field(
+        "Depth to groundwater field (m)", parent="LIQUEFACTION", advanced=True
+    )
+    GROUNDWATER_RASTER = RasterSource("Depth to groundwater raster (m)", advanced=True)
+    LANDSLIDE = Source("Landslide susceptibility", kind=POLYGONS, advanced=True)
+    LANDSLIDE_FIELD = Field("Its Hazus class field (I to X)", parent="LANDSLIDE", advanced=True)
+    LANDSLIDE_CLASS = Choice(
+        "Landslide class where the field gives none",
+        "unknown",
+        options=("unknown", *landslide.CLASSES),
+        advanced=True,
+    )
+    LANDSLIDE_OUTSIDE = Choice(
+        "Landslide class outside the polygons",
+        "unknown",
+        options=("unknown", *landslide.CLASSES),
+        advanced=True,
+    )
+    PGD_RASTER = RasterSource("Your own ground displacement raster (m)", advanced=True)
+    FAULT_OFFSET = Flag("Include the offset where pipes cross the rupture")
+
+
+class PipeGroundKeys(Group):
+    ground = GroundKeys
+    OFFSET_LENGTH = Number(
+        "Length of pipe that a fault's offset acts on (m)", 100.0, low=1, high=5000, advanced=True
     )
 
 
-OFFSET_LENGTH = Number(
-    "OFFSET_LENGTH",
-    "Length of pipe that a fault's offset acts on (m)",
-    100.0,
-    low=1,
-    high=5000,
-    advanced=True,
-)
-PIPE_GROUND_PARAMETERS = (*ground_parameters(offset_by_default=False), OFFSET_LENGTH)
+class _Hazard(NamedTuple):
+    """The parameters of liquefaction or of landslide."""
+
+    layer: Source
+    field: Field
+    fallback: Choice[str]
+    outside: Choice[str]
 
 
 def depends_on_shaking(inputs: Inputs) -> bool:
-    return bool(inputs["LIQUEFACTION"] or inputs["LANDSLIDE"])
+    return bool(inputs[GroundKeys.LIQUEFACTION] or inputs[GroundKeys.LANDSLIDE])
 
 
 def require_magnitude(inputs: Inputs, magnitude: float) -> None:
@@ -117,7 +116,7 @@ def require_magnitude(inputs: Inputs, magnitude: float) -> None:
 def warn_if_buried(inputs: Inputs, scenario: Scenario) -> None:
     rupture = scenario.rupture
     if (
-        inputs["FAULT_OFFSET"]
+        inputs[GroundKeys.FAULT_OFFSET]
         and rupture
         and not rupture.is_point
         and not rupture.can_surface.any()
@@ -131,13 +130,16 @@ def warn_if_buried(inputs: Inputs, scenario: Scenario) -> None:
 
 
 def read_ground(inputs: Inputs, lonlat: Floats) -> Ground | None:
-    if not depends_on_shaking(inputs) and not inputs.get("PGD_RASTER"):
+    if not depends_on_shaking(inputs) and not inputs.get(GroundKeys.PGD_RASTER):
         return None
-    wet, polygon = _susceptibility(
-        inputs, "LIQUEFACTION", liquefaction.CLASSES, _liquefaction_class, lonlat
+    g = GroundKeys
+    keys = _Hazard(
+        g.LIQUEFACTION, g.LIQUEFACTION_FIELD, g.LIQUEFACTION_CLASS, g.LIQUEFACTION_OUTSIDE
     )
-    steep, _ = _susceptibility(inputs, "LANDSLIDE", landslide.CLASSES, _landslide_class, lonlat)
-    if inputs["LIQUEFACTION"]:
+    wet, polygon = _susceptibility(inputs, keys, _liquefaction_class, lonlat)
+    keys = _Hazard(g.LANDSLIDE, g.LANDSLIDE_FIELD, g.LANDSLIDE_CLASS, g.LANDSLIDE_OUTSIDE)
+    steep, _ = _susceptibility(inputs, keys, _landslide_class, lonlat)
+    if inputs[GroundKeys.LIQUEFACTION]:
         inputs.feedback.info(
             "Liquefaction moves a pipe by the larger of spread and settlement. How Hazus combines "
             "them is unconfirmed."
@@ -161,22 +163,21 @@ def _landslide_class(label: str) -> int | None:
 
 def _susceptibility(
     inputs: Inputs,
-    name: str,
-    classes: tuple[str, ...],
+    keys: _Hazard,
     recognize: Callable[[str], int | None],
     lonlat: Floats,
 ) -> tuple[Ints, Ints]:
     """At each position, the highest class and its polygon (-1 outside)."""
-    layer: Layer | None = inputs[name]
+    layer, name, classes = inputs[keys.layer], keys.layer.name, keys.fallback.options[1:]
     polygon = np.full(len(lonlat), -1)
     if not layer:
         return np.full(len(lonlat), UNKNOWN), polygon
     fallback, outside = (
         classes.index(choice) if choice in classes else UNKNOWN
-        for choice in (inputs[f"{name}_CLASS"], inputs[f"{name}_OUTSIDE"])
+        for choice in (inputs[keys.fallback], inputs[keys.outside])
     )
-    instead = f"taken as {inputs[f'{name}_CLASS']}"
-    ranks = np.array(layer.choices(inputs[f"{name}_FIELD"], recognize, fallback, instead))
+    instead = f"taken as {inputs[keys.fallback]}"
+    ranks = np.array(layer.choices(inputs[keys.field], recognize, fallback, instead))
     layer.refuse(
         np.full(len(layer), (ranks == UNKNOWN).all()),
         f"no class is known. Set {name}_FIELD to a field of {', '.join(classes)}, or set {name}_CLASS.",
@@ -198,9 +199,9 @@ def _groundwater_m(inputs: Inputs, lonlat: Floats, polygon: Ints) -> Floats:
     """The field, else the raster, else the constant."""
     depth_m = np.full(len(lonlat), np.nan)
     layer, field, raster = (
-        inputs["LIQUEFACTION"],
-        inputs["GROUNDWATER_DEPTH_FIELD"],
-        inputs["GROUNDWATER_RASTER"],
+        inputs[GroundKeys.LIQUEFACTION],
+        inputs[GroundKeys.GROUNDWATER_DEPTH_FIELD],
+        inputs[GroundKeys.GROUNDWATER_RASTER],
     )
     if layer and field:
         instead = f"used {'GROUNDWATER_RASTER' if raster else 'GROUNDWATER_DEPTH'}"
@@ -215,11 +216,11 @@ def _groundwater_m(inputs: Inputs, lonlat: Floats, polygon: Ints) -> Floats:
                 f"Raster '{raster.name}' has no depth at {share(np.isnan(depth_m))} of the "
                 "positions; used GROUNDWATER_DEPTH there."
             )
-    return np.where(np.isnan(depth_m), inputs["GROUNDWATER_DEPTH"], depth_m)
+    return np.where(np.isnan(depth_m), inputs[GroundKeys.GROUNDWATER_DEPTH], depth_m)
 
 
 def _given_pgd_m(inputs: Inputs, lonlat: Floats) -> Floats:
-    raster = inputs.get("PGD_RASTER")
+    raster = inputs.get(GroundKeys.PGD_RASTER)
     if not raster:
         return np.full(len(lonlat), np.nan)
     pgd_m = raster.sample(lonlat)

@@ -12,41 +12,51 @@ from ....base.feedback import share
 from ....geo.layer import Layer
 from ....shaking.model import ASSUMED_TAU_SHARE, WeightedModels
 from ....shaking.models import DEFAULT_MODEL, MODELS, zare_1999
-from ...spec.parameters import Choice, Field, Inputs, Number, Numbers, Parameter, RasterSource
+from ...spec.inputs import Inputs
+from ...spec.parameters import Choice, Choices, Field, Flag, Group, Number, Numbers, RasterSource
 from .regions import check_layer_regions
 
 VS30_RANGE_MS = (50, 4000)
 
-MODEL_PARAMETERS = (
-    Choice("MODELS", "Ground-motion models", DEFAULT_MODEL, options=tuple(MODELS), multiple=True),
-    Numbers(
-        "WEIGHTS", "Model weights, in their order (blank: equal)", low=0, high=1e6, advanced=True
-    ),
-    Choice("ZARE_REGION", "Zare1999 region", "iran", options=zare_1999.REGIONS, advanced=True),
-    Choice(
-        "ZARE_COMPONENT",
+
+NOTE = """
+Ground motion. The models are for active shallow crust, down to 20 or 30 km; the log says when one
+is used outside its range or region. Vs30 comes from the field, else the raster, else the constant.
+""" + " ".join(
+    f"{m.name} is unconfirmed in {m.unconfirmed}." for m in MODELS.values() if m.unconfirmed
+)
+
+
+class ModelKeys(Group):
+    MODELS = Choices("Ground-motion models", DEFAULT_MODEL, options=tuple(MODELS), note=NOTE)
+    WEIGHTS = Numbers(
+        "Model weights, in their order (blank: equal)", low=0, high=1e6, advanced=True
+    )
+    ZARE_REGION = Choice("Zare1999 region", "iran", options=zare_1999.REGIONS, advanced=True)
+    ZARE_COMPONENT = Choice(
         "Component of Zare1999 and GhodratiAmiri2014",
         "horizontal",
         options=zare_1999.COMPONENTS,
         advanced=True,
-    ),
-)
-
-
-def vs30_parameters(sites: str | None) -> tuple[Parameter, ...]:
-    """`sites` names the layer parameter that may carry a Vs30 field."""
-    field = (Field("VS30_FIELD", "Vs30 field (m/s)", parent=sites, advanced=True),) if sites else ()
-    low, high = VS30_RANGE_MS
-    return (
-        Number("VS30", "Vs30 (m/s)", 760.0, low=low, high=high),
-        *field,
-        RasterSource("VS30_RASTER", "Vs30 raster (m/s)"),
     )
 
 
+class Vs30Keys(Group):
+    VS30 = Number("Vs30 (m/s)", 760.0, low=VS30_RANGE_MS[0], high=VS30_RANGE_MS[1])
+    VS30_FIELD = Field("Vs30 field (m/s)", advanced=True)
+    VS30_RASTER = RasterSource("Vs30 raster (m/s)")
+
+
+VARIABILITY = Flag("Sample the variability of the shaking", name="VARIABILITY")
+VS30_CLUSTERED = Flag(
+    "Soils are clustered (PGA correlates farther)", advanced=True, name="VS30_CLUSTERED"
+)
+_VARIANTS = {"region": ModelKeys.ZARE_REGION, "component": ModelKeys.ZARE_COMPONENT}
+
+
 def read_models(inputs: Inputs) -> WeightedModels:
-    names, feedback = inputs["MODELS"], inputs.feedback
-    weights = np.array(inputs["WEIGHTS"] or [1 / len(names)] * len(names))
+    names, feedback = inputs[ModelKeys.MODELS], inputs.feedback
+    weights = np.array(inputs[ModelKeys.WEIGHTS] or [1 / len(names)] * len(names))
     if len(weights) != len(names) or not weights.sum():
         raise InputError(
             f"WEIGHTS needs one weight for each of the {len(names)} model(s), in this order: "
@@ -60,13 +70,13 @@ def read_models(inputs: Inputs) -> WeightedModels:
     for name, weight in zip(names, weights):
         model = MODELS[name]
         model = replace(
-            model, variant=tuple((key, inputs[f"ZARE_{key.upper()}"]) for key, _ in model.variant)
+            model, variant=tuple((key, inputs[_VARIANTS[key]]) for key, _ in model.variant)
         )
         details = "".join(f", {value}" for _, value in model.variant)
         feedback.info(f"Model {name}, weight {weight:.3g}: {model.citation}{details}.")
         if model.unconfirmed:
             feedback.warn(f"{name} is unconfirmed in {model.unconfirmed}.")
-        if model.total_sigma_only and inputs.get("VARIABILITY"):
+        if model.total_sigma_only and inputs.get(VARIABILITY):
             feedback.warn(
                 f"{name} gives only a total sigma; its between-event part was assumed to be "
                 f"{ASSUMED_TAU_SHARE:g} of it."
@@ -80,10 +90,10 @@ def read_vs30(
 ) -> Floats:
     """At each position: its feature's field, else the raster, else the constant."""
     vs30 = np.full(len(lonlat), np.nan)
-    raster, constant = inputs["VS30_RASTER"], inputs["VS30"]
-    if layer is not None and inputs["VS30_FIELD"]:
+    raster, constant = inputs[Vs30Keys.VS30_RASTER], inputs[Vs30Keys.VS30]
+    if layer is not None and inputs[Vs30Keys.VS30_FIELD]:
         instead = "used VS30_RASTER" if raster else f"used {constant:g}"
-        vs30 = layer.numbers(inputs["VS30_FIELD"], None, VS30_RANGE_MS, instead=instead)
+        vs30 = layer.numbers(inputs[Vs30Keys.VS30_FIELD], None, VS30_RANGE_MS, instead=instead)
         vs30 = vs30 if feature is None else vs30[feature]
     if raster:
         asked = np.isnan(vs30) & np.isfinite(lonlat[:, 0])

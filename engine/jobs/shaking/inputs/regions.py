@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable
 
 from ....base.feedback import Feedback, first_few
-from ...spec.parameters import Inputs
+from ...spec.inputs import Inputs
 
-LAYERS = ("EPICENTERS", "FAULTS", "AREAS", "POINTS")
+SOURCE_LAYERS = ("EPICENTERS", "FAULTS", "AREAS", "POINTS")
 # GEM's faults name subduction in their slip type.
 FIELDS = (
     "region",
@@ -46,7 +46,9 @@ def warn_of_regions(feedback: Feedback, regions: Iterable[str]) -> None:
 
 def check_layer_regions(inputs: Inputs) -> None:
     """A field named region may as well hold provinces, so only tectonic words count."""
-    for layer in filter(None, map(inputs.get, LAYERS)):
+    for layer in filter(
+        None, (inputs[key] for key in inputs.parameters if key.name in SOURCE_LAYERS)
+    ):
         fields = filter(None, map(layer.find, FIELDS))
         labels = {label for field in fields for label in layer.labels(field)}
         warn_of_regions(inputs.feedback, (name for name in labels if _OTHER.search(_words(name))))

@@ -16,7 +16,8 @@ from ....geo.layer import Layer
 from ....shaking import measures
 from ....structures import bridges
 from ....structures.fragility import STATES, Curve
-from ...spec.parameters import Choice, Field, Flag, Inputs, Numbers, Source
+from ...spec.inputs import Inputs
+from ...spec.parameters import Choice, Field, Flag, Group, Numbers, Source
 from . import eras
 
 SYSTEM = "system"
@@ -31,23 +32,20 @@ FIELDS = (
     ("SPAN_LENGTH", "Longest span", ("max_span_len_mt_048", "max_span_len_mt", "maxspanlength")),
     ("SKEW", "Skew (degrees)", ("degrees_skew_034", "degrees_skew", "skew")),
 )
-BRIDGE_PARAMETERS = (
-    Source("FRAGILITY", "Fitted fragility curves (blank: Hazus)", located=False),
-    Field("CLASS_FIELD", "Class field (a group of the curves, or HWB1 to HWB28)", parent="INPUT"),
-    Numbers(
-        "ERAS",
-        "First years of the later groups, such as 1971, 1996",
-        low=1000,
-        high=2200,
-        advanced=True,
-    ),
-    *(
-        Field(f"{name}_FIELD", f"{label} field", parent="INPUT", advanced=True)
+
+
+class BridgeKeys(Group):
+    FRAGILITY = Source("Fitted fragility curves (blank: Hazus)", located=False)
+    CLASS_FIELD = Field("Class field (a group of the curves, or HWB1 to HWB28)", parent="INPUT")
+    ERAS = Numbers(
+        "First years of the later groups, such as 1971, 1996", low=1000, high=2200, advanced=True
+    )
+    input = tuple(
+        Field(f"{label} field", parent="INPUT", advanced=True, name=f"{name}_FIELD")
         for name, label, _ in FIELDS
-    ),
-    Choice("SPAN_UNIT", "Span unit", "m", options=("m", "ft"), advanced=True),
-    Flag("CALIFORNIA", "Bridges without a state code are in California", advanced=True),
-)
+    )
+    SPAN_UNIT = Choice("Span unit", "m", options=("m", "ft"), advanced=True)
+    CALIFORNIA = Flag("Bridges without a state code are in California", advanced=True)
 
 
 def _field(inputs: Inputs, name: str) -> str | None:
@@ -81,7 +79,7 @@ class HazusBridges:
 
 
 def read_hazus(inputs: Inputs) -> HazusBridges:
-    layer: Layer = inputs["INPUT"]
+    layer = inputs["INPUT"]
 
     def numbers(
         name: str, low: float, high: float, fallback: float | None = None, instead: str = ""
@@ -90,24 +88,26 @@ def read_hazus(inputs: Inputs) -> HazusBridges:
 
     number = np.array(
         layer.choices(
-            inputs["CLASS_FIELD"], _hazus_number, np.nan, "assigned from the other fields"
+            inputs[BridgeKeys.CLASS_FIELD], _hazus_number, np.nan, "assigned from the other fields"
         )
     )
     spans, skew_deg = numbers("SPANS", 1, 999), numbers("SKEW", 0, VARIABLE_SKEW, 0.0)
     skew_deg = np.where(skew_deg == VARIABLE_SKEW, VARIABLE_SKEW_DEG, np.minimum(skew_deg, 89))
     if np.isnan(number).any():
         missing = [f"{name}_FIELD" for name, _, _ in FIELDS[:5] if not _field(inputs, name)]
-        if missing and not inputs["CLASS_FIELD"]:
+        if missing and not inputs[BridgeKeys.CLASS_FIELD]:
             raise InputError(
                 f"The bridges in '{layer.name}' need CLASS_FIELD, or else {', '.join(missing)}."
             )
         state = layer.raw_numbers(layer.find("state_code_001", "state_code", "statecode"))
         in_california = np.where(
-            np.isnan(state), inputs["CALIFORNIA"], np.isin(state, (CALIFORNIA, 10 * CALIFORNIA + 9))
+            np.isnan(state),
+            inputs[BridgeKeys.CALIFORNIA],
+            np.isin(state, (CALIFORNIA, 10 * CALIFORNIA + 9)),
         )
         code = 100 * numbers("MATERIAL", 0, 9) + numbers("DESIGN", 0, 22)
         longest_m = numbers("SPAN_LENGTH", 0.1, 7000) * (
-            M_PER_FOOT if inputs["SPAN_UNIT"] == "ft" else 1
+            M_PER_FOOT if inputs[BridgeKeys.SPAN_UNIT] == "ft" else 1
         )
         year = numbers("YEAR", 1000, 2200, instead="taken as not designed for earthquakes")
         number = np.where(
@@ -130,7 +130,7 @@ def _hazus_number(label: str) -> float | None:
 
 def read_fitted(inputs: Inputs) -> tuple[str, list[str | None], Curve]:
     """The curves' intensity measure, each bridge's group, and its curves."""
-    layer, table = inputs["INPUT"], inputs["FRAGILITY"]
+    layer, table = inputs["INPUT"], inputs[BridgeKeys.FRAGILITY]
     rows = np.array(
         [text.key(name) in ("", SYSTEM) for name in table.labels(table.find("component"))]
     )

@@ -13,7 +13,8 @@ from ....base.units import M_PER_FOOT
 from ....geo.layer import Layer
 from ....structures.dams import DAMAGE_CLASSES, HAZARD_FACTOR, M3_PER_ACRE_FOOT
 from ...gas.inputs.pipes import read_quantity
-from ...spec.parameters import Choice, Field, Inputs, Number
+from ...spec.inputs import Inputs
+from ...spec.parameters import Choice, Field, Group, Number
 from . import dam_types
 
 M_PER = {"m": 1.0, "ft": M_PER_FOOT}
@@ -33,34 +34,30 @@ _DAMAGE_WORDS = {
     "زیاد": "high",
 }
 
-DAM_PARAMETERS = (
-    Field("HEIGHT_FIELD", "Height field", parent="INPUT"),
-    Number("HEIGHT", "Height where the field gives none", low=0.1, high=1200, advanced=True),
-    Choice("HEIGHT_UNIT", "Height unit", "m", options=tuple(M_PER)),
-    Field("CAPACITY_FIELD", "Reservoir capacity field", parent="INPUT"),
-    Number("CAPACITY", "Capacity where the field gives none", low=1e-6, high=3e11, advanced=True),
-    Choice("CAPACITY_UNIT", "Capacity unit", "million_m3", options=tuple(M3_PER)),
-    Field("YEAR_FIELD", "Year built field", parent="INPUT"),
-    Number("YEAR", "Year where the field gives none", low=1, high=2200, advanced=True),
-    Field("EVACUEES_FIELD", "People to evacuate field", parent="INPUT"),
-    Number("EVACUEES", "People where the field gives none", low=0, high=1e8, advanced=True),
-    Field("DAMAGE_FIELD", "Downstream damage field (none, low, moderate, high)", parent="INPUT"),
-    Choice(
-        "DAMAGE",
+
+class DamKeys(Group):
+    HEIGHT_FIELD = Field("Height field", parent="INPUT")
+    HEIGHT = Number("Height where the field gives none", low=0.1, high=1200, advanced=True)
+    HEIGHT_UNIT = Choice("Height unit", "m", options=tuple(M_PER))
+    CAPACITY_FIELD = Field("Reservoir capacity field", parent="INPUT")
+    CAPACITY = Number("Capacity where the field gives none", low=1e-6, high=3e11, advanced=True)
+    CAPACITY_UNIT = Choice("Capacity unit", "million_m3", options=tuple(M3_PER))
+    YEAR_FIELD = Field("Year built field", parent="INPUT")
+    YEAR = Number("Year where the field gives none", low=1, high=2200, advanced=True)
+    EVACUEES_FIELD = Field("People to evacuate field", parent="INPUT")
+    EVACUEES = Number("People where the field gives none", low=0, high=1e8, advanced=True)
+    DAMAGE_FIELD = Field("Downstream damage field (none, low, moderate, high)", parent="INPUT")
+    DAMAGE = Choice(
         "Damage where the field gives none",
         "unknown",
         options=("unknown", *DAMAGE_CLASSES),
         advanced=True,
-    ),
-    Field("HAZARD_FIELD", "Or hazard rating field (low, significant, high)", parent="INPUT"),
-    Field("TYPE_FIELD", "Dam type field", parent="INPUT", advanced=True),
-    Field(
-        "ALLUVIUM_FIELD",
-        "Alluvium thickness field (in the height's unit)",
-        parent="INPUT",
-        advanced=True,
-    ),
-)
+    )
+    HAZARD_FIELD = Field("Or hazard rating field (low, significant, high)", parent="INPUT")
+    TYPE_FIELD = Field("Dam type field", parent="INPUT", advanced=True)
+    ALLUVIUM_FIELD = Field(
+        "Alluvium thickness field (in the height's unit)", parent="INPUT", advanced=True
+    )
 
 
 @dataclass(frozen=True)
@@ -79,7 +76,7 @@ class Dams:
 
 
 def read_dams(inputs: Inputs) -> Dams:
-    layer: Layer = inputs["INPUT"]
+    layer = inputs["INPUT"]
     for name, (usual, unit) in NID.items():
         field, picked = layer.find(*usual), inputs[f"{name}_FIELD"]
         if (
@@ -98,7 +95,9 @@ def read_dams(inputs: Inputs) -> Dams:
         if not inputs[f"{name}_FIELD"] and inputs[name] is None:
             raise InputError(f"The dams in '{layer.name}' need {name}_FIELD.")
     damage = (
-        DAMAGE_CLASSES.index(inputs["DAMAGE"]) if inputs["DAMAGE"] in DAMAGE_CLASSES else np.nan
+        DAMAGE_CLASSES.index(inputs[DamKeys.DAMAGE])
+        if inputs[DamKeys.DAMAGE] in DAMAGE_CLASSES
+        else np.nan
     )
     type_field = inputs["TYPE_FIELD"] or layer.find("dam_type", "primary dam type")
     rating_field = inputs["HAZARD_FIELD"] or layer.find("hazard", "hazard potential classification")
@@ -108,12 +107,17 @@ def read_dams(inputs: Inputs) -> Dams:
             inputs, layer, "CAPACITY", M3_PER, CAPACITY_RANGE_M3, None, blank_is_usual=False
         ),
         layer.numbers(
-            inputs["YEAR_FIELD"] or layer.find("year_completed"), inputs["YEAR"], (1, 2200)
+            inputs[DamKeys.YEAR_FIELD] or layer.find("year_completed"),
+            inputs[DamKeys.YEAR],
+            (1, 2200),
         ),
-        layer.numbers(inputs["EVACUEES_FIELD"], inputs["EVACUEES"], (0, 1e8)),
+        layer.numbers(inputs[DamKeys.EVACUEES_FIELD], inputs[DamKeys.EVACUEES], (0, 1e8)),
         np.array(
             layer.choices(
-                inputs["DAMAGE_FIELD"], _damage_class, damage, f"taken as {inputs['DAMAGE']}"
+                inputs[DamKeys.DAMAGE_FIELD],
+                _damage_class,
+                damage,
+                f"taken as {inputs[DamKeys.DAMAGE]}",
             ),
             dtype=float,
         ),

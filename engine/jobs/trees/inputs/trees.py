@@ -13,56 +13,49 @@ from ....base.errors import InputError
 from ....base.feedback import first_few
 from ....formats import tables
 from ....formats.mef_reader import parse_mef
+from ....formats.tables import table_layer
 from ....formats.tree_table import parse_tree_table
 from ....formats.xml import looks_like_xml
-from ....geo.layer import table_layer
 from ....trees.model import Tree
-from ...spec.parameters import File, Inputs, Number, Numbers, Text
+from ...spec.inputs import Inputs
+from ...spec.parameters import REQUIRED, Count, File, Group, Number, Numbers, Text
 
-TREE_PARAMETERS = (
-    File(
-        "MODEL",
-        "Tree (table or Open-PSA XML)",
-        required=True,
-        patterns="*.csv *.xlsx *.ods *.xml *.txt",
-    ),
-    Number(
-        "MISSION_TIME",
-        "Time over which rates act (in their unit)",
-        8760.0,
-        low=0,
-        high=1e12,
-        advanced=True,
-    ),
-    Numbers(
-        "EXPERT_WEIGHTS",
-        "Weights of the expert columns (blank: equal)",
-        low=0,
-        high=1e6,
-        advanced=True,
-    ),
-    Number(
-        "NODE_LIMIT",
-        "Most nodes of the decision diagram",
-        8_000_000,
-        low=10,
-        high=200_000_000,
-        whole=True,
-        advanced=True,
-    ),
-)
-TOP = Text("TOP", "Gate to solve (blank: the top)")
-PGA = Number("PGA", "PGA (g), for events that have a fragility", low=0, high=5, advanced=True)
+NOTE = """
+Tree files. Open-PSA XML, or a table with a row per gate or event and the columns name, type (and,
+or, not, xor, atleast 2; blank for an event), inputs (apart by semicolons) and probability. A
+probability is a number, or very low, low, medium, high or very high (0.07 to 0.93). Instead, an
+event can have columns expert1, expert2…; rate; or median_pga and beta. Examples are in the plugin's
+folder resources/examples.
+"""
+
+
+class TreeKeys(Group):
+    MODEL = File(
+        "Tree (table or Open-PSA XML)", REQUIRED, patterns="*.csv *.xlsx *.ods *.xml *.txt"
+    )
+    MISSION_TIME = Number(
+        "Time over which rates act (in their unit)", 8760.0, low=0, high=1e12, advanced=True
+    )
+    EXPERT_WEIGHTS = Numbers(
+        "Weights of the expert columns (blank: equal)", low=0, high=1e6, advanced=True, note=NOTE
+    )
+    NODE_LIMIT = Count(
+        "Most nodes of the decision diagram", 8_000_000, low=10, high=200_000_000, advanced=True
+    )
+
+
+TOP = Text("Gate to solve (blank: the top)", name="TOP")
+PGA = Number("PGA (g), for events that have a fragility", low=0, high=5, advanced=True, name="PGA")
 
 
 def read_tree(inputs: Inputs) -> Tree:
-    path, hours, feedback = inputs["MODEL"], inputs["MISSION_TIME"], inputs.feedback
+    path, hours, feedback = inputs[TreeKeys.MODEL], inputs[TreeKeys.MISSION_TIME], inputs.feedback
     name, data = Path(path).name, tables.read_bytes(path)
     if looks_like_xml(data):
         tree = parse_mef(data, name, hours)
     else:
         table = table_layer(tables.read_table(path, feedback), name, feedback)
-        tree = parse_tree_table(table, hours, inputs["EXPERT_WEIGHTS"])
+        tree = parse_tree_table(table, hours, inputs[TreeKeys.EXPERT_WEIGHTS])
         if table.find("rate") and not table.find("time"):
             feedback.info(f"Rates act over {hours:g} of their units of time (MISSION_TIME).")
     tree.check()
@@ -81,7 +74,7 @@ def _shake(inputs: Inputs, tree: Tree, pga_g: float) -> None:
 
 
 def read_top(inputs: Inputs, tree: Tree) -> str:
-    wanted = inputs["TOP"]
+    wanted = inputs[TOP]
     if not wanted:
         top = tree.top()
         unused = tree.events.keys() - set(tree.bottom_up([top]))

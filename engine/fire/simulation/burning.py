@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Floats, Ints, expand, group_rows, sum_by
-from ..gas.pipes import SEGMENT_M, Segments
-from .flames.releases import BREAK
-from .outcome import Outcome
-from .simulation.consequences import Consequences
+from ...base.arrays import Floats, Ints, expand, group_rows, sum_by
+from ...geo.segments import SEGMENT_M, Segments
+from ..flames.releases import BREAK
+from ..outcome import Outcome
+from .consequences import Consequences
 
 OPENINGS = BREAK + 1
 POINTS_PER_SEGMENT = 50
