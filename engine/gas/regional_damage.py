@@ -30,6 +30,7 @@ class RegionalDamage:
 
     def __init__(
         self,
+        *,
         segments: Segments,
         pipes: Vulnerability,
         vs30_ms: Floats,

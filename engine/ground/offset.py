@@ -55,11 +55,11 @@ def trace_crossings(
     weakness = np.zeros(len(among)) if weakness is None else weakness[among]
     found = contacts(start[near], end[near], traces_km, weakness)
     return Crossings(
-        among[found.segment],
-        found.fraction,
-        found.angle_deg,
-        float(scaling.average_displacement_m(rupture.magnitude, rupture.rake_deg)),
-        surface_rupture_probability(rupture.magnitude),
-        rupture.rake_deg,
-        among[found.touching],
+        segment=among[found.segment],
+        fraction=found.fraction,
+        angle_deg=found.angle_deg,
+        offset_m=float(scaling.average_displacement_m(rupture.magnitude, rupture.rake_deg)),
+        probability=surface_rupture_probability(rupture.magnitude),
+        rake_deg=rupture.rake_deg,
+        touching=among[found.touching],
     )

@@ -1,4 +1,8 @@
-"""Ground-motion residuals: one between-event draw, and a correlated within-event field."""
+"""Ground-motion residuals: one between-event draw, and a correlated within-event field.
+
+Sites are gathered into cells that share a residual. Fields are (cells, draws), in float32, and have
+unit variance: the caller scales them by a model's tau and phi.
+"""
 
 from __future__ import annotations
 
@@ -53,6 +57,7 @@ class CorrelatedField:
         )
         self._spread = np.empty((count, 1), dtype=np.float32)
         self._spread[order, 0] = spread
+        # A point's level is one more than its parents' highest; those of level 1 need no weights.
         level = np.zeros(count + 1, dtype=int)  # the extra entry stands for "no parent"
         for point, own in enumerate(parents):
             level[point] = level[own].max() + 1

@@ -3,6 +3,9 @@
 An ellipse is cut into strips of equal area, and each strip is stood in for by one chord at a
 random place in it. So the estimate of anything inside is unbiased, exact along the wind, and
 exact for an ellipse that lies in one polygon. What a larger fire covers is cut from the chords.
+
+All arrays are flat: an entry per ellipse, or per chord with `Chords.ellipse` as its owner. A
+`group` is an iteration, since only its fires burn together.
 """
 
 from __future__ import annotations
@@ -21,10 +24,10 @@ LEAST_CHORDS_PER_GROUP = 64  # shared by area, since the errors of few ellipses 
 CHORDS_PER_BATCH = 150_000
 
 # Where the unit circle's area quantiles lie: across it, and half the chord there.
-_QUANTILES = 4096
-_angle = np.linspace(-np.pi / 2, np.pi / 2, 4 * _QUANTILES)
+_AREA_STEPS = 4096
+_angle = np.linspace(-np.pi / 2, np.pi / 2, 4 * _AREA_STEPS)
 _area_below = 0.5 + (_angle + np.sin(2 * _angle) / 2) / np.pi
-_angle = np.interp((np.arange(_QUANTILES) + 0.5) / _QUANTILES, _area_below, _angle)
+_angle = np.interp((np.arange(_AREA_STEPS) + 0.5) / _AREA_STEPS, _area_below, _angle)
 _ACROSS, _HALF_LENGTH = np.sin(_angle), np.cos(_angle)
 
 
@@ -86,15 +89,16 @@ def uncovered_chords(
 ) -> Iterator[Chords]:
     """That many for each ellipse. Of each pair, sorted by the first, the second covers the first."""
     smaller, larger = pairs
-    real = ellipses.boxes_overlap(smaller, larger) & (ellipses.across[larger] > 0)
-    smaller, larger = smaller[real], larger[real]
+    # The pairs came from the envelopes of all zones; most do not touch in this one.
+    touch = ellipses.boxes_overlap(smaller, larger) & (ellipses.across[larger] > 0)
+    smaller, larger = smaller[touch], larger[touch]
     area = np.pi * ellipses.along * ellipses.across
     strip_area = area / np.maximum(counts, 1)
     costs = counts * (1 + sum_by(smaller, None, len(counts)).astype(np.int64))
     for batch in batches(costs, CHORDS_PER_BATCH):
         ellipse, rank = expand(counts[batch])
         ellipse += batch.start
-        quantile = ((rank + offset[ellipse]) * (_QUANTILES - 1e-9) / counts[ellipse]).astype(
+        quantile = ((rank + offset[ellipse]) * (_AREA_STEPS - 1e-9) / counts[ellipse]).astype(
             np.int64
         )
         half = ellipses.along[ellipse] * _HALF_LENGTH[quantile]
@@ -128,7 +132,8 @@ def _uncovered(chords: Chords, chord: Ints, ellipses: Ellipses, cover: Ints) -> 
     whole[chord] = False
     cut = np.flatnonzero(~whole)
 
-    # Chord c lies at 2c to 2c + 1 of one number line, and ends in an empty cover.
+    # Chord c lies at 2c to 2c + 1 of one number line, and ends in an empty cover. So one sort and
+    # one running maximum find the gaps between the covers of all chords.
     owner = np.concatenate([chord, cut])
     start, end = (2 * owner + np.concatenate([share, np.ones(len(cut))]) for share in (start, end))
     order = np.argsort(start, kind="stable")

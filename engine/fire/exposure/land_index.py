@@ -1,6 +1,9 @@
 """Land as runs along closely spaced rows, so that any chord of an ellipse is two look-ups.
 
-The rows follow the wind. A key is `row * width + x`, which puts all rows on one number line.
+The rows follow the wind. A key is `row * width + x`, which puts all rows on one number line. Each
+polygon edge that crosses a row adds a key, and a run is the stretch from one key to the next: the
+land does not change along it. `parcel`, `has_home` and each period's `people_per_m2` have an entry
+per run. A span is where one row is inside one polygon, and may cover several runs.
 """
 
 from __future__ import annotations
@@ -96,24 +99,25 @@ class LandIndex:
         index, owner, mid_x, mid_y, half_x, half_y, pad = self._edges
         boxes = x - along - pad, x + along + pad, y - across - pad, y + across + pad
         for ellipse, edge in index.candidates(*boxes):
-            # Scaled so that the ellipse is the unit circle.
+            # Scaled so that the ellipse is the unit circle, the edge is (u, v) ± (du, dv), and
+            # its point nearest to the center lies `back` half lengths before its middle.
             a, b = along[ellipse], across[ellipse]
             u, v = (mid_x[edge] - x[ellipse]) / a, (mid_y[edge] - y[ellipse]) / b
             du, dv = half_x[edge] / a, half_y[edge] / b
-            t = np.clip((u * du + v * dv) / (du * du + dv * dv + 1e-18), -1, 1)
-            hit = (u - t * du) ** 2 + (v - t * dv) ** 2 < 1
-            ellipse, edge, t = ellipse[hit], edge[hit], t[hit]
+            back = np.clip((u * du + v * dv) / (du * du + dv * dv + 1e-18), -1, 1)
+            hit = (u - back * du) ** 2 + (v - back * dv) ** 2 < 1
+            ellipse, edge, back = ellipse[hit], edge[hit], back[hit]
             is_whole = ~self.is_covered[owner[edge]]
             ellipses.append(ellipse[is_whole])
             parcels.append(owner[edge[is_whole]])
             # What shows of a covered parcel is bounded by its own edges and by those upon it.
             stacked = self._is_stacked[owner[edge]]
-            ellipse, edge, t = ellipse[stacked], edge[stacked], t[stacked]
+            ellipse, edge, back = ellipse[stacked], edge[stacked], back[stacked]
             dx, dy = half_x[edge], half_y[edge]
             aside = self._row_m / (np.hypot(dx, dy) + 1e-9)
             for step in (aside, -aside):
                 parcel = self._parcel_at(
-                    mid_x[edge] - t * dx - step * dy, mid_y[edge] - t * dy + step * dx
+                    mid_x[edge] - back * dx - step * dy, mid_y[edge] - back * dy + step * dx
                 )
                 ellipses.append(ellipse[self.is_covered[parcel]])
                 parcels.append(parcel[self.is_covered[parcel]])
@@ -136,6 +140,7 @@ class LandIndex:
 
     @cached_property
     def _edges(self) -> tuple[PointIndex, Ints, Floats, Floats, Floats, Floats, float]:
+        """Cut short: an index of them, their parcels, middles, half vectors and half the longest."""
         _, first = self._parcels.edges()
         lengths = np.hypot(*(self._parcels.xy[first + 1] - self._parcels.xy[first]).T)
         edge_m = max(EDGE_M, lengths.sum() / MAX_CROSSINGS)

@@ -48,6 +48,7 @@ class Exposure:
 class ExposureModel:
     def __init__(
         self,
+        *,
         land: Land,
         footprints: Footprints,
         plane: Mercator,
@@ -184,13 +185,13 @@ class _Sums:
     def exposure(self, fire_order: Ints, pairs: tuple[Ints, Ints]) -> Exposure:
         shape = len(ZONES), len(self._weights), self._classes
         return Exposure(
-            self._area_m2.reshape(shape),
-            self._people.reshape(shape),
-            self._of_fire["people"][fire_order],
-            self._of_fire["deaths"][fire_order],
-            {name: sums[:-1] for name, sums in self._of_parcel.items()},
-            self._unpeopled_m2,
-            pairs,
+            area_m2=self._area_m2.reshape(shape),
+            people=self._people.reshape(shape),
+            fire_people=self._of_fire["people"][fire_order],
+            fire_deaths=self._of_fire["deaths"][fire_order],
+            parcel_sums={name: sums[:-1] for name, sums in self._of_parcel.items()},
+            unpeopled_m2=self._unpeopled_m2,
+            overlaps=pairs,
         )
 
     def _credit(self, name: str, values: Floats, fire: Ints, parcel: Ints, weight: Floats) -> None:

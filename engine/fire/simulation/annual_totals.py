@@ -43,7 +43,13 @@ class AnnualTotals:
             for one in (done.stretch_sums, done.pipe_credits, done.parcel_sums)
         )
         tally = Tally(
-            counts, area_m2, people, stretches, pipes, parcels, done.unpeopled_m2 / REPLICATES
+            counts=counts,
+            area_m2=area_m2,
+            people=people,
+            stretch_sums=stretches,
+            pipe_credits=pipes,
+            parcel_sums=parcels,
+            unpeopled_m2=done.unpeopled_m2 / REPLICATES,
         )
         self.yearly.add(tally, np.array([1 / REPLICATES]))
         self._series.append(done.series)

@@ -155,11 +155,11 @@ class Consequences:
             )
         )
         return Tally(
-            counts,
-            exposure.area_m2,
-            exposure.people,
-            {**stretch_sums, **of_stretches},
-            of_pipes,
-            exposure.parcel_sums,
-            exposure.unpeopled_m2,
+            counts=counts,
+            area_m2=exposure.area_m2,
+            people=exposure.people,
+            stretch_sums={**stretch_sums, **of_stretches},
+            pipe_credits=of_pipes,
+            parcel_sums=exposure.parcel_sums,
+            unpeopled_m2=exposure.unpeopled_m2,
         )

@@ -115,12 +115,12 @@ def prepare(study: FireStudy, progress: Progress) -> AnnualSimulation:
             "Offset where pipes cross a fault is left out. Set FAULT_OFFSET to add it."
         )
     damage = RegionalDamage(
-        study.pipes.segments,
-        shaken.vulnerability,
-        shaken.vs30_ms,
-        _stations(inputs),
-        max_km,
-        inputs[VS30_CLUSTERED] if inputs[VARIABILITY] else None,
+        segments=study.pipes.segments,
+        pipes=shaken.vulnerability,
+        vs30_ms=shaken.vs30_ms,
+        stations=_stations(inputs),
+        max_distance_km=max_km,
+        vs30_clustered=inputs[VS30_CLUSTERED] if inputs[VARIABILITY] else None,
     )
     events = event_set(
         sources,
@@ -133,7 +133,12 @@ def prepare(study: FireStudy, progress: Progress) -> AnnualSimulation:
     )
     levels = np.array(list(reading.read_levels(inputs, (PGA, PGV)).values()))
     return AnnualSimulation(
-        study.consequences, events, damage, levels, inputs[AnnualKeys.EARTHQUAKES], inputs[SEED]
+        consequences=study.consequences,
+        events=events,
+        damage=damage,
+        levels=levels,
+        earthquakes=inputs[AnnualKeys.EARTHQUAKES],
+        seed=inputs[SEED],
     )
 
 

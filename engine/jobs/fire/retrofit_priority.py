@@ -137,15 +137,15 @@ def _plan(inputs: Inputs) -> Plan:
     is_by_length = inputs[Keys.COST] is None and not inputs[Keys.COST_FIELD]
     selected = priority.best_set(benefit, cost, inputs[Keys.BUDGET] or 0.0)
     return Plan(
-        layer,
-        rows,
-        float(risk.sum()),
-        benefit,
-        cost,
-        length_km[rows],
-        selected,
-        is_by_length,
-        names,
+        layer=layer,
+        rows=rows,
+        risk=float(risk.sum()),
+        benefit=benefit,
+        cost=cost,
+        length_km=length_km[rows],
+        selected=selected,
+        is_by_length=is_by_length,
+        names=names,
     )
 
 

@@ -47,12 +47,14 @@ class ShakenPipes:
         self.vs30_ms = read_vs30(inputs, segments.middle, inputs[PIPES], segments.pipe)
         for_shaking, for_ground = materials.factors(model.name, pipes.material, pipes.diameter_mm)
         self.vulnerability = Vulnerability(
-            model,
-            segments.length_km,
-            for_shaking[segments.pipe],
-            for_ground[segments.pipe],
-            ground.read_ground(inputs, segments.middle),
-            inputs[ground.PipeGroundKeys.OFFSET_LENGTH] / 1000 * inputs[GroundKeys.FAULT_OFFSET],
+            model=model,
+            length_km=segments.length_km,
+            shaking_factor=for_shaking[segments.pipe],
+            ground_factor=for_ground[segments.pipe],
+            ground=ground.read_ground(inputs, segments.middle),
+            offset_km=inputs[ground.PipeGroundKeys.OFFSET_LENGTH]
+            / 1000
+            * inputs[GroundKeys.FAULT_OFFSET],
         )
 
     def loads(self, scenario: Scenario, progress: Progress, needs_pga: bool = False) -> Loads:

@@ -74,12 +74,12 @@ def read_fire_model(inputs: Inputs) -> FireModel:
         "shorten the 12.5 kW/m² distance by up to 9 %."
     )
     return FireModel(
-        weather,
-        inputs[FireKeys.JET],
-        inputs[FireKeys.DISCHARGE_COEFFICIENT],
-        inputs[FireKeys.EXPOSURE_TIME],
-        inputs[FireKeys.PROBIT],
-        blast.flame_mach(inputs[FireKeys.CONGESTION], inputs[FireKeys.CONFINEMENT]),
+        weather=weather,
+        jet=inputs[FireKeys.JET],
+        discharge_coefficient=inputs[FireKeys.DISCHARGE_COEFFICIENT],
+        exposure_s=inputs[FireKeys.EXPOSURE_TIME],
+        probit=inputs[FireKeys.PROBIT],
+        flame_mach=blast.flame_mach(inputs[FireKeys.CONGESTION], inputs[FireKeys.CONFINEMENT]),
     )
 
 
@@ -96,9 +96,11 @@ def read_ignition(inputs: Inputs) -> IgnitionModel:
     if lines and source == "release_rate":
         inputs.feedback.warn("POWER_LINES plays no part when IGNITION is release_rate.")
     return IgnitionModel(
-        source,
-        inputs[IgnitionKeys.SPARK_PROBABILITY],
-        inputs[IgnitionKeys.POWER_COMPONENTS],
-        curve,
-        PowerLines(lines.shapes, inputs[IgnitionKeys.POWER_LINE_DISTANCE]) if lines else None,
+        source=source,
+        spark_probability=inputs[IgnitionKeys.SPARK_PROBABILITY],
+        components=inputs[IgnitionKeys.POWER_COMPONENTS],
+        release_curve=curve,
+        power_lines=PowerLines(lines.shapes, inputs[IgnitionKeys.POWER_LINE_DISTANCE])
+        if lines
+        else None,
     )

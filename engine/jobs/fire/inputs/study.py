@@ -77,23 +77,23 @@ class FireStudy:
         )
         self.plane = earth.Mercator.around(segments.middle, self.fire_model.weather.downwind_deg)
         exposure = ExposureModel(
-            self.land,
-            self.releases.footprints,
-            self.plane,
-            segments.middle,
-            SEGMENT_M,
-            inputs[StudyKeys.ZONE],
-            span(progress, 0.5, 1),
+            land=self.land,
+            footprints=self.releases.footprints,
+            plane=self.plane,
+            sites=segments.middle,
+            margin_m=SEGMENT_M,
+            mapped_zone=inputs[StudyKeys.ZONE],
+            progress=span(progress, 0.5, 1),
         )
         self.consequences = Consequences(
-            self.pipes,
-            self.stretches.of_segment,
-            self.releases,
-            read_ignition(inputs),
-            exposure,
-            periods,
-            self._replacement(),
-            supply,
+            pipes=self.pipes,
+            stretch=self.stretches.of_segment,
+            releases=self.releases,
+            ignition=read_ignition(inputs),
+            exposure=exposure,
+            periods=periods,
+            replacement=self._replacement(),
+            supply=supply,
             credits_stretches=inputs.wants("OUTPUT_STRETCHES", "OUTPUT_REPORT"),
             credits_pipes=inputs.wants("OUTPUT_PIPES"),
         )

@@ -128,12 +128,12 @@ def read_system(inputs: Inputs, segments: Segments, diameter_mm: Floats) -> GasS
     )
     length_m = drawn_m * _length_factors(inputs, segments)[pipe]
     friction = Friction(
-        inputs[NetworkKeys.EQUATION],
-        gas,
-        inputs[NetworkKeys.EFFICIENCY],
-        length_m,
-        diameter_mm[pipe] / 1000,
-        roughness_mm[pipe] / 1000,
+        equation=inputs[NetworkKeys.EQUATION],
+        gas=gas,
+        efficiency=inputs[NetworkKeys.EFFICIENCY],
+        length_m=length_m,
+        diameter_m=diameter_mm[pipe] / 1000,
+        roughness_m=roughness_mm[pipe] / 1000,
     )
     height_m = _heights_m(inputs, graph, drawn)
     return GasSystem(
