@@ -46,7 +46,8 @@ def in_window(script, folder, **variables):
         ended = subprocess.run(
             command, env=environment, capture_output=True, timeout=300, check=False
         )
-    assert ended.returncode == 0, ended.stderr[-3000:].decode(errors="replace")
+    said = ended.stderr.decode(errors="replace")
+    assert ended.returncode == 0, said[max(said.find("Fatal Python error") - 500, 0) :][:6000]
     seen = json.loads((folder / "seen.json").read_text())
     assert "error" not in seen, seen["error"]
     return seen

@@ -7,7 +7,7 @@ from qgis.core import QgsVectorFileWriter
 from quakeline.engine.base.feedback import no_progress
 from quakeline.engine.jobs.gas import gas_flow
 from quakeline.engine.jobs.gas.inputs.network import read_system
-from quakeline.engine.jobs.gas.inputs.pipes import read_diameters_mm, read_segments
+from quakeline.engine.jobs.gas.inputs.pipes import PIPES, read_diameters_mm, read_segments
 from support import (
     SAMPLE,
     SCHUTTERWALD_GAS,
@@ -31,7 +31,7 @@ def bench_schutterwald(folder):
     print(
         f"building the network and solving it: {seconds:.3f} s; drops within {100 * error.max():.2f} %"
     )
-    pipes = inputs["PIPES"]
+    pipes = inputs[PIPES]
     system = read_system(inputs, read_segments(pipes), read_diameters_mm(inputs, pipes))
     seconds = min(timed(gas_flow.solve_periods, inputs, system, no_progress)[0] for _ in range(5))
     print(f"solving only: {seconds:.3f} s")

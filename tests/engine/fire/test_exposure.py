@@ -43,7 +43,9 @@ def scene(center, wind_from, fires_each):
         iteration, 0 * iteration, lonlat, random.integers(0, 4, count), random.random(count)
     )
     wind_map = earth.Mercator(center[0] + 3, center[1] + 3, model.weather.downwind_deg)
-    fast = ExposureModel(land, shapes, wind_map, lonlat, 1, "heat_4")
+    fast = ExposureModel(
+        land=land, footprints=shapes, plane=wind_map, sites=lonlat, margin_m=1, mapped_zone="heat_4"
+    )
     return fast, fires, Oracle(land, shapes, model.weather.downwind_deg, center), model.weather
 
 

@@ -1,12 +1,19 @@
 """`frames` must give what QGIS gives."""
 
+import html
+import inspect
+import pydoc
+import sys
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
 import rasterio
 
+from places import DATA
 from quakeline.engine import frames
+from quakeline.engine.jobs.spec.job import find_job, job_modules
 from support import SAMPLE, Run, column, sample, sample_network
 
 pytestmark = pytest.mark.filterwarnings("ignore::quakeline.engine.frames.QuakeLineWarning")
@@ -79,3 +86,33 @@ def test_a_raster_that_cannot_be_saved_leaves_the_earlier_file(tmp_path):
         finally:
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
         assert file.read_bytes() == before and list(tmp_path.iterdir()) == [file]
+
+
+@pytest.mark.parametrize("name", job_modules())
+def test_every_algorithm_is_a_function_with_its_help(name):
+    shown, job = pydoc.render_doc(getattr(frames, name)), find_job(name)
+    assert name in frames.__all__ and job.paragraphs[0].split()[0] in shown
+    assert all(f"{own.name.lower()}: " in shown for own in job.parameters)
+    assert "progress" in inspect.signature(getattr(frames, name)).parameters
+
+
+def test_a_report_is_given_only_when_asked_for(tmp_path):
+    pytest.importorskip("matplotlib")
+    tree = DATA / "stored" / "canal_tree.csv"
+    assert "report" not in frames.faulttree(model=tree)
+    report = frames.faulttree(model=tree, outputs=["report"])["report"]
+    report.save(tmp_path / "tree.html")
+    assert (tmp_path / "tree.html").read_text(encoding="utf-8") == report and "0.292" in report
+    assert html.unescape(report._repr_html_().split('"')[1]) == report
+
+
+def test_progress_is_drawn_only_for_someone_who_watches(capsys, monkeypatch):
+    tree, seen = DATA / "stored" / "canal_tree.csv", []
+    frames.faulttree(model=tree)
+    frames.faulttree(model=tree, progress=seen.append)
+    assert seen and capsys.readouterr() == ("", "")
+    frames.faulttree(model=tree, progress=True)
+    assert capsys.readouterr().err.endswith("#] 100 %\n")
+    monkeypatch.setitem(sys.modules, "ipykernel", None)
+    frames.faulttree(model=tree)
+    assert capsys.readouterr().out.endswith("#] 100 %\n")

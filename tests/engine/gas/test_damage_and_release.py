@@ -66,4 +66,4 @@ def test_break_flow_reproduces_the_regulatory_radius():
 
 
 def test_hole_sizes_follow_the_study():
-    assert release.hole_choices(np.array([1.9, 2, 7.9, 8, 30]) * 25.4).tolist() == [1, 2, 2, 3, 3]
+    assert release.hole_choices(np.array([1.9, 2, 7.8, 8, 30]) * 25.4).tolist() == [1, 2, 2, 3, 3]

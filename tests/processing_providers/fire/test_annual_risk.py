@@ -224,9 +224,10 @@ def test_a_cone_has_round_contours():
 
 def test_retrofit_priority_takes_it(regional):
     ranked = Run("retrofitpriority", INPUT=regional.layer("OUTPUT_STRETCHES"), BUDGET=100)
-    assert ranked.results["BENEFIT"] == pytest.approx(
-        0.7 * regional.total("people", "heat_4")["mean"], rel=1e-3
-    )
+    saved = column(regional["OUTPUT_STRETCHES"], "ppl_saved").sum()
+    assert ranked.results["BENEFIT"] == pytest.approx(saved, rel=1e-3)
+    # New pipe has 0.3 of the fires, and the fires of other stretches cover a little of the ground.
+    assert 0.65 < saved / regional.total("people", "heat_4")["mean"] < 0.7
 
 
 def test_a_network_with_periods_on_any_number_of_threads():

@@ -150,7 +150,8 @@ def test_a_tree_for_each_feature_with_words_defaults_and_shaking(tmp_path):
     assert column(run["OUTPUT"], "p_top") == pytest.approx(
         [1 - 0.7 * (1 - 0.1 * quake), 1 - 0.99 * (1 - 0.93 * quake), np.nan], nan_ok=True
     )
-    assert [row["cause"] for row in run["OUTPUT"]] == ["gate", "silt", None] and run.warned(
+    # Silt and quake are equally critical, so the first by name leads.
+    assert [row["cause"] for row in run["OUTPUT"]] == ["gate", "quake", None] and run.warned(
         "the tree's 0.01"
     )
 

@@ -44,23 +44,17 @@ rupture whose top is below 10 km. Four in five repairs from ground failure are b
 """
 
 
+def _class_choice(label: str, classes: tuple[str, ...]) -> Choice[str]:
+    return Choice(label, "unknown", options=("unknown", *classes), advanced=True)
+
+
 class GroundKeys(Group):
     LIQUEFACTION = Source("Liquefaction susceptibility", kind=POLYGONS, note=NOTE)
     LIQUEFACTION_FIELD = Field(
         "Its class field (none, very low … very high)", parent="LIQUEFACTION"
     )
-    LIQUEFACTION_CLASS = Choice(
-        "Class where the field gives none",
-        "unknown",
-        options=("unknown", *liquefaction.CLASSES),
-        advanced=True,
-    )
-    LIQUEFACTION_OUTSIDE = Choice(
-        "Class outside the polygons",
-        "unknown",
-        options=("unknown", *liquefaction.CLASSES),
-        advanced=True,
-    )
+    LIQUEFACTION_CLASS = _class_choice("Class where the field gives none", liquefaction.CLASSES)
+    LIQUEFACTION_OUTSIDE = _class_choice("Class outside the polygons", liquefaction.CLASSES)
     GROUNDWATER_DEPTH = Number(
         "Depth to groundwater (m)", 1.524, low=0, high=GROUNDWATER_RANGE_M[1], advanced=True
     )
@@ -70,18 +64,8 @@ class GroundKeys(Group):
     GROUNDWATER_RASTER = RasterSource("Depth to groundwater raster (m)", advanced=True)
     LANDSLIDE = Source("Landslide susceptibility", kind=POLYGONS, advanced=True)
     LANDSLIDE_FIELD = Field("Its Hazus class field (I to X)", parent="LANDSLIDE", advanced=True)
-    LANDSLIDE_CLASS = Choice(
-        "Landslide class where the field gives none",
-        "unknown",
-        options=("unknown", *landslide.CLASSES),
-        advanced=True,
-    )
-    LANDSLIDE_OUTSIDE = Choice(
-        "Landslide class outside the polygons",
-        "unknown",
-        options=("unknown", *landslide.CLASSES),
-        advanced=True,
-    )
+    LANDSLIDE_CLASS = _class_choice("Landslide class where the field gives none", landslide.CLASSES)
+    LANDSLIDE_OUTSIDE = _class_choice("Landslide class outside the polygons", landslide.CLASSES)
     PGD_RASTER = RasterSource("Your own ground displacement raster (m)", advanced=True)
     FAULT_OFFSET = Flag("Include the offset where pipes cross the rupture")
 
