@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from ..base import text
@@ -13,6 +14,7 @@ from ..trees.model import OPERATORS, Event, Gate, Path, Tree
 from .xml import parse_xml
 
 REFERENCES = ("gate", "basic-event", "house-event", "event")
+DEFINITIONS = ("define-gate", "define-basic-event", "define-house-event", "define-parameter")
 NOTES = ("label", "attributes")
 UNSUPPORTED = (
     "define-CCF-group",
@@ -72,28 +74,20 @@ class _Reader:
     def __init__(self, name: str, mission_hours: float) -> None:
         self._tree, self._hours = Tree(name), mission_hours
         self._definitions: list[_Definition] = []
-        self._by_name: dict[
-            tuple[bool, str], _Definition
-        ] = {}  # parameters have names of their own
+        # By whether it is a parameter, since those have names of their own, and its name.
+        self._by_name: dict[tuple[bool, str], _Definition] = {}
         self._parameters: dict[str, float] = {}
 
     def read(self, root: Element) -> Tree:
         self._collect(root, "", False)
         for element, scope, name in self._definitions:
-            label = text.label(element.findtext("label"))
-            body = next((child for child in element if child.tag not in NOTES), None)
+            label, body = text.label(element.findtext("label")), _body(element)
             if element.tag == "define-gate":
                 gate = self._gate(Element("and") if body is None else body, scope)
-                self._tree.define(name, Gate(gate.operator, gate.inputs, gate.least, label))
+                self._tree.define(name, replace(gate, label=label))
             elif element.tag == "define-house-event":
-                self._tree.define(
-                    name,
-                    Event(
-                        float(body is not None and body.get("value") == "true"),
-                        label,
-                        is_house=True,
-                    ),
-                )
+                is_on = body is not None and body.get("value") == "true"
+                self._tree.define(name, Event(float(is_on), label, is_house=True))
             elif element.tag == "define-basic-event":
                 self._tree.define(name, self._event(element, body, scope, label))
         event_trees = root.findall("define-event-tree")
@@ -108,19 +102,12 @@ class _Reader:
 
     def _collect(self, container: Element, scope: str, is_private: bool) -> None:
         for element in container:
-            own, private = (
-                element.get("name", ""),
-                {"private": True, "public": False}.get(element.get("role", ""), is_private),
-            )
+            own = element.get("name", "")
+            private = {"private": True, "public": False}.get(element.get("role", ""), is_private)
             path = f"{scope}.{own}" if scope else own
             if element.tag in ("define-fault-tree", "define-component", "model-data"):
                 self._collect(element, path, private)
-            elif element.tag in (
-                "define-gate",
-                "define-basic-event",
-                "define-house-event",
-                "define-parameter",
-            ):
+            elif element.tag in DEFINITIONS:
                 if not own:
                     raise self._error(f"has a <{element.tag}> without a name")
                 definition = _Definition(element, scope, path if private else own)
@@ -130,9 +117,8 @@ class _Reader:
 
     def _find(self, reference: Element, scope: str) -> _Definition | None:
         name, is_parameter = reference.get("name", ""), reference.tag == "parameter"
-        return self._by_name.get((is_parameter, f"{scope}.{name}")) or self._by_name.get(
-            (is_parameter, name)
-        )
+        local = self._by_name.get((is_parameter, f"{scope}.{name}"))
+        return local or self._by_name.get((is_parameter, name))
 
     def _input(self, formula: Element, scope: str) -> str:
         if formula.tag in REFERENCES:
@@ -171,7 +157,7 @@ class _Reader:
             fragility and min(fragility) <= 0
         ):
             raise self._error(f"gives '{element.get('name')}' impossible attributes")
-        return Event(probability, label, support, fragility)
+        return Event(probability, label, support=support, fragility=fragility)
 
     def _value(self, expression: Element, scope: str, depth: int = 0) -> float:
         tag = expression.tag
@@ -183,13 +169,13 @@ class _Reader:
             return self._hours
         if tag == "parameter":
             found = self._find(expression, scope)
-            body = [child for child in found.element if child.tag not in NOTES] if found else []
-            if not found or not body:
+            body = _body(found.element) if found else None
+            if not found or body is None:
                 raise self._error(
                     f"uses the parameter '{expression.get('name')}' but does not define it"
                 )
             if found.name not in self._parameters:
-                self._parameters[found.name] = self._value(body[0], found.scope, depth + 1)
+                self._parameters[found.name] = self._value(body, found.scope, depth + 1)
             return self._parameters[found.name]
         if tag not in FUNCTIONS:
             raise self._error(f"uses the expression <{tag}>, which is not supported")
@@ -206,53 +192,43 @@ class _Reader:
             raise self._error(
                 f"has an event tree with a missing branch, a cycle, or over {MAX_PATHS:,} paths"
             )
-        steps, conditions, factor = path.steps, path.conditions, path.factor
-
-        def named(tag: str, element: Element) -> Any:
-            return next(
-                (one for one in event_tree.findall(tag) if one.get("name") == element.get("name")),
-                None,
-            )
-
         for element in branch:
+            name = element.get("name")
             if element.tag == "collect-formula":
-                conditions += tuple(self._input(child, "") for child in element)
+                added = tuple(self._input(child, "") for child in element)
+                path = replace(path, conditions=path.conditions + added)
             elif element.tag == "collect-expression":
-                factor *= math.prod(self._value(child, "") for child in element)
+                factor = math.prod(self._value(child, "") for child in element)
+                path = replace(path, factor=path.factor * factor)
             elif element.tag == "fork" and element.find("path") is not None:
                 for fork in element.findall("path"):
-                    step = f"{element.get('functional-event')}: {fork.get('state')}"
-                    self._follow(
-                        event_tree, fork, Path("", (*steps, step), conditions, factor), depth + 1
-                    )
+                    steps = (*path.steps, f"{element.get('functional-event')}: {fork.get('state')}")
+                    self._follow(event_tree, fork, replace(path, steps=steps), depth + 1)
                 return
             elif element.tag == "branch":
-                self._follow(
-                    event_tree,
-                    named("define-branch", element),
-                    Path("", steps, conditions, factor),
-                    depth + 1,
-                )
+                self._follow(event_tree, _named(event_tree, "define-branch", name), path, depth + 1)
                 return
             elif element.tag == "sequence":
-                sequence = named("define-sequence", element)
-                if (
-                    sequence is None
-                    or any(child.tag not in NOTES for child in sequence)
-                    or not 0 <= factor < math.inf
-                ):
+                end = _named(event_tree, "define-sequence", name)
+                if end is None or _body(end) is not None or not 0 <= path.factor < math.inf:
                     raise self._error(
-                        f"has a sequence '{element.get('name')}' that is undefined, has "
-                        "instructions or has no probability"
+                        f"has a sequence '{name}' that is undefined, has instructions or has no "
+                        "probability"
                     )
-                consequence = _attributes(sequence).get("consequence", math.nan)
-                self._tree.paths.append(
-                    Path(element.get("name", ""), steps, conditions, factor, consequence)
-                )
+                consequence = _attributes(end).get("consequence", math.nan)
+                self._tree.paths.append(replace(path, sequence=name or "", consequence=consequence))
                 return
             elif element.tag not in NOTES:
                 raise self._error(f"uses <{element.tag}> in its event tree, which is not supported")
         raise self._error("has an event-tree path that ends in no sequence")
+
+
+def _body(element: Element) -> Element | None:
+    return next((child for child in element if child.tag not in NOTES), None)
+
+
+def _named(parent: Element, tag: str, name: str | None) -> Element | None:
+    return next((child for child in parent.findall(tag) if child.get("name") == name), None)
 
 
 def _attributes(element: Element) -> dict[str, float]:

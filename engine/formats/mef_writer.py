@@ -15,50 +15,31 @@ def write_mef(tree: Tree, top: str, probability: Mapping[str, float]) -> str:
     names = list(tree.bottom_up([top]))[::-1]
     identifiers = _identifiers(names)
     root = Element("opsa-mef")
-    gates, data = (
-        SubElement(root, "define-fault-tree", name=f"{identifiers[top]}-tree"),
-        SubElement(root, "model-data"),
-    )
-
-    def tag_of(name: str) -> str:
-        return (
-            "gate"
-            if name in tree.gates
-            else "house-event"
-            if tree.events[name].is_house
-            else "basic-event"
-        )
-
+    gates = SubElement(root, "define-fault-tree", name=f"{identifiers[top]}-tree")
+    data = SubElement(root, "model-data")
+    tags = {name: "house-event" if e.is_house else "basic-event" for name, e in tree.events.items()}
+    tags.update(dict.fromkeys(tree.gates, "gate"))
     for name in names:
         item = tree.gates.get(name) or tree.events[name]
-        element = SubElement(
-            data if isinstance(item, Event) else gates,
-            f"define-{tag_of(name)}",
-            name=identifiers[name],
-        )
+        parent = data if isinstance(item, Event) else gates
+        element = SubElement(parent, f"define-{tags[name]}", name=identifiers[name])
         if label := item.label or (name if identifiers[name] != name else ""):
             SubElement(element, "label").text = re.sub(r"[\x00-\x1f]", " ", label)
         if isinstance(item, Event):
             _write_event(element, item, probability.get(name, math.nan))
             continue
         # Other programs want one input bare, and none twice.
-        inputs = (
-            item.inputs
-            if item.operator in ("atleast", "xor")
-            else tuple(dict.fromkeys(item.inputs))
-        )
-        formula = (
-            element
-            if len(inputs) == 1 and item.operator != "not"
-            else SubElement(element, item.operator)
-        )
+        repeats_count = item.operator in ("atleast", "xor")
+        inputs = item.inputs if repeats_count else tuple(dict.fromkeys(item.inputs))
+        is_bare = len(inputs) == 1 and item.operator != "not"
+        formula = element if is_bare else SubElement(element, item.operator)
         if formula.tag == "atleast":
             formula.tag = {1: "or", len(inputs): "and"}.get(item.least, "atleast")
             formula.attrib.update({"min": str(item.least)} if formula.tag == "atleast" else {})
         for position, used in enumerate(inputs):
             if formula.tag == "xor" and 0 < position < len(inputs) - 1:  # MEF's xor takes two
                 formula = SubElement(formula, "xor")
-            SubElement(formula, tag_of(used), name=identifiers[used])
+            SubElement(formula, tags[used], name=identifiers[used])
     indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
 

@@ -38,10 +38,8 @@ def parse_tree_table(
     )
     types = [text.key(kind).removesuffix(" gate") for kind in types]
     table.refuse(np.array([not name for name in names]), "no name.")
-    tree, spelling = (
-        Tree(table.name),
-        {_folded(name): name for name, kind in zip(names, types) if kind != "sequence"},
-    )
+    tree = Tree(table.name)
+    spelling = {_folded(name): name for name, kind in zip(names, types) if kind != "sequence"}
 
     def resolve(written: str) -> str:
         negated = _NEGATION.fullmatch(written)
@@ -56,23 +54,20 @@ def parse_tree_table(
                 table.refuse(np.arange(len(table)) == row, f"its parent '{parent}' is not defined.")
             children.setdefault(spelling[_folded(parent)], []).append(name)
     events = _events(table, labels, mission_hours, expert_weights)
-    least, consequences = (
-        table.raw_numbers(table.find(*usual)) for usual in (("k", "min"), ("consequence", "loss"))
-    )
+    least = np.nan_to_num(table.raw_numbers(table.find("k", "min")))
+    consequences = table.raw_numbers(table.find("consequence", "loss"))
     for row, (name, kind) in enumerate(zip(names, types)):
         steps = [*_split(listed[row], spelling), *children.get(name, ())]
         inputs, vote = tuple(map(resolve, steps)), _AT_LEAST.fullmatch(kind)
         if kind == "sequence":
-            tree.paths.append(Path(name, tuple(steps), inputs, 1.0, consequences[row]))
+            tree.paths.append(Path(name, tuple(steps), inputs, consequence=consequences[row]))
         elif kind in EVENT_TYPES and not inputs:
             tree.define(spelling[_folded(name)], events[row])
         elif kind in ("and", "or", "not", "xor"):
             tree.define(spelling[_folded(name)], Gate(kind, inputs, label=labels[row]))
         elif kind and vote:
-            tree.define(
-                spelling[_folded(name)],
-                Gate("atleast", inputs, int(vote[1][:9] or np.nan_to_num(least[row])), labels[row]),
-            )
+            gate = Gate("atleast", inputs, least=int(vote[1][:9] or least[row]), label=labels[row])
+            tree.define(spelling[_folded(name)], gate)
         else:
             table.refuse(
                 np.arange(len(table)) == row,
@@ -92,11 +87,9 @@ def _split(cell: str, spelling: dict[str, str]) -> list[str]:
     if re.search("[;,؛،]", cell):
         return [item.strip() for item in re.split("[;,؛،]", cell) if item.strip()]
     negated = _NEGATION.fullmatch(cell)
-    return (
-        [cell]
-        if negated and _folded(negated[1]) in spelling
-        else re.findall(r"(?i:not\s+)?\S+", cell)
-    )
+    if negated and _folded(negated[1]) in spelling:
+        return [cell]
+    return re.findall(r"(?i:not\s+)?\S+", cell)
 
 
 def _triangles(table: Layer, field: str) -> Floats:
@@ -132,20 +125,13 @@ def _events(
         return values
 
     with np.errstate(over="ignore"):
-        found = np.repeat(
-            -np.expm1(-positive("rate") * np.nan_to_num(positive("time"), nan=mission_hours))[
-                :, None
-            ],
-            3,
-            axis=1,
-        )
+        by_rate = -np.expm1(-positive("rate") * np.nan_to_num(positive("time"), nan=mission_hours))
+    found = np.repeat(by_rate[:, None], 3, axis=1)  # (rows, 3): low, probability, high
     if experts:
         opinions = np.array([_triangles(table, field) for field in experts])
         shares = np.array(weights)[:, None, None] * ~np.isnan(opinions)
-        given = shares.sum(axis=0) > 0
-        found[given] = (shares * np.nan_to_num(opinions)).sum(axis=0)[given] / shares.sum(axis=0)[
-            given
-        ]
+        total, weighted = shares.sum(axis=0), (shares * np.nan_to_num(opinions)).sum(axis=0)
+        np.divide(weighted, total, out=found, where=total > 0)
     if field := table.find("probability", "p", "prob", "احتمال"):
         stated = _triangles(table, field)
         found = np.where(np.isnan(stated), found, stated)
@@ -162,10 +148,10 @@ def _events(
     )
     return [
         Event(
-            middle,
-            label,
-            (low, high) if low < high else None,
-            (median[row], beta[row]) if median[row] > 0 else None,
+            probability=middle,
+            label=label,
+            support=(low, high) if low < high else None,
+            fragility=(median[row], beta[row]) if median[row] > 0 else None,
         )
         for row, ((low, middle, high), label) in enumerate(zip(np.minimum(found, 1), labels))
     ]

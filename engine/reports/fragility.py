@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
 import numpy as np
 
 from ..jobs.spec.inputs import Inputs
-from ..jobs.structures import fit_fragility
 from ..jobs.structures.fit_fragility import FittedGroup
 from ..jobs.structures.inputs.bridges import SYSTEM
 from ..structures.fragility import STATES
@@ -17,20 +18,12 @@ MAX_GROUPS, MAX_CLOUDS = 8, 12
 
 
 def report(inputs: Inputs, details: tuple[str, list[FittedGroup]]) -> str:
-    (imt, groups), names = details, inputs[fit_fragility.Keys.DEMAND_FIELDS]
+    imt, groups = details
     page, axis = Page("Bridge fragility", inputs), f"{imt} (g)"
     page.heading("System curves")
-    page.table(
-        (
-            "Group",
-            *(
-                title
-                for state in STATES
-                for title in (f"{state.capitalize()}: median (g)", "Dispersion")
-            ),
-        ),
-        [(group.name, *np.column_stack(group.system).ravel()) for group in groups],
-    )
+    titles = [(f"{state.capitalize()}: median (g)", "Dispersion") for state in STATES]
+    rows = [(group.name, *np.column_stack(group.curves[SYSTEM]).ravel()) for group in groups]
+    page.table(("Group", *chain(*titles)), rows)
     page.warnings()
     if len(groups) > 1:
         figure, axes = plots.panels(len(STATES), 2.8, 2)
@@ -41,9 +34,9 @@ def report(inputs: Inputs, details: tuple[str, list[FittedGroup]]) -> str:
         page.figure(figure, "The groups' systems against each other.")
     for group in groups[:MAX_GROUPS]:
         page.heading(f"Group {group.name}")
-        if not np.isnan(group.system.median).all():
-            _components(page, group, names, axis)
-        _clouds(page, group, names, axis)
+        if not np.isnan(group.curves[SYSTEM].median).all():
+            _components(page, group, axis)
+        _clouds(page, group, axis)
     return page.finish(
         [
             "Demands and capacities are lognormal. The system is in series: it reaches a state "
@@ -54,30 +47,24 @@ def report(inputs: Inputs, details: tuple[str, list[FittedGroup]]) -> str:
     )
 
 
-def _components(page: Page, group: FittedGroup, names: list[str], axis: str) -> None:
+def _components(page: Page, group: FittedGroup, axis: str) -> None:
+    levels = group.levels
     figure, axes = plots.panels(len(STATES), 2.8, 2)
     for column, (one, state) in enumerate(zip(axes, STATES)):
-        one.plot(
-            group.levels, group.simulated[:, column], color="#1d2731", linewidth=2.2, label="System"
-        )
-        for number, (name, curve) in enumerate(group.curves(names).items()):
+        one.plot(levels, group.simulated[:, column], color="#1d2731", linewidth=2.2, label="System")
+        for number, (name, curve) in enumerate(group.curves.items()):
             if not np.isnan(curve.median[column]):
-                color = "#8a9199" if name == SYSTEM else SERIES[number % len(SERIES)]
-                title = "System, lognormal" if name == SYSTEM else plots.literal(name)
-                one.plot(
-                    group.levels,
-                    curve.at(group.levels[:, None])[:, column],
-                    "--" if name == SYSTEM else "-",
-                    color=color,
-                    linewidth=1.1,
-                    label=title,
-                )
+                line, color, title = "-", SERIES[number % len(SERIES)], plots.literal(name)
+                if name == SYSTEM:
+                    line, color, title = "--", "#8a9199", "System, lognormal"
+                chances = curve.at(levels[:, None])[:, column]
+                one.plot(levels, chances, line, color=color, linewidth=1.1, label=title)
         plots.label(one, axis, "Chance of that or worse", state.capitalize())
     page.figure(figure, "The components against the system.")
 
 
-def _clouds(page: Page, group: FittedGroup, names: list[str], axis: str) -> None:
-    demands = group.demands
+def _clouds(page: Page, group: FittedGroup, axis: str) -> None:
+    demands, names = group.demands, group.components
     figure, axes = plots.panels(min(len(names), MAX_CLOUDS), 2.5)
     ends = np.array([group.intensity.min(), group.intensity.max()])
     for i, one in enumerate(axes):

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..jobs.spec.inputs import Inputs
-from ..jobs.trees import fault_tree
+from ..jobs.trees import event_tree, fault_tree
 from ..jobs.trees.fault_tree import Solution
 from ..trees.model import Tree
 from . import outline, plots
@@ -30,6 +30,24 @@ EVENT_COLUMNS = {
     "raw": "RAW",
     "rrw": "RRW",
 }
+CUT_SET_COLUMNS = {"cut_set": "Events", "prob": "Probability", "share": "Share of the top"}
+SEQUENCE_COLUMNS = {
+    "sequence": "Sequence",
+    "prob": "Probability",
+    "frequency": "Frequency",
+    "conseq": "Consequence",
+    "expected": "Expected",
+    "share": "Share",
+}
+MODE_COLUMNS = {
+    "rank": "Rank",
+    "name": "Failure mode",
+    "sev_score": "Severity",
+    "occ_score": "Occurrence",
+    "det_score": "Detection",
+    "rpn": "Priority",
+    "action": "Action",
+}
 INDEPENDENT = "Basic events are independent of each other."
 
 
@@ -41,11 +59,9 @@ def _table(
 
 def _bars(axes: Any, names: Any, values: Floats, title: str) -> None:
     leading = np.argsort(-np.nan_to_num(values), kind="stable")[:TOP_BARS][::-1]
+    labels = [plots.literal(names[i])[:40] for i in leading]
     axes.barh(
-        range(len(leading)),
-        np.nan_to_num(values[leading]),
-        color=SERIES[0],
-        tick_label=[plots.literal(names[i])[:40] for i in leading],
+        range(len(labels)), np.nan_to_num(values[leading]), color=SERIES[0], tick_label=labels
     )
     plots.label(axes, title, "")
 
@@ -58,9 +74,8 @@ def fault_tree_report(inputs: Inputs, solution: Solution) -> str:
         "Basic events": len(events["event"]),
     }
     if inputs[fault_tree.Keys.FUZZY]:
-        cards["Fuzzy interval"] = (
-            f"{number(outputs['PROBABILITY_LOW'])} – {number(outputs['PROBABILITY_HIGH'])}"
-        )
+        low, high = outputs["PROBABILITY_LOW"], outputs["PROBABILITY_HIGH"]
+        cards["Fuzzy interval"] = f"{number(low)} – {number(high)}"
     page.cards(cards)
     page.warnings()
     page.heading("The tree")
@@ -78,12 +93,7 @@ def fault_tree_report(inputs: Inputs, solution: Solution) -> str:
         page.figure(figure, "The leading events.")
     _table(page, events, EVENT_COLUMNS)
     page.heading("Most probable minimal cut sets")
-    _table(
-        page,
-        outputs["OUTPUT_CUT_SETS"].columns,
-        {"cut_set": "Events", "prob": "Probability", "share": "Share of the top"},
-        TOP_CUT_SETS,
-    )
+    _table(page, outputs["OUTPUT_CUT_SETS"].columns, CUT_SET_COLUMNS, TOP_CUT_SETS)
     return page.finish(
         [
             INDEPENDENT,
@@ -101,21 +111,16 @@ def _outline(solution: Solution) -> Node:
         parent, name, depth = waiting.popleft()
         gate, chance = tree.gates.get(name), number(solution.chance[name])
         label = (gate or tree.events[name]).label
-        node = Node(name, chance, f"{name}: {label}" if label else name, gate is None)
+        node = Node(name, chance, f"{name}: {label}" if label else name, is_leaf_style=not gate)
         parent.children.append(node)
         if gate:
             opens = (
                 name not in opened and drawn + len(gate.inputs) <= MAX_DRAWN and depth < MAX_DEPTH
             )
-            kind = (
-                f"{gate.least} of {len(gate.inputs)}"
-                if gate.operator == "atleast"
-                else gate.operator.upper()
-            )
-            node.title, node.detail = (
-                name if gate.is_named else "",
-                f"{kind} · {chance}{'' if opens else ' …'}",
-            )
+            is_vote = gate.operator == "atleast"
+            kind = f"{gate.least} of {len(gate.inputs)}" if is_vote else gate.operator.upper()
+            node.title = name if gate.is_named else ""
+            node.detail = f"{kind} · {chance}{'' if opens else ' …'}"
             if opens:
                 opened.add(name)
                 drawn += len(gate.inputs)
@@ -128,36 +133,22 @@ def event_tree_report(inputs: Inputs, details: tuple[Tree, Floats, dict[str, Any
     page.cards(
         {
             "Expected consequence": columns["expected"].sum(),
-            "Initiating frequency": inputs["FREQUENCY"],
+            "Initiating frequency": inputs[event_tree.Keys.FREQUENCY],
             "Sequences": len(columns["sequence"]),
         }
     )
     page.warnings()
     page.heading("Sequences")
-    _table(
-        page,
-        columns,
-        {
-            "sequence": "Sequence",
-            "prob": "Probability",
-            "frequency": "Frequency",
-            "conseq": "Consequence",
-            "expected": "Expected",
-            "share": "Share",
-        },
-    )
+    _table(page, columns, SEQUENCE_COLUMNS)
     nodes: dict[tuple[str, ...], Node] = {(): Node("Initiating event")}
     for path, chance in zip(tree.paths[:MAX_DRAWN], of_path):
         steps = path.steps[: 2 * MAX_DEPTH]
         for depth, step in enumerate(steps, 1):
-            if steps[:depth] not in nodes:
-                through = sum(
-                    p
-                    for other, p in zip(tree.paths, of_path)
-                    if other.steps[:depth] == steps[:depth]
-                )
-                nodes[steps[:depth]] = Node(step, number(through))
-                nodes[steps[: depth - 1]].children.append(nodes[steps[:depth]])
+            start = steps[:depth]
+            if start not in nodes:
+                through = (p for one, p in zip(tree.paths, of_path) if one.steps[:depth] == start)
+                nodes[start] = Node(step, number(sum(through)))
+                nodes[start[:-1]].children.append(nodes[start])
         nodes[steps].children.append(Node(path.sequence, number(chance), is_leaf_style=True))
     page.heading("The tree")
     page.drawing(
@@ -173,43 +164,18 @@ def failure_modes_report(inputs: Inputs, details: tuple[list[str], dict[str, Any
     page.heading("Ranking")
     figure, (left, right) = plots.panels(2, 3.8)
     _bars(left, names, columns["rpn"], "Risk priority number")
-    scores = np.arange(1, 11)
-    right.imshow(
-        np.outer(scores, scores),
-        origin="lower",
-        extent=(0.5, 10.5, 0.5, 10.5),
-        cmap="YlOrRd",
-        alpha=0.55,
-    )
+    matrix = np.outer(np.arange(1, 11), np.arange(1, 11))
+    right.imshow(matrix, origin="lower", extent=(0.5, 10.5, 0.5, 10.5), cmap="YlOrRd", alpha=0.55)
     cells: dict[tuple[float, float], list[str]] = {}
-    for occurrence, severity, rank in zip(
-        columns["occ_score"], columns["sev_score"], columns["rank"]
-    ):
+    for *scores, rank in zip(columns["occ_score"], columns["sev_score"], columns["rank"]):
         if rank is not None:
-            cells.setdefault((round(occurrence), round(severity)), []).append(str(rank))
+            cells.setdefault((round(scores[0]), round(scores[1])), []).append(str(rank))
     for place, own in cells.items():
-        right.text(
-            *place, ",".join(own[:2]) + "…" * (len(own) > 2), ha="center", va="center", fontsize=8
-        )
+        shown = ",".join(own[:2]) + "…" * (len(own) > 2)
+        right.text(*place, shown, ha="center", va="center", fontsize=8)
     right.grid(False)
     plots.label(right, "Occurrence", "Severity")
     page.figure(figure, "The leading modes, and their ranks on the risk matrix.")
-    shown = {
-        **columns,
-        "name": names,
-        "action": ["yes" if flag else "" for flag in columns["action"]],
-    }
-    _table(
-        page,
-        shown,
-        {
-            "rank": "Rank",
-            "name": "Failure mode",
-            "sev_score": "Severity",
-            "occ_score": "Occurrence",
-            "det_score": "Detection",
-            "rpn": "Priority",
-            "action": "Action",
-        },
-    )
+    action = ["yes" if flag else "" for flag in columns["action"]]
+    _table(page, {**columns, "name": names, "action": action}, MODE_COLUMNS)
     return page.finish(["Scores only order the modes: twice the number is not twice the risk."])

@@ -27,9 +27,8 @@ def _score(values: Floats, limits: Sequence[float], scores: Sequence[float]) -> 
     """The last range starts above its limit, and the others at theirs."""
     values = values.round(9)
     rank = np.searchsorted(limits[:-1], values, "right") + (values > limits[-1])
-    return np.where(
-        np.isnan(values), np.nan, np.array(scores, dtype=float)[np.minimum(rank, len(limits))]
-    )
+    score = np.array(scores, dtype=float)[np.minimum(rank, len(limits))]
+    return np.where(np.isnan(values), np.nan, score)
 
 
 def capacity_factor(capacity_m3: Floats) -> Floats:
@@ -48,9 +47,8 @@ def downstream_scores(
     evacuees: Floats, damage_class: Floats, least: float
 ) -> tuple[Floats, Floats]:
     """For people and for damage. "None" scores 1 with Bureau and 0 with ICOLD."""
-    return _score(evacuees, (1e-6, 100, 1000), (least, 4, 8, 12)), np.maximum(
-        4 * damage_class, least
-    )
+    people = _score(evacuees, (1e-6, 100, 1000), (least, 4, 8, 12))
+    return people, np.maximum(4 * damage_class, least)
 
 
 def severity_index(pga_g: Floats, magnitude: Floats) -> Floats:
@@ -78,10 +76,9 @@ def icold_site_class(pga_g: Floats, fault_km: Floats) -> Floats:
 def icold_sum(
     capacity_m3: Floats, height_m: Floats, evacuees: Floats, damage_class: Floats
 ) -> Floats:
-    size = _score(capacity_m3 / 1e6, (0.1, 1, 120), (0, 2, 4, 6)) + _score(
-        height_m, (15, 30, 45), (0, 2, 4, 6)
-    )
-    return size + sum(downstream_scores(evacuees, damage_class, 0))
+    capacity = _score(capacity_m3 / 1e6, (0.1, 1, 120), (0, 2, 4, 6))
+    height = _score(height_m, (15, 30, 45), (0, 2, 4, 6))
+    return capacity + height + sum(downstream_scores(evacuees, damage_class, 0))
 
 
 def icold_risk_class(total: Floats) -> Floats:

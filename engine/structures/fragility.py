@@ -54,21 +54,15 @@ def fit_demands(intensity: Floats, demands: Floats) -> Demands:
         spread = y[known].var()
         y -= ln_a + b * x
         squares = np.nansum(y**2)
-        fits.append(
-            (
-                ln_a,
-                b,
-                np.sqrt(squares / (known.sum() - 2)),
-                1 - squares / known.sum() / (spread or np.nan),
-                known.sum(),
-            )
-        )
+        count = known.sum()
+        beta, r2 = np.sqrt(squares / (count - 2)), 1 - squares / count / (spread or np.nan)
+        fits.append((ln_a, b, beta, r2, count))
     filled = np.nan_to_num(residuals)
     shared_squares = filled**2 @ ~np.isnan(residuals).T  # over the runs that both components have
     correlation = filled @ filled.T / np.maximum(np.sqrt(shared_squares * shared_squares.T), 1e-300)
     np.fill_diagonal(correlation, 1)
     ln_a, b, beta, r2, count = np.transpose(fits)
-    return Demands(ln_a, b, beta, r2, count, correlation)
+    return Demands(ln_a=ln_a, b=b, beta=beta, r2=r2, count=count, correlation=correlation)
 
 
 def fit_collapse(intensity: Floats, collapsed: Bools) -> Curve:
@@ -95,16 +89,13 @@ def failure_intensities(
     # The eigenvalues allow full correlation, and mend a matrix made from incomplete runs.
     values, vectors = np.linalg.eigh(demands.correlation)
     root = vectors * np.sqrt(np.maximum(values, 0))
-    demand_noise = (
-        random.standard_normal((samples, count)) @ (root / np.linalg.norm(root, axis=1)[:, None]).T
-    )
+    root = root / np.linalg.norm(root, axis=1)[:, None]
+    load = random.standard_normal((samples, count)) @ root.T
     own, common = random.standard_normal((samples, count)), random.standard_normal((samples, 1))
     strength = (1 - capacity_correlation) ** 0.5 * own + capacity_correlation**0.5 * common
     ln_im = np.full((samples, len(STATES)), np.inf)
     for i, ln_median in enumerate(np.log(demands.curves(capacity).median)):
-        margin = (
-            capacity.beta[i] * strength[:, i, None] - demands.beta[i] * demand_noise[:, i, None]
-        )
+        margin = capacity.beta[i] * strength[:, i, None] - demands.beta[i] * load[:, i, None]
         ln_im = np.fmin(ln_im, ln_median + margin / (demands.b[i] or np.nan))
     if collapse:
         ln_im = np.minimum(
@@ -116,11 +107,8 @@ def failure_intensities(
 def lognormal_through(intensities: Floats) -> Curve:
     """With the samples' median, and half the log range between their 16th and 84th percentiles."""
     finite = np.isfinite(intensities).all(axis=0)
-    low, middle, high = np.where(
-        finite,
-        np.quantile(np.log(np.where(finite, intensities, 1)), ndtr([-1, 0, 1]), axis=0),
-        np.nan,
-    )
+    quantiles = np.quantile(np.log(np.where(finite, intensities, 1)), ndtr([-1, 0, 1]), axis=0)
+    low, middle, high = np.where(finite, quantiles, np.nan)
     return Curve(np.exp(middle), (high - low) / 2)
 
 

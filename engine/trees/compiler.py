@@ -1,9 +1,12 @@
-"""From a tree's gates to their decision diagrams."""
+"""From a tree's gates to their decision diagrams.
+
+Every gate is first rewritten as two-input ANDs with negations. An AND's round is one more than its
+inputs', so all those of one round are independent, and go to `Diagram.conjoin` in a single call.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -11,14 +14,14 @@ from ..base.errors import InputError
 from ..base.feedback import Progress
 from .circuit import Circuit
 from .diagram import FALSE, TRUE, Diagram, TooLarge
-from .model import Gate, Tree
+from .model import Gate, Order, Tree
 
 FIRST_TRY_NODES = 300_000
 MAX_ROUNDS = 2000
 
 
 class _Conjunctions:
-    """Gates rewritten as two-input ANDs with negations. A literal is twice its index, plus one if negated."""
+    """Item 0 is "true", then come the events, then the ANDs. A literal names one as an edge does."""
 
     def __init__(self, variables: int) -> None:
         self.inputs: list[tuple[int, int]] = [(TRUE, TRUE)] * (1 + variables)
@@ -57,10 +60,8 @@ class _Conjunctions:
             return at_least[-1]
         combine = {"and": self.both, "or": self.either, "xor": self.differ}[gate.operator]
         while len(literals) > 1:
-            literals = [
-                *map(combine, literals[::2], literals[1::2]),
-                *literals[len(literals) // 2 * 2 :],
-            ]
+            odd_one = literals[len(literals) // 2 * 2 :]
+            literals = [*map(combine, literals[::2], literals[1::2]), *odd_one]
         return literals[0]
 
 
@@ -68,16 +69,14 @@ def compile_tree(tree: Tree, roots: Sequence[str], node_limit: int, progress: Pr
     """Every gate under the roots. The order of events decides the size, so a few are tried."""
     size: dict[str, float] = {}
     for name in tree.bottom_up(roots):
-        size[name] = (
-            min(sum(size[used] for used in tree.gates[name].inputs), 1e300)
-            if name in tree.gates
-            else 1
-        )
-    orders: list[Any] = [lambda name: -size[name], None, size.get]
+        gate = tree.gates.get(name)
+        size[name] = min(sum(size[used] for used in gate.inputs), 1e300) if gate else 1
+    # The largest input of each gate first, as written, and the smallest first.
+    orders: list[Order | None] = [lambda name: -size[name], None, lambda name: size[name]]
     first_try = min(FIRST_TRY_NODES, node_limit)
     reached = []
-    for key in orders:
-        found = _compile(tree, roots, key, first_try, lambda _: progress(0))
+    for order in orders:
+        found = _compile(tree, roots, order, first_try, lambda _: progress(0))
         if isinstance(found, Circuit):
             return found
         reached.append(found)
@@ -91,31 +90,25 @@ def compile_tree(tree: Tree, roots: Sequence[str], node_limit: int, progress: Pr
 
 
 def _compile(
-    tree: Tree, roots: Sequence[str], key: Any, node_limit: int, progress: Progress
+    tree: Tree, roots: Sequence[str], order: Order | None, node_limit: int, progress: Progress
 ) -> Circuit | float:
     """The circuit, or if it grows too large, the share of the rounds that were done."""
-    names = list(tree.bottom_up(roots, key))
+    names = list(tree.bottom_up(roots, order))
     events = [name for name in names if name in tree.events and not tree.events[name].is_house]
-    logic, literal = (
-        _Conjunctions(len(events)),
-        {name: 2 + 2 * level for level, name in enumerate(events)},
-    )
+    logic = _Conjunctions(len(events))
+    literal = {name: 2 + 2 * level for level, name in enumerate(events)}
     for name in names:
-        if name in tree.gates:
-            literal[name] = logic.gate(
-                tree.gates[name], [literal[used] for used in tree.gates[name].inputs]
-            )
+        if gate := tree.gates.get(name):
+            literal[name] = logic.gate(gate, [literal[used] for used in gate.inputs])
         elif name not in literal:
             literal[name] = TRUE if tree.events[name].probability else FALSE
-    inputs, rounds = np.array(logic.inputs), np.array(logic.round)
+    inputs, rounds = np.array(logic.inputs), np.array(logic.round)  # (items, 2) and (items,)
     if rounds.max() > MAX_ROUNDS:
         raise InputError(
             f"'{tree.name}' is more than {MAX_ROUNDS:,} steps deep. Merge gates of one kind."
         )
-    diagram, edges = (
-        Diagram(len(events), node_limit, progress),
-        np.zeros(len(inputs), dtype=np.int64),
-    )
+    diagram = Diagram(len(events), node_limit, progress)
+    edges = np.zeros(len(inputs), dtype=np.int64)  # of each item, in the diagram
     edges[1 : 1 + len(events)] = [diagram.variable(level) for level in range(len(events))]
     for number in range(1, rounds.max() + 1):
         own = np.flatnonzero(rounds == number)
@@ -123,6 +116,5 @@ def _compile(
             edges[own] = diagram.conjoin(*(edges[side >> 1] ^ (side & 1) for side in inputs[own].T))
         except TooLarge:
             return float(number / rounds.max())
-    return Circuit.of(
-        diagram, events, {name: int(edges[own >> 1]) ^ (own & 1) for name, own in literal.items()}
-    )
+    named = {name: int(edges[own >> 1]) ^ (own & 1) for name, own in literal.items()}
+    return Circuit.of(diagram, events, named)

@@ -29,17 +29,10 @@ def most_probable(
     every set that contains it.
     """
     cost = -np.log(np.maximum(probability, 1e-300)) + 1e-6
-    to_go = np.empty(2 * circuit.count)
+    to_go = np.empty(2 * circuit.count)  # the least cost from each edge to "true"
     to_go[:2] = 0, np.inf
-    for level, nodes in circuit.layers():
-        for negated in (0, 1):
-            by_low, by_high = (
-                to_go[circuit.low[nodes] ^ negated],
-                to_go[circuit.high[nodes] ^ negated],
-            )
-            to_go[2 * nodes.start + negated : 2 * nodes.stop : 2] = np.minimum(
-                by_low, by_high + cost[level]
-            )
+    for level, edges, low, high in circuit.upward():
+        to_go[edges] = np.minimum(to_go[low], to_go[high] + cost[level])
 
     def child(edge: int, level: int, side: Ints) -> int:
         """Where an edge leads when that level's event is as `side` says, and those above it are off."""

@@ -1,11 +1,15 @@
 """A reduced ordered binary decision diagram, built level by level in numpy.
 
-An edge is twice a node's number, plus one if it is negated. Node 0 is "true".
+A node asks whether one basic event occurs, and leads on by its `low` edge if not and its `high`
+edge if so. Events are asked in a fixed order, their levels, and equal nodes are stored once. No way
+down asks an event twice, so a gate's probability is an exact sum even where events repeat.
+
+`level`, `low` and `high` are (nodes,), with room to grow past `count`. Node 0 is "true", below all
+levels. An edge is twice a node's number, plus one if it is negated: `edge >> 1` is its node,
+`edge & 1` its negation and `edge ^ 1` its opposite. A pair of edges is packed as `a << 32 | b`.
 """
 
 from __future__ import annotations
-
-from typing import Any
 
 import numpy as np
 
@@ -22,71 +26,67 @@ class TooLarge(Exception):
 
 class Diagram:
     def __init__(self, variables: int, node_limit: int, progress: Progress) -> None:
-        self.variables, self.count = variables, 1
-        self.level, self.low, self.high = (
-            np.full(1024, variables),
-            *np.zeros((2, 1024), dtype=np.int64),
-        )
+        self.count, self.level = 1, np.full(1024, variables)
+        self.low, self.high = np.zeros((2, 1024), dtype=np.int64)
         self._node_limit, self._work, self._progress = node_limit, 0, progress
-        # Per level: the sorted pairs of children, and their nodes.
-        self._known = [
-            (np.array([np.iinfo(np.int64).max]), np.zeros(1, dtype=np.int64))
-        ] * variables
+        # Per level: the sorted pairs of children, ending in one that no pair passes, and their nodes.
+        empty = np.array([np.iinfo(np.int64).max]), np.zeros(1, dtype=np.int64)
+        self._known = [empty] * variables
 
     def variable(self, level: int) -> int:
         return int(self._nodes(level, *np.array([[FALSE], [TRUE]], dtype=np.int64))[0])
 
-    def conjoin(self, f: Ints, g: Ints) -> Ints:
-        """`f[i]` and `g[i]`, for many pairs at once: down the levels to split, then up to build."""
-        f, g = f.astype(np.int64), g.astype(np.int64)  # a pair of edges is packed into one key
-        waiting, slots = np.empty((4, 0), dtype=np.int64), 0  # rows: f, g, slot, level
-        settled, splits, asked = [], [], len(f)
+    def conjoin(self, a: Ints, b: Ints) -> Ints:
+        """The edges of `a[i]` AND `b[i]`, for many pairs at once.
+
+        Going down, each pair gets a slot for its answer. It is either obvious, or waits for its
+        top level and splits there into two new pairs. Going up, their two answers make its node.
+        """
+        a, b = a.astype(np.int64), b.astype(np.int64)
+        waiting, slot_count = np.empty((4, 0), dtype=np.int64), 0  # rows: a, b, slot, level
+        obvious, splits, asked = [], [], len(a)
         while True:
-            f, g, slot = np.minimum(f, g), np.maximum(f, g), slots + np.arange(len(f))
-            slots += len(f)
-            is_false = (f == FALSE) | (f ^ g == 1)
-            is_settled = is_false | (f == TRUE) | (f == g)
-            settled.append((slot[is_settled], np.where(is_false, FALSE, g)[is_settled]))
-            f, g, slot = f[~is_settled], g[~is_settled], slot[~is_settled]
-            waiting = np.hstack(
-                [waiting, [f, g, slot, np.minimum(self.level[f >> 1], self.level[g >> 1])]]
-            )
+            a, b, slot = np.minimum(a, b), np.maximum(a, b), slot_count + np.arange(len(a))
+            slot_count += len(a)
+            is_false = (a == FALSE) | (a ^ b == 1)
+            is_obvious = is_false | (a == TRUE) | (a == b)
+            obvious.append((slot[is_obvious], np.where(is_false, FALSE, b)[is_obvious]))
+            a, b, slot = a[~is_obvious], b[~is_obvious], slot[~is_obvious]
+            top_level = np.minimum(self.level[a >> 1], self.level[b >> 1])
+            waiting = np.hstack([waiting, [a, b, slot, top_level]])
             if not waiting.size:
                 break
-            level = int(waiting[3].min())
-            here = waiting[3] == level
-            pairs, inverse = np.unique(
-                waiting[0][here] << 32 | waiting[1][here], return_inverse=True
-            )
-            splits.append((level, waiting[2][here], inverse, slots, len(pairs)))
+            a, b, slot, top_level = waiting
+            level = int(top_level.min())
+            here = top_level == level
+            pairs, pair_of_slot = np.unique(a[here] << 32 | b[here], return_inverse=True)
+            splits.append((level, slot[here], pair_of_slot, slot_count, len(pairs)))
             waiting = waiting.take(np.flatnonzero(~here), axis=1)
-            f, g = self._children(pairs >> 32, level), self._children(pairs & 0xFFFFFFFF, level)
+            a, b = self._children(pairs >> 32, level), self._children(pairs & 0xFFFFFFFF, level)
             self._spend(len(pairs))
-        answers = np.empty(slots, dtype=np.int64)
-        for slot, edges in settled:
+        answers = np.empty(slot_count, dtype=np.int64)
+        for slot, edges in obvious:
             answers[slot] = edges
-        for level, slot, inverse, first, count in reversed(splits):
-            low, high = answers[first : first + 2 * count].reshape(2, count)
-            answers[slot] = self._nodes(level, low, high)[inverse]
+        for level, slot, pair_of_slot, first_child, count in reversed(splits):
+            low, high = answers[first_child : first_child + 2 * count].reshape(2, count)
+            answers[slot] = self._nodes(level, low, high)[pair_of_slot]
             self._spend(0)
         return answers[:asked]
 
     def _children(self, edges: Ints, level: int) -> Ints:
         """Where each edge leads if that level's variable is false, then if it is true."""
         node, negated = edges >> 1, edges & 1
-        splits = self.level[node] == level
-        return np.concatenate(
-            [np.where(splits, side[node] ^ negated, edges) for side in (self.low, self.high)]
-        )
+        asks, sides = self.level[node] == level, (self.low, self.high)
+        return np.concatenate([np.where(asks, side[node] ^ negated, edges) for side in sides])
 
     def _nodes(self, level: int, low: Ints, high: Ints) -> Ints:
+        """The edges to the nodes with those children, which are made if they are new."""
         edges, differ = low.copy(), np.flatnonzero(low != high)
         negated = high[differ] & 1  # a node's high edge is never negated, which keeps it unique
-        pairs, inverse = np.unique(
-            (low[differ] ^ negated) << 32 | (high[differ] ^ negated), return_inverse=True
-        )
+        packed = (low[differ] ^ negated) << 32 | (high[differ] ^ negated)
+        pairs, inverse = np.unique(packed, return_inverse=True)
         known_pairs, known_nodes = self._known[level]
-        place: Any = np.searchsorted(known_pairs, pairs)
+        place = np.asarray(np.searchsorted(known_pairs, pairs))
         nodes, new = known_nodes[place], np.flatnonzero(known_pairs[place] != pairs)
         if len(new):
             fresh = slice(self.count, self.count + len(new))
@@ -94,11 +94,8 @@ class Diagram:
                 self.level, self.low, self.high = (
                     np.resize(v, 2 * fresh.stop) for v in (self.level, self.low, self.high)
                 )
-            self.level[fresh], self.low[fresh], self.high[fresh] = (
-                level,
-                pairs[new] >> 32,
-                pairs[new] & 0xFFFFFFFF,
-            )
+            self.level[fresh] = level
+            self.low[fresh], self.high[fresh] = pairs[new] >> 32, pairs[new] & 0xFFFFFFFF
             nodes[new], self.count = np.arange(fresh.start, fresh.stop), fresh.stop
             self._known[level] = (
                 np.insert(known_pairs, place[new], pairs[new]),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from ..base.feedback import first_few
 
 OPERATORS = ("and", "or", "atleast", "not", "xor")
 MAX_EVENTS = 10_000
+Order = Callable[[str], float]  # the key by which a gate's inputs are sorted
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ class Tree:
     def nested(self, gate: Gate) -> str:
         """Adds a gate that has no name of its own."""
         name = f"({gate.operator} {len(self.gates)})"
-        self.define(name, Gate(gate.operator, gate.inputs, gate.least, is_named=False))
+        self.define(name, replace(gate, is_named=False))
         return name
 
     def check(self) -> None:
@@ -87,10 +88,8 @@ class Tree:
             raise InputError(
                 f"'{self.name}' has {len(self.events):,} basic events; the limit is {MAX_EVENTS:,}."
             )
-        users = [
-            *((name, gate.inputs) for name, gate in self.gates.items()),
-            *((p.sequence, p.conditions) for p in self.paths),
-        ]
+        users = [(name, gate.inputs) for name, gate in self.gates.items()]
+        users += [(path.sequence, path.conditions) for path in self.paths]
         undefined = [
             f"'{used}' in '{user}'"
             for user, inputs in users
@@ -110,8 +109,7 @@ class Tree:
                     f"'{self.name}': gate '{name}' needs a number from 1 to its {count} inputs, "
                     f"not {gate.least}."
                 )
-        for _ in self.bottom_up(self.gates):
-            pass
+        list(self.bottom_up(self.gates))  # raises on a cycle
 
     def top(self) -> str:
         used = {name for gate in self.gates.values() for name in gate.inputs}
@@ -121,7 +119,7 @@ class Tree:
             raise InputError(f"'{self.name}' has {found}.")
         return tops[0]
 
-    def bottom_up(self, roots: Iterable[str], key: Any = None) -> Iterator[str]:
+    def bottom_up(self, roots: Iterable[str], order: Order | None = None) -> Iterator[str]:
         """Each gate and event under the roots once, depth first, inputs before their gates."""
         done: set[str] = set()
         trail: dict[str, Iterator[str]] = {"": iter(roots)}
@@ -138,4 +136,4 @@ class Tree:
                 raise InputError(f"'{self.name}' has a cycle: {' → '.join(loop[-20:])}.")
             elif name not in done:
                 inputs = self.gates[name].inputs if name in self.gates else ()
-                trail[name] = iter(sorted(inputs, key=key) if key else inputs)
+                trail[name] = iter(sorted(inputs, key=order) if order else inputs)

@@ -30,18 +30,19 @@ STATE_FIELDS = ("p_none", "p_slight", "p_moderate", "p_extens", "p_complete")
 class Keys(Group):
     INPUT = Source("Bridges", REQUIRED, located=False)
     bridge = BridgeKeys
-    asset_shaking = asset_shaking_parameters([SA10, SA03, measures.PGA])
+    shaking = asset_shaking_parameters([SA10, SA03, measures.PGA])
 
 
 def run(inputs: Inputs) -> Result:
-    layer = inputs[Keys.INPUT]
+    layer, fitted = inputs[Keys.INPUT], inputs[BridgeKeys.FRAGILITY]
     reasons = unrated_rows(layer)
     note = np.select(list(reasons.values()), list(reasons), "")
-    hazus = None if inputs[BridgeKeys.FRAGILITY] else read_hazus(inputs)
-    if hazus:
-        imt, classes = SA10, hazus.names
+    if fitted:
+        hazus = None
+        imt, classes, curves = read_fitted(inputs, layer, fitted)
     else:
-        imt, classes, curves = read_fitted(inputs)
+        hazus = read_hazus(inputs, layer)
+        imt, classes = SA10, hazus.names
     blocks = []
     for shaking in read_asset_shaking(inputs, imt, [SA03] if hazus else []):
         intensity = shaking.values[imt]
@@ -56,17 +57,13 @@ def run(inputs: Inputs) -> Result:
         chances = state_probabilities(curves.at(intensity[:, None]))
         chances[np.isnan(chances).any(axis=1) | (note != "")] = np.nan
         # The median state: the worst that is at least as likely reached as not.
-        state = np.where(
-            np.isnan(chances[:, 0]), -1, (np.cumsum(chances, axis=1)[:, :-1] <= 0.5).sum(axis=1)
-        )
+        state = (np.cumsum(chances, axis=1)[:, :-1] <= 0.5).sum(axis=1)
+        state[np.isnan(chances[:, 0])] = -1
+        measured = {measures.field_name(name): values for name, values in shaking.values.items()}
         blocks.append(
             {
                 **shaking.labels,
-                **(
-                    {measures.field_name(name): values for name, values in shaking.values.items()}
-                    if shaking.labels
-                    else {}
-                ),
+                **(measured if shaking.labels else {}),
                 "frag_class": [None if why else name for name, why in zip(classes, note)],
                 **dict(zip(STATE_FIELDS, chances.T)),
                 "p_closed": chances[:, 3:].sum(axis=1),

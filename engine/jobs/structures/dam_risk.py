@@ -13,45 +13,41 @@ masonry gets none, and one of unknown type is taken as an embankment.
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import Any
-
 import numpy as np
 
 from ...base import text
-from ...base.arrays import Floats, ranks
+from ...base.arrays import Bools, Floats, ranks
 from ...base.errors import InputError
 from ...geo import earth
 from ...geo.layer import Layer
 from ...shaking.measures import PGA
 from ...structures import dams
-from ..shaking.inputs.asset_shaking import asset_shaking_parameters, read_asset_shaking
+from ..shaking.inputs.asset_shaking import (
+    asset_shaking_parameters,
+    field_parameter,
+    read_asset_shaking,
+)
 from ..shaking.inputs.earthquakes import MAGNITUDE_RANGE, QuakeKeys
 from ..shaking.inputs.faults import FAULTS
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.outputs import TableOutput, per_feature, whole_numbers
-from ..spec.parameters import REQUIRED, Field, Group, Source
+from ..spec.parameters import REQUIRED, Field, Group, Source, folded, on
 from .inputs.dams import DamKeys, Dams, read_dams
 
 TRACE_STEP_M = 50.0
 OVERRIDES = {"crf": "capacity", "hrf": "height", "arf": "age", "dhf": "downstream hazard"}
+OVERRIDE_FIELDS = {
+    name: Field(f"Field that overrides the {label} score", name=f"{name.upper()}_FIELD")
+    for name, label in OVERRIDES.items()
+}
 
 
 class Keys(Group):
     INPUT = Source("Dams", REQUIRED, located=False)
     dam = DamKeys
-    asset_shaking = tuple(
-        replace(
-            own,
-            label="Magnitude field (of the dams or the epicenters)",
-            parent="INPUT",
-            advanced=False,
-        )
-        if isinstance(own, Field) and own.name == "MAGNITUDE_FIELD"
-        else own
-        for own in asset_shaking_parameters([PGA])
-    )
+    shaking = asset_shaking_parameters([PGA])
+    MAGNITUDE_FIELD = Field("Magnitude field (of the dams or the epicenters)", parent="INPUT")
     FAULT_KM_FIELD = Field(
         "Distance to an active fault field (km; blank: to the faults)",
         parent="INPUT",
@@ -61,20 +57,12 @@ class Keys(Group):
     PDI_CURVE = Source(
         "Or its curve: a table of esi, pdi and optionally type", located=False, advanced=True
     )
-    input = tuple(
-        Field(
-            f"Field that overrides the {label} score",
-            parent="INPUT",
-            advanced=True,
-            name=f"{name.upper()}_FIELD",
-        )
-        for name, label in OVERRIDES.items()
-    )
+    overrides = folded(on("INPUT", OVERRIDE_FIELDS.values()))
 
 
 def run(inputs: Inputs) -> Result:
     layer = inputs[Keys.INPUT]
-    inventory = read_dams(inputs)
+    inventory = read_dams(inputs, layer)
     factors, assumed = _factors(inputs, layer, inventory)
     total = dams.icold_sum(
         inventory.capacity_m3, inventory.height_m, inventory.evacuees, inventory.damage_class
@@ -83,24 +71,24 @@ def run(inputs: Inputs) -> Result:
         np.isnan(total),
         "ICOLD's risk class needs size, evacuees and downstream damage, so it is NULL.",
     )
-    fault_km = _fault_km(inputs, layer)
-    field, epicenters = inputs[QuakeKeys.MAGNITUDE_FIELD], inputs[QuakeKeys.EPICENTERS]
-    if epicenters and field and epicenters.find(field) and not inputs["PGA_FIELD"]:
+    fault_km = _fault_km(layer, inputs[Keys.FAULT_KM_FIELD], inputs[FAULTS])
+    field, epicenters = inputs[Keys.MAGNITUDE_FIELD], inputs[QuakeKeys.EPICENTERS]
+    if epicenters and field and epicenters.find(field) and not inputs[field_parameter(PGA)]:
         field = None
     else:
-        inputs = inputs.changed(MAGNITUDE_FIELD=None)
+        inputs = inputs.changed(Keys.MAGNITUDE_FIELD, None)  # it is the dams', not the epicenters'
     inputs.feedback.info(
         "Crest settlement is Swaisgood's (2003), without liquefaction. The order and signs of "
         "its terms are unconfirmed."
     )
+    pdi_field, pdi_curve = inputs[Keys.PDI_FIELD], inputs[Keys.PDI_CURVE]
     blocks = []
     for shaking in read_asset_shaking(inputs, PGA):
         pga_g = shaking.values[PGA]
-        own_field = field or (layer.find("mw", "mw_mean") if np.isnan(shaking.magnitude) else None)
-        magnitude = layer.numbers(
-            own_field, None if np.isnan(shaking.magnitude) else shaking.magnitude, MAGNITUDE_RANGE
-        )
-        if np.isnan(magnitude).all() and not inputs[Keys.PDI_FIELD]:
+        constant = None if np.isnan(shaking.magnitude) else shaking.magnitude
+        own_field = field or (layer.find("mw", "mw_mean") if constant is None else None)
+        magnitude = layer.numbers(own_field, constant, MAGNITUDE_RANGE)
+        if np.isnan(magnitude).all() and not pdi_field:
             raise InputError(
                 "The Total Risk Factor needs the magnitude. Set MAGNITUDE or MAGNITUDE_FIELD."
             )
@@ -109,7 +97,7 @@ def run(inputs: Inputs) -> Result:
             "site class 3 would be 4 within 10 km of an active fault. Give FAULTS.",
         )
         esi = dams.severity_index(pga_g, magnitude)
-        pdi, is_approximate = _damage_index(inputs, layer, inventory, esi)
+        pdi, is_approximate = _damage_index(layer, pdi_field, pdi_curve, inventory.types, esi)
         trf = sum(factors[name] for name in OVERRIDES) * 2.5 * pdi
         settlement = np.where(
             inventory.is_embankment, dams.crest_settlement_percent(pga_g, magnitude), np.nan
@@ -154,13 +142,8 @@ def _factors(inputs: Inputs, layer: Layer, inventory: Dams) -> tuple[dict[str, F
     }
     unknown = {}
     for name, label in OVERRIDES.items():
-        own = layer.numbers(
-            inputs[f"{name.upper()}_FIELD"],
-            None,
-            (0, dams.HIGHEST[name]),
-            blank_is_usual=True,
-            instead="not used",
-        )
+        field, valid = inputs[OVERRIDE_FIELDS[name]], (0, dams.HIGHEST[name])
+        own = layer.numbers(field, None, valid, blank_is_usual=True, instead="not used")
         score = np.where(np.isnan(own), factors[name], own)
         unknown[name] = np.isnan(score)
         layer.warn(
@@ -168,39 +151,36 @@ def _factors(inputs: Inputs, layer: Layer, inventory: Dams) -> tuple[dict[str, F
             f"the {label} is unknown, so {name} has its highest score; see the field 'assumed'.",
         )
         factors[name] = np.where(unknown[name], dams.HIGHEST[name], score)
-    return factors, [
-        " ".join(name for name, is_unknown in zip(unknown, row) if is_unknown)
-        for row in zip(*unknown.values())
-    ]
+    names, rows = np.array(list(unknown)), np.column_stack(list(unknown.values()))
+    return factors, [" ".join(names[row]) for row in rows]
 
 
-def _fault_km(inputs: Inputs, layer: Layer) -> Floats:
-    fault_km = layer.numbers(inputs[Keys.FAULT_KM_FIELD], None, (0, 20_000))
-    if inputs[FAULTS]:
+def _fault_km(layer: Layer, field: str | None, faults: Layer | None) -> Floats:
+    fault_km = layer.numbers(field, None, (0, 20_000))
+    if faults:
         lonlat = (layer if layer.crs else layer.located(None)).shapes.anchors()
         own = np.isnan(fault_km) & ~np.isnan(lonlat[:, 0])
-        fault_km[own] = (
-            earth.nearest_m(lonlat[own], inputs[FAULTS].shapes.divided_m(TRACE_STEP_M).xy) / 1000
-        )
+        traces = faults.shapes.divided_m(TRACE_STEP_M).xy
+        fault_km[own] = earth.nearest_m(lonlat[own], traces) / 1000
     return fault_km
 
 
-def _damage_index(inputs: Inputs, layer: Layer, inventory: Dams, esi: Floats) -> tuple[Floats, Any]:
+def _damage_index(
+    layer: Layer, field: str | None, table: Layer | None, dam_types: list[str], esi: Floats
+) -> tuple[Floats, Bools]:
     """From the field, else the user's curve for the dam's type, else the built-in curve."""
-    pdi = layer.numbers(inputs[Keys.PDI_FIELD], None, (0.1, 5), instead="used a curve")
-    if table := inputs[Keys.PDI_CURVE]:
+    pdi = layer.numbers(field, None, (0.1, 5), instead="used a curve")
+    if table:
         curve = np.array([table.raw_numbers(name) for name in ("esi", "pdi")])
         table.refuse(~(curve > 0).all(axis=0), "esi and pdi must be numbers above 0.")
-        kinds, types = (
-            np.array(list(map(text.key, labels)))
-            for labels in (table.labels(table.find("type")), inventory.types)
-        )
+        kinds = np.array([text.key(label) for label in table.labels(table.find("type"))])
+        types = np.array([text.key(label) for label in dam_types])
         for kind in sorted(set(kinds), reverse=True):  # the curve without a type comes last
             own = np.isnan(pdi) & ((types == kind) | (kind == ""))
-            pdi[own] = dams.damage_index_from_curve(esi[own], *curve[:, kinds == kind])
-            low, high = curve[0, kinds == kind].min(), curve[0, kinds == kind].max()
+            curve_esi, curve_pdi = curve[:, kinds == kind]
+            pdi[own] = dams.damage_index_from_curve(esi[own], curve_esi, curve_pdi)
             layer.warn(
-                own & ((esi < low) | (esi > high)),
+                own & ((esi < curve_esi.min()) | (esi > curve_esi.max())),
                 "its ESI is beyond PDI_CURVE, whose nearest end was used.",
             )
     is_approximate = np.isnan(pdi) & ~np.isnan(esi)

@@ -15,14 +15,13 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ...base import text
 from ...base.arrays import Bools, Floats
 from ...base.errors import InputError
-from ...base.feedback import first_few
+from ...base.feedback import Feedback, first_few
 from ...base.resources import read_rows
 from ...geo.layer import Layer
 from ...parallel.chunks import chunk_random
@@ -39,10 +38,7 @@ from .inputs.eras import group_key
 LEAST_RUNS, MAX_GROUPS, CURVE_POINTS = 3, 50, 100
 CAPACITY_BETA = 0.35
 IMPLAUSIBLE_RATIO = 30  # between the largest demand and the first capacity
-_YES_NO = {
-    **dict.fromkeys(("1", "yes", "true", "y", "collapsed", "collapse"), True),
-    **dict.fromkeys(("0", "no", "false", "n"), False),
-}
+_YES, _NO = ("1", "yes", "true", "y", "collapsed", "collapse"), ("0", "no", "false", "n")
 
 
 class Keys(Group):
@@ -76,40 +72,36 @@ OUTPUTS = (
 
 
 @dataclass(frozen=True)
+class _Method:
+    """What is the same for every group."""
+
+    components: list[str]
+    capacities: Layer | None
+    correlation: float  # between capacities
+    samples: int
+    seed: int
+    feedback: Feedback
+
+
+@dataclass(frozen=True)
 class FittedGroup:
     name: str
+    components: list[str]
     intensity: Floats  # of the runs
     observed: Floats  # (components, runs); NaN for what was left out
     demands: Demands
-    components: Curve
-    collapse: Curve | None
-    system: Curve
+    curves: dict[str, Curve]  # of each component, and the SYSTEM
     levels: Floats
     simulated: Floats  # (levels, states)
 
-    def curves(self, names: list[str]) -> dict[str, Curve]:
-        return {
-            **{name: Curve(*own) for name, *own in zip(names, *self.components)},
-            SYSTEM: self.system,
-        }
-
 
 def run(inputs: Inputs) -> Result:
-    layer, names = inputs[Keys.INPUT], inputs[Keys.DEMAND_FIELDS]
-    intensity = layer.numbers(
-        inputs[Keys.IM_FIELD], None, (1e-9, 1e4), instead="the run was left out"
-    )
+    layer, names, im_field = inputs[Keys.INPUT], inputs[Keys.DEMAND_FIELDS], inputs[Keys.IM_FIELD]
+    intensity = layer.numbers(im_field, None, (1e-9, 1e4), instead="the run was left out")
     layer.warn(intensity > 15, "the intensity is above 15, so it does not look like g.")
     field = inputs[Keys.COLLAPSE_FIELD] or layer.find("collapsed", "collapse")
-    collapsed = np.array(
-        layer.choices(
-            field,
-            lambda label: _YES_NO.get(text.key(label)),
-            False,
-            "taken as standing",
-            blank_is_usual=True,
-        )
-    )
+    flags = layer.choices(field, _yes_or_no, False, "taken as standing", blank_is_usual=True)
+    collapsed = np.array(flags)
     observed = np.array([layer.raw_numbers(name) for name in names])
     for name, values in zip(names, observed):
         layer.warn(
@@ -121,169 +113,156 @@ def run(inputs: Inputs) -> Result:
         raise InputError(
             f"'{inputs[Keys.GROUP_FIELD]}' has {len(group_names):,} groups; the limit is {MAX_GROUPS}."
         )
+    method = _Method(
+        components=names,
+        capacities=inputs[Keys.CAPACITIES],
+        correlation=inputs[Keys.CAPACITY_CORRELATION],
+        samples=inputs[Keys.SAMPLES],
+        seed=inputs[SEED],
+        feedback=inputs.feedback,
+    )
     groups: list[FittedGroup] = []
     for number in dict.fromkeys(member.tolist()):
         inputs.feedback.progress(len(groups) / len(group_names))
-        own = (member == number) & ~np.isnan(intensity)
-        groups.append(
-            _fit(inputs, group_names[number], intensity[own], observed[:, own], collapsed[own])
-        )
-    imt = _measure(inputs)
-    return Result(_tables(groups, names, imt), (imt, groups))
+        name, own = group_names[number], (member == number) & ~np.isnan(intensity)
+        groups.append(_fit(method, name, intensity[own], observed[:, own], collapsed[own]))
+    imt = inputs[Keys.IMT]
+    if imt == "detect":
+        name = text.key(im_field)
+        imt = "PGA" if "pga" in name else "SA(0.3)" if re.search(r"0[ p]?3", name) else "SA(1.0)"
+        inputs.feedback.info(f"'{im_field}' was taken as {imt}. If it is not, set IMT.")
+    return Result(_tables(groups, imt), (imt, groups))
 
 
-def _measure(inputs: Inputs) -> str:
-    if inputs[Keys.IMT] != "detect":
-        return str(inputs[Keys.IMT])
-    name = text.key(inputs[Keys.IM_FIELD])
-    imt = "PGA" if "pga" in name else "SA(0.3)" if re.search(r"0[ p]?3", name) else "SA(1.0)"
-    inputs.feedback.info(f"'{inputs[Keys.IM_FIELD]}' was taken as {imt}. If it is not, set IMT.")
-    return imt
+def _yes_or_no(label: str) -> bool | None:
+    return text.key(label) in _YES if text.key(label) in _YES + _NO else None
 
 
 def _fit(
-    inputs: Inputs, name: str, intensity: Floats, observed: Floats, collapsed: Bools
+    method: _Method, name: str, intensity: Floats, observed: Floats, collapsed: Bools
 ) -> FittedGroup:
-    for field, values in zip(inputs[Keys.DEMAND_FIELDS], observed):
+    for field, values in zip(method.components, observed):
         known = intensity[~np.isnan(values)]
         if len(known) < LEAST_RUNS or np.ptp(np.log(known)) < 1e-6:
             raise InputError(
                 f"Group '{name}', '{field}': a fit needs {LEAST_RUNS} standing runs, at more "
                 "than one intensity."
             )
-    demands, capacity = (
-        fragility.fit_demands(intensity, observed),
-        _capacities(inputs, name, observed),
-    )
-    for field in np.array(inputs[Keys.DEMAND_FIELDS])[demands.b <= 0]:
-        inputs.feedback.warn(
+    demands = fragility.fit_demands(intensity, observed)
+    capacity = _capacities(method, name, observed)
+    for field in np.array(method.components)[demands.b <= 0]:
+        method.feedback.warn(
             f"Group '{name}': '{field}' does not grow with intensity, so it has no curves."
         )
     collapse = fragility.fit_collapse(intensity, collapsed) if collapsed.any() else None
     if collapse:
-        inputs.feedback.info(
+        method.feedback.info(
             f"Group '{name}': {collapsed.sum()} collapsed runs are left out of the demand fits. They join "
             f"the system as a curve with median {collapse.median:.3g} g and dispersion {collapse.beta:.2f}."
         )
     components = demands.curves(capacity)
     samples = fragility.failure_intensities(
-        demands,
-        capacity,
-        inputs[Keys.CAPACITY_CORRELATION],
-        collapse,
-        inputs[Keys.SAMPLES],
-        chunk_random(inputs[SEED]),
+        demands, capacity, method.correlation, collapse, method.samples, chunk_random(method.seed)
     )
     if np.isnan(components.median).all():
         samples[:] = np.inf  # collapse alone would pass for the whole system
     system = fragility.lognormal_through(samples)
     if (system.median > intensity.max()).any():
-        inputs.feedback.warn(
+        method.feedback.warn(
             f"Group '{name}': a system median lies beyond the strongest run, so it is extrapolated."
         )
     levels = np.linspace(0, 1.2 * intensity.max(), CURVE_POINTS + 1)[1:]
     simulated = np.column_stack(
         [np.searchsorted(np.sort(state), levels) / len(state) for state in samples.T]
     )
+    curves = {field: Curve(*own) for field, *own in zip(method.components, *components)}
     return FittedGroup(
-        name,
-        intensity,
-        observed,
-        demands,
-        components,
-        collapse,
-        system,
-        levels,
-        np.where(np.isnan(system.median), np.nan, simulated),
+        name=name,
+        components=method.components,
+        intensity=intensity,
+        observed=observed,
+        demands=demands,
+        curves={**curves, SYSTEM: system},
+        levels=levels,
+        simulated=np.where(np.isnan(system.median), np.nan, simulated),
     )
 
 
-def _capacities(inputs: Inputs, group: str, observed: Floats) -> Curve:
-    """(components, states): the user's row for the group, else their general row, else the built-in."""
-    table: Layer | None = inputs[Keys.CAPACITIES]
-    names, own = inputs[Keys.DEMAND_FIELDS], {}
-    if table:
-        values = np.column_stack(
-            [table.raw_numbers(table.find(name)) for name in (*STATES, "beta")]
-        )
-        table.refuse(
-            (values[:, :4] <= 0).any(axis=1)
-            | (values[:, 4] < 0)
-            | (np.diff(values[:, :4]) < 0).any(axis=1),
-            "capacities must be above 0 and rise from slight to complete.",
-        )
-        own = {
-            (text.key(a), group_key(b)): row
-            for a, b, row in zip(
-                table.labels("component"), table.labels(table.find("group")), values
-            )
-        }
+def _given_capacities(table: Layer, group: str) -> dict[str, Floats]:
+    """By component, the four medians and beta: of the group's row, else of the general one."""
+    values = np.column_stack([table.raw_numbers(table.find(name)) for name in (*STATES, "beta")])
+    medians, beta = values[:, :4], values[:, 4]
+    table.refuse(
+        (medians <= 0).any(axis=1) | (beta < 0) | (np.diff(medians) < 0).any(axis=1),
+        "capacities must be above 0 and rise from slight to complete.",
+    )
+    rows = list(zip(table.labels("component"), table.labels(table.find("group")), values))
+    return {
+        text.key(component): row
+        for wanted in (group_key(""), group_key(group))
+        for component, its_group, row in rows
+        if group_key(its_group) == wanted
+    }
+
+
+def _capacities(method: _Method, group: str, observed: Floats) -> Curve:
+    """(components, states): the user's, else the built-in."""
+    names = method.components
+    given = _given_capacities(method.capacities, group) if method.capacities else {}
     found = np.full((len(names), len(STATES) + 1), np.nan)
     for i, name in enumerate(names):
-        given = own.get(
-            (text.key(name), group_key(group)), own.get((text.key(name), group_key("")))
-        )
-        found[i] = _built_in(inputs, name) if given is None else given
-        ratio = np.nanmax(observed[i]) / found[i, 0]
-        if ratio * IMPLAUSIBLE_RATIO < 1:
-            inputs.feedback.warn(
+        own = given.get(text.key(name))
+        found[i] = _built_in(name, method.feedback) if own is None else own
+        if np.nanmax(observed[i]) / found[i, 0] * IMPLAUSIBLE_RATIO < 1:
+            method.feedback.warn(
                 f"'{name}' never comes near its capacity of {found[i, 0]:g}. Check that their units agree."
             )
     missing = [name for name, row in zip(names, found) if np.isnan(row[:4]).all()]
     if missing:
-        inputs.feedback.warn(
+        method.feedback.warn(
             f"No capacity is known for {first_few(missing)}: no curves, and no part in the "
             "system. Give CAPACITIES."
         )
     return Curve(found[:, :4], np.nan_to_num(found[:, 4:], nan=CAPACITY_BETA) * np.ones(4))
 
 
-def _built_in(inputs: Inputs, name: str) -> Any:
+def _built_in(name: str, feedback: Feedback) -> list[float] | float:
     bare = re.sub(r"( disp(lacement)?)?( mm| rad)?$", "", text.key(name), count=1)
     for row in read_rows("tables/bridge_capacities.csv"):
         if re.fullmatch(row["pattern"], bare):
-            inputs.feedback.info(
+            feedback.info(
                 f"'{name}' has the built-in capacity of a {row['component']}, in {row['unit']}."
             )
             if row["unconfirmed"]:
-                inputs.feedback.warn(
+                feedback.warn(
                     f"The built-in {row['component']} is unconfirmed in {row['unconfirmed']}."
                 )
             return [float(row[column] or "nan") for column in (*STATES, "beta")]
     return np.nan
 
 
-def _tables(groups: list[FittedGroup], names: list[str], imt: str) -> dict[str, Table]:
-    blocks: dict[str, list[dict[str, Any]]] = {output.name: [] for output in OUTPUTS[:4]}
+def _tables(groups: list[FittedGroup], imt: str) -> dict[str, Table]:
+    fragilities, models, correlations, curves = [], [], [], []
     for group in groups:
-        demands, label = group.demands, {"group": group.name}
-        fitted = {
-            "ln_a": demands.ln_a,
-            "b": demands.b,
-            "beta": demands.beta,
-            "r2": demands.r2,
-            "runs": demands.count.astype(int),
-        }
-        blocks["OUTPUT_DEMAND"].append({**label, "component": names, **fitted})
-        blocks["OUTPUT_CORRELATION"].append(
-            {
-                **label,
-                "component": np.array(names)[:, None],
-                "other": names,
-                "rho": demands.correlation,
-            }
-        )
-        for name, curve in group.curves(names).items():
+        fit, label, names = group.demands, {"group": group.name}, group.components
+        line = {"ln_a": fit.ln_a, "b": fit.b, "beta": fit.beta, "r2": fit.r2}
+        models.append({**label, "component": names, **line, "runs": fit.count.astype(int)})
+        pairs = {"component": np.array(names)[:, None], "other": names}
+        correlations.append({**label, **pairs, "rho": fit.correlation})
+        for name, curve in group.curves.items():
             applies = ~np.isnan(curve.median)
             own = {**label, "component": name, "state": np.array(STATES)[applies], "imt": imt}
             chances = group.simulated if name == SYSTEM else curve.at(group.levels[:, None])
-            blocks["OUTPUT_FRAGILITY"].append(
+            fragilities.append(
                 {**own, "median": curve.median[applies], "beta": curve.beta[applies]}
             )
-            blocks["OUTPUT_CURVES"].append(
-                {**own, "level": group.levels[:, None], "poe": chances[:, applies]}
-            )
-    return {name: Table(stack(own)) for name, own in blocks.items()}
+            curves.append({**own, "level": group.levels[:, None], "poe": chances[:, applies]})
+    return {
+        "OUTPUT_FRAGILITY": Table(stack(fragilities)),
+        "OUTPUT_DEMAND": Table(stack(models)),
+        "OUTPUT_CORRELATION": Table(stack(correlations)),
+        "OUTPUT_CURVES": Table(stack(curves)),
+    }
 
 
 JOB = Job(

@@ -12,23 +12,24 @@ import re
 import numpy as np
 
 from ...base import text
+from ...base.arrays import Floats
 from ...base.errors import InputError
-from ...base.feedback import first_few
+from ...base.feedback import Feedback, first_few
 from ...trees.compiler import compile_tree
-from ...trees.model import Event, Gate, Tree
+from ...trees.model import Event, Gate, Path
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.outputs import REPORT, Table, TableOutput, ValueOutput
 from ..spec.parameters import Group, Number, Text
-from .inputs.trees import PGA, TreeKeys, read_probabilities, read_tree
+from .inputs.trees import MODEL, PGA, TreeKeys, read_probabilities, read_tree
 
 
 class Keys(Group):
-    tree = TreeKeys[0]
+    model = MODEL
     FREQUENCY = Number("Frequency of the initiating event (such as a year)", 1.0, low=0, high=1e9)
     CONSEQUENCES = Text("Consequences not in the file, as sequence=number; sequence=number")
     pga = PGA
-    tree_keys = TreeKeys[1:]
+    tree = TreeKeys
 
 
 OUTPUTS = (
@@ -39,7 +40,7 @@ OUTPUTS = (
 
 
 def run(inputs: Inputs) -> Result:
-    tree = read_tree(inputs)
+    tree = read_tree(inputs, inputs[PGA])
     if not tree.paths:
         raise InputError(
             f"'{tree.name}' has no event tree. In a table, give rows of the type 'sequence'."
@@ -48,7 +49,7 @@ def run(inputs: Inputs) -> Result:
     tree.events["(always)"] = Event(1.0, is_house=True)
     roots = [tree.nested(Gate("and", ("(always)", *path.conditions))) for path in tree.paths]
     any_path = tree.nested(Gate("or", tuple(roots)))
-    circuit = compile_tree(tree, [any_path], inputs["NODE_LIMIT"], inputs.feedback.progress)
+    circuit = compile_tree(tree, [any_path], inputs[TreeKeys.NODE_LIMIT], inputs.feedback.progress)
     chances = circuit.chances(read_probabilities(tree, circuit.events))[:, 0]
     factors = np.array([path.factor for path in tree.paths])
     of_path = factors * chances[[circuit.edges[root] for root in roots]]
@@ -61,10 +62,8 @@ def run(inputs: Inputs) -> Result:
             f"The sequences add up to {of_path.sum():.6g}, not to 1. Check for a missing branch."
         )
 
-    consequence, names = (
-        _consequences(inputs, tree),
-        np.array([path.sequence for path in tree.paths]),
-    )
+    consequence = _consequences(inputs[Keys.CONSEQUENCES] or "", tree.paths, inputs.feedback)
+    names = np.array([path.sequence for path in tree.paths])
     sequences = list(dict.fromkeys(names.tolist()))
     probability, weighted = (
         np.array([values[names == name].sum() for name in sequences])
@@ -79,28 +78,24 @@ def run(inputs: Inputs) -> Result:
         "expected": expected,
         "share": expected / (expected.sum() or np.nan),
     }
-    return Result(
-        {"OUTPUT": Table(columns), "EXPECTED": float(expected.sum())}, (tree, of_path, columns)
-    )
+    outputs = {"OUTPUT": Table(columns), "EXPECTED": float(expected.sum())}
+    return Result(outputs, (tree, of_path, columns))
 
 
-def _consequences(inputs: Inputs, tree: Tree) -> np.ndarray:
-    names, given = {text.key(path.sequence) for path in tree.paths}, {}
-    for item in filter(
-        str.strip, re.split(r";|,(?=[^;=]*[^\d\s;=][^;=]*=)", inputs[Keys.CONSEQUENCES] or "")
-    ):
+def _consequences(typed: str, paths: list[Path], feedback: Feedback) -> Floats:
+    """Of each path: the one typed for its sequence, else the file's."""
+    names, given = {text.key(path.sequence) for path in paths}, {}
+    for item in filter(str.strip, re.split(r";|,(?=[^;=]*[^\d\s;=][^;=]*=)", typed)):
         name, _, value = item.rpartition("=")
         given[text.key(name)] = text.number(value)
         if text.key(name) not in names or np.isnan(given[text.key(name)]):
             raise InputError(
                 f"CONSEQUENCES: '{item.strip()}' is not a sequence of the tree, '=' and a number."
             )
-    found = np.array([given.get(text.key(path.sequence), path.consequence) for path in tree.paths])
-    missing = list(
-        dict.fromkeys(path.sequence for path, value in zip(tree.paths, found) if np.isnan(value))
-    )
-    if missing:
-        inputs.feedback.warn(
+    found = np.array([given.get(text.key(path.sequence), path.consequence) for path in paths])
+    unknown = (path.sequence for path, value in zip(paths, found) if np.isnan(value))
+    if missing := list(dict.fromkeys(unknown)):
+        feedback.warn(
             f"No consequence is given for {first_few(missing)}, so the expected total is unknown."
         )
     return found

@@ -18,12 +18,6 @@ from ..spec.job import Job, Result
 from ..spec.outputs import REPORT, Table, TableOutput, whole_numbers
 from ..spec.parameters import REQUIRED, Field, Group, Number, Source
 
-USUAL = {
-    "SEVERITY": ("severity", "sev", "s", "consequence", "شدت"),
-    "OCCURRENCE": ("occurrence", "likelihood", "occ", "o", "وقوع"),
-    "DETECTION": ("detection", "det", "d", "کشف"),
-}
-
 
 class Keys(Group):
     INPUT = Source("Failure modes", REQUIRED, located=False)
@@ -37,9 +31,16 @@ class Keys(Group):
     ACTION_SEVERITY = Number("Or from this severity", 9.0, low=1, high=11, advanced=True)
 
 
+USUAL_NAMES = {
+    Keys.SEVERITY_FIELD: ("severity", "sev", "s", "consequence", "شدت"),
+    Keys.OCCURRENCE_FIELD: ("occurrence", "likelihood", "occ", "o", "وقوع"),
+    Keys.DETECTION_FIELD: ("detection", "det", "d", "کشف"),
+}
+
+
 def run(inputs: Inputs) -> Result:
     layer = inputs[Keys.INPUT]
-    severity, occurrence, detection = (_scores(inputs, layer, name) for name in USUAL)
+    severity, occurrence, detection = (_scores(layer, key, inputs[key]) for key in USUAL_NAMES)
     priority = severity * occurrence * detection
     rank = ranks(priority + severity / 1000)  # severity breaks ties
     action = (priority >= inputs[Keys.ACTION_PRIORITY]) | (severity >= inputs[Keys.ACTION_SEVERITY])
@@ -54,25 +55,23 @@ def run(inputs: Inputs) -> Result:
     }
     order = np.argsort(rank, kind="stable")
     ranked = {name: values[order] for name, values in columns.items()}
-    names = layer.unique_names(
-        inputs[Keys.NAME_FIELD] or layer.find("failure_mode", "mode", "name")
-    )
+    name_field = inputs[Keys.NAME_FIELD] or layer.find("failure_mode", "mode", "name")
+    names = layer.unique_names(name_field)
     return Result({"OUTPUT": Table(ranked, layer, order)}, ([names[row] for row in order], ranked))
 
 
-def _scores(inputs: Inputs, layer: Layer, name: str) -> Floats:
-    field = inputs[f"{name}_FIELD"] or layer.find(*USUAL[name])
-    if not field and name == "DETECTION":
-        inputs.feedback.warn(
+def _scores(layer: Layer, key: Field, picked: str | None) -> Floats:
+    usual, is_detection = USUAL_NAMES[key], key == Keys.DETECTION_FIELD
+    field = picked or layer.find(*usual)
+    if not field and is_detection:
+        layer.feedback.warn(
             "There is no detection field, so every mode scores 10 for it: none is found in time."
         )
         return np.full(len(layer), 10.0)
     if not field:
-        raise InputError(
-            f"Layer '{layer.name}' has no field named {USUAL[name][0]}. Set {name}_FIELD."
-        )
+        raise InputError(f"Layer '{layer.name}' has no field named {usual[0]}. Set {key}.")
     word = np.array([word_rank(label) for label in layer.labels(field)], dtype=float)
-    if name == "DETECTION":
+    if is_detection:
         layer.refuse(
             ~np.isnan(word),
             f"'{field}' must be a number, since 'high' can mean easy or hard to detect.",

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...base.arrays import Floats, ranks
-from ...base.feedback import span
+from ...base.feedback import Feedback, span
 from ...formats.mef_writer import write_mef
 from ...trees import cut_sets
 from ...trees.circuit import Circuit, importance
@@ -23,11 +23,11 @@ from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.outputs import REPORT, FileOutput, Table, TableOutput, ValueOutput, whole_numbers
 from ..spec.parameters import Count, Flag, Group, Number
-from .inputs.trees import PGA, TOP, TreeKeys, read_probabilities, read_top, read_tree
+from .inputs.trees import MODEL, PGA, TOP, TreeKeys, read_probabilities, read_top, read_tree
 
 
 class Keys(Group):
-    tree = TreeKeys[0]
+    model = MODEL
     top = TOP
     FUZZY = Flag("Give intervals from the experts' words")
     MEMBERSHIP = Number(
@@ -35,7 +35,7 @@ class Keys(Group):
     )
     MAX_CUT_SETS = Count("Most cut sets to list", 1000, low=1, high=100_000, advanced=True)
     pga = PGA
-    tree_keys = TreeKeys[1:]
+    tree = TreeKeys
 
 
 OUTPUTS = (
@@ -59,59 +59,54 @@ class Solution:
 
 
 def run(inputs: Inputs) -> Result:
-    tree, progress = read_tree(inputs), inputs.feedback.progress
+    feedback, progress = inputs.feedback, inputs.feedback.progress
+    tree = read_tree(inputs, inputs[PGA], inputs[Keys.FUZZY])
     top = read_top(inputs, tree)
-    read_probabilities(tree, [name for name in tree.bottom_up([top]) if name in tree.events])
-    circuit = compile_tree(tree, [top], inputs["NODE_LIMIT"], span(progress, 0, 0.8))
+    names = list(tree.bottom_up([top]))
+    read_probabilities(tree, [name for name in names if name in tree.events])  # fails early
+    circuit = compile_tree(tree, [top], inputs[TreeKeys.NODE_LIMIT], span(progress, 0, 0.8))
     probability = read_probabilities(tree, circuit.events)
     chances = circuit.chances(probability)[:, 0]
     chance = {name: float(chances[edge]) for name, edge in circuit.edges.items()}
-    inputs.feedback.info(
+    feedback.info(
         f"'{top}' has probability {chance[top]:.6g}, from {len(circuit.events):,} basic events."
     )
-    gates = [
-        name for name in tree.bottom_up([top]) if name in tree.gates and tree.gates[name].is_named
-    ][::-1]
-    bounds = _bounds(inputs, tree, circuit, gates) if inputs["FUZZY"] else {}
+    gates = [name for name in names[::-1] if name in tree.gates and tree.gates[name].is_named]
+    outputs: dict[str, Any] = {"PROBABILITY": chance[top]}
     columns = {
         "gate": gates,
         "label": [tree.gates[name].label for name in gates],
         "operator": [tree.gates[name].operator for name in gates],
         "prob": [chance[name] for name in gates],
     }
-    outputs: dict[str, Any] = {
-        "PROBABILITY": chance[top],
-        "OUTPUT_GATES": Table({**columns, **bounds}),
-    }
-    outputs.update(
-        {
-            name: float(values[0])
-            for name, values in zip(("PROBABILITY_LOW", "PROBABILITY_HIGH"), bounds.values())
-        }
-    )
+    bounds = {}
+    if inputs[Keys.FUZZY]:
+        low, high = _bounds(tree, circuit, gates, inputs[Keys.MEMBERSHIP], feedback)
+        bounds = {"prob_low": low, "prob_high": high}
+        outputs.update(PROBABILITY_LOW=float(low[0]), PROBABILITY_HIGH=float(high[0]))
+    outputs["OUTPUT_GATES"] = Table({**columns, **bounds})
     progress(0.85)
     circuit = circuit.only(top)
     outputs["OUTPUT_EVENTS"] = _events(tree, circuit, top, probability)
     if inputs.wants("OUTPUT_CUT_SETS", REPORT.name):
-        outputs["OUTPUT_CUT_SETS"] = _cut_sets(inputs, circuit, top, probability[:, 0], chance[top])
+        limit = inputs[Keys.MAX_CUT_SETS]
+        table = _cut_sets(circuit, top, probability[:, 0], chance[top], limit, feedback)
+        outputs["OUTPUT_CUT_SETS"] = table
     if inputs.wants("OUTPUT_MEF"):
         outputs["OUTPUT_MEF"] = write_mef(tree, top, chance)
     return Result(outputs, Solution(tree, top, chance, outputs))
 
 
-def _bounds(inputs: Inputs, tree: Tree, circuit: Circuit, gates: list[str]) -> dict[str, Floats]:
-    inputs.feedback.info("The widths of the experts' words are assumed; see the methods page.")
+def _bounds(
+    tree: Tree, circuit: Circuit, gates: list[str], membership: float, feedback: Feedback
+) -> list[Floats]:
+    feedback.info("The widths of the experts' words are assumed; see the methods page.")
     if any(gate.operator in ("not", "xor") for gate in tree.gates.values()):
-        inputs.feedback.info(
-            "With NOT or XOR gates, the intervals are safe but can be wider than needed."
-        )
-    ends = [tree.events[name].interval(inputs["MEMBERSHIP"]) for name in circuit.events]
+        feedback.info("With NOT or XOR gates, the intervals are safe but can be wider than needed.")
+    ends = [tree.events[name].interval(membership) for name in circuit.events]
     low, high = np.reshape(ends, (-1, 2, 1)).swapaxes(0, 1)
     edges = [circuit.edges[name] for name in gates]
-    return {
-        name: circuit.chances(low, high, choose)[edges, 0]
-        for name, choose in (("prob_low", np.minimum), ("prob_high", np.maximum))
-    }
+    return [circuit.chances(low, high, choose)[edges, 0] for choose in (np.minimum, np.maximum)]
 
 
 def _events(tree: Tree, circuit: Circuit, top: str, probability: Floats) -> Table:
@@ -125,44 +120,34 @@ def _events(tree: Tree, circuit: Circuit, top: str, probability: Floats) -> Tabl
         **importance(chances[circuit.edges[top]], probability[:, 0], birnbaum),
         "rank": whole_numbers(rank),
     }
-    return Table(
-        {name: values[np.argsort(rank, kind="stable")] for name, values in columns.items()}
-    )
+    order = np.argsort(rank, kind="stable")
+    return Table({name: values[order] for name, values in columns.items()})
 
 
 def _cut_sets(
-    inputs: Inputs, circuit: Circuit, top: str, probability: Floats, total: float
+    circuit: Circuit, top: str, probability: Floats, total: float, limit: int, feedback: Feedback
 ) -> Table:
-    found, are_all = cut_sets.most_probable(
-        circuit, top, probability, inputs[Keys.MAX_CUT_SETS], span(inputs.feedback.progress, 0.9, 1)
-    )
+    progress = span(feedback.progress, 0.9, 1)
+    found, are_all = cut_sets.most_probable(circuit, top, probability, limit, progress)
     if are_all:
-        inputs.feedback.info(f"There are {len(found):,} minimal cut sets.")
+        feedback.info(f"There are {len(found):,} minimal cut sets.")
     else:
-        inputs.feedback.warn(
+        feedback.warn(
             f"Only the {len(found):,} most probable minimal cut sets are listed. The "
             "probabilities are exact all the same."
         )
     chances = np.array([probability[list(events)].prod() for events in found])
-    return Table(
-        {
-            "rank": np.arange(1, len(found) + 1),
-            "cut_set": np.array(
-                ["; ".join(sorted(circuit.events[i] for i in events)) for events in found],
-                dtype=object,
-            ),
-            "order": np.array(list(map(len, found)), dtype=int),
-            "prob": chances,
-            "share": chances / (total or np.nan),
-        }
-    )
+    listed = ["; ".join(sorted(circuit.events[i] for i in events)) for events in found]
+    columns = {
+        "rank": np.arange(1, len(found) + 1),
+        "cut_set": np.array(listed, dtype=object),
+        "order": np.array(list(map(len, found)), dtype=int),
+        "prob": chances,
+        "share": chances / (total or np.nan),
+    }
+    return Table(columns)
 
 
 JOB = Job(
-    "Fault tree",
-    __doc__,
-    Keys,
-    OUTPUTS,
-    run,
-    "FTA, Open-PSA, MEF, Birnbaum, cut sets, fuzzy, BDD",
+    "Fault tree", __doc__, Keys, OUTPUTS, run, "FTA, Open-PSA, MEF, Birnbaum, cut sets, fuzzy, BDD"
 )

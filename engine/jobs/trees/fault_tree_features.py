@@ -7,92 +7,82 @@ event whose removal would lower the top probability most; cause_shr is by what s
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
 from ...base.arrays import Floats
 from ...base.errors import InputError
-from ...base.feedback import first_few, span
+from ...base.feedback import Progress, first_few, span
 from ...geo.layer import Layer
 from ...shaking.measures import PGA
 from ...trees import words
 from ...trees.circuit import Circuit, importance
 from ...trees.compiler import compile_tree
-from ...trees.model import Tree
+from ...trees.model import Event
 from ..shaking.inputs.asset_shaking import (
     AssetShaking,
     asset_shaking_parameters,
+    field_parameter,
     read_asset_shaking,
 )
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.outputs import TableOutput, per_feature
 from ..spec.parameters import REQUIRED, Group, Source, Text, folded
-from .inputs.trees import TOP, TreeKeys, read_top, read_tree
+from .inputs.trees import MODEL, TOP, TreeKeys, read_top, read_tree
 
 VALUES_AT_ONCE = 2_000_000
 
 
 class Keys(Group):
     INPUT = Source("Features", REQUIRED, located=False)
-    tree = TreeKeys[0]
+    model = MODEL
     top = TOP
     EVENT_FIELDS = Text("Fields not named as their events, as event=field; event=field")
-    tree_keys = TreeKeys[1:]
-    asset_shaking = folded(asset_shaking_parameters([PGA]), "PGA_FIELD")
+    tree = TreeKeys
+    shaking = folded(asset_shaking_parameters([PGA]), field_parameter(PGA))
 
 
 def run(inputs: Inputs) -> Result:
     layer, tree = inputs[Keys.INPUT], read_tree(inputs)
     top = read_top(inputs, tree)
-    circuit = compile_tree(
-        tree, [top], inputs[TreeKeys.NODE_LIMIT], span(inputs.feedback.progress, 0, 0.2)
-    ).only(top)
-    own = _from_fields(inputs, layer, tree, circuit.events)
-    events = [tree.events[name] for name in circuit.events]
+    progress = inputs.feedback.progress
+    circuit = compile_tree(tree, [top], inputs[TreeKeys.NODE_LIMIT], span(progress, 0, 0.2))
+    circuit = circuit.only(top)
+    events = {name: tree.events[name] for name in circuit.events}
+    own = _from_fields(layer, events, inputs[Keys.EVENT_FIELDS] or "")
     scenarios: Iterable[AssetShaking] = [
         AssetShaking({}, {PGA: np.full(len(layer), np.nan)}, np.nan)
     ]
-    if any(event.fragility and name not in own for name, event in zip(circuit.events, events)):
+    if any(event.fragility and name not in own for name, event in events.items()):
         scenarios = read_asset_shaking(inputs, PGA)
     blocks = []
     for shaking in scenarios:
-        probability = np.empty((len(events), len(layer)))
-        for row, (name, event) in enumerate(zip(circuit.events, events)):
-            probability[row] = (
-                own[name] if name in own else event.given_shaking(shaking.values[PGA])
-            )
-        blocks.append({**shaking.labels, **_solve(inputs, circuit, top, probability)})
+        probability, pga_g = np.empty((len(events), len(layer))), shaking.values[PGA]
+        for row, (name, event) in enumerate(events.items()):
+            probability[row] = own[name] if name in own else event.given_shaking(pga_g)
+        blocks.append({**shaking.labels, **_solve(circuit, top, probability, progress)})
     return Result({"OUTPUT": per_feature(layer, blocks, p_top=f"Probability of {top}")})
 
 
-def _from_fields(
-    inputs: Inputs, layer: Layer, tree: Tree, names: Sequence[str]
-) -> dict[str, Floats]:
-    pairs = [
-        item.split("=")
-        for item in (inputs[Keys.EVENT_FIELDS] or "").replace(",", ";").split(";")
-        if item.strip()
-    ]
+def _from_fields(layer: Layer, events: dict[str, Event], paired: str) -> dict[str, Floats]:
+    """The probabilities of the events that have a field."""
+    names = list(events)
+    pairs = [item.split("=") for item in paired.replace(",", ";").split(";") if item.strip()]
     by_key = {name.casefold(): name for name in names}
     if any(len(pair) != 2 or pair[0].strip().casefold() not in by_key for pair in pairs):
         raise InputError(
             f"EVENT_FIELDS must be pairs such as event=field, of these events: {first_few(names, 20)}."
         )
-    fields = {
-        **{name: layer.find(name) for name in names},
-        **{by_key[a.strip().casefold()]: b.strip() for a, b in pairs},
-    }
+    fields = {name: layer.find(name) for name in names}
+    fields.update({by_key[event.strip().casefold()]: field.strip() for event, field in pairs})
     found = {}
     for name, field in fields.items():
         if field:
-            inputs.feedback.progress(0.2)
-            values, default = (
-                words.triangles(layer.column(field), layer.decimal_mark)[:, 1],
-                tree.events[name].probability,
-            )
+            layer.feedback.progress(0.2)
+            values = words.triangles(layer.column(field), layer.decimal_mark)[:, 1]
+            default = events[name].probability
             instead = (
                 "so the result is NULL" if np.isnan(default) else f"used the tree's {default:g}"
             )
@@ -101,30 +91,30 @@ def _from_fields(
                 f"'{field}' is not a probability or a word from very low to very high; {instead}.",
             )
             found[name] = np.where(np.isnan(values), default, values)
-    varying = [name for name in names if name in found or tree.events[name].fragility]
-    missing = [
-        name for name in names if name not in varying and np.isnan(tree.events[name].probability)
-    ]
+    varying = [name for name in names if name in found or events[name].fragility]
+    missing = [name for name in names if name not in varying and np.isnan(events[name].probability)]
     if missing or not varying:
         raise InputError(
             f"Layer '{layer.name}' has no field for the events {first_few(missing or names)}. Name its "
             "fields as the events, or pair them in EVENT_FIELDS."
         )
-    inputs.feedback.info(
+    layer.feedback.info(
         f"From fields or shaking: {first_few(varying, 50)}. The other "
         f"{len(names) - len(varying)} events are as in the tree."
     )
     return found
 
 
-def _solve(inputs: Inputs, circuit: Circuit, top: str, probability: Floats) -> dict[str, Any]:
+def _solve(
+    circuit: Circuit, top: str, probability: Floats, progress: Progress
+) -> dict[str, Floats]:
     """The leading cause is the event with the highest criticality; of equals, the first by name."""
     by_name = np.argsort(circuit.events)
     count = probability.shape[1]
     p_top, share, cause = np.empty(count), np.empty(count), np.empty(count, dtype=int)
     size = max(VALUES_AT_ONCE // circuit.count // 2, 1)
     for start in range(0, count, size):
-        inputs.feedback.progress(0.3 + 0.7 * start / count)
+        progress(0.3 + 0.7 * start / count)
         part = slice(start, start + size)
         own = probability[:, part]
         chances = circuit.chances(own)

@@ -11,7 +11,6 @@ from ....base import text
 from ....base.arrays import Bools, Floats, Ints
 from ....base.errors import InputError
 from ....base.feedback import first_few
-from ....base.units import M_PER_FOOT
 from ....geo.layer import Layer
 from ....shaking import measures
 from ....structures import bridges
@@ -19,19 +18,12 @@ from ....structures.fragility import STATES, Curve
 from ...spec.inputs import Inputs
 from ...spec.parameters import Choice, Field, Flag, Group, Numbers, Source
 from . import eras
+from .dams import M_PER
 
 SYSTEM = "system"
 VARIABLE_SKEW, VARIABLE_SKEW_DEG = 99, 45.0
-CALIFORNIA = 6
-# The parameter, its label and the usual field names.
-FIELDS = (
-    ("YEAR", "Year built", ("year_built_027", "year_built", "yearbuilt")),
-    ("MATERIAL", "Material code (item 43A)", ("structure_kind_043a", "structure_kind")),
-    ("DESIGN", "Design code (item 43B)", ("structure_type_043b", "structure_type")),
-    ("SPANS", "Number of spans", ("main_unit_spans_045", "main_unit_spans", "numofspans", "spans")),
-    ("SPAN_LENGTH", "Longest span", ("max_span_len_mt_048", "max_span_len_mt", "maxspanlength")),
-    ("SKEW", "Skew (degrees)", ("degrees_skew_034", "degrees_skew", "skew")),
-)
+CALIFORNIA_CODES = (6, 69)  # the state alone, and with its region
+YEAR_RANGE = (1000, 2200)
 
 
 class BridgeKeys(Group):
@@ -40,18 +32,24 @@ class BridgeKeys(Group):
     ERAS = Numbers(
         "First years of the later groups, such as 1971, 1996", low=1000, high=2200, advanced=True
     )
-    input = tuple(
-        Field(f"{label} field", parent="INPUT", advanced=True, name=f"{name}_FIELD")
-        for name, label, _ in FIELDS
-    )
-    SPAN_UNIT = Choice("Span unit", "m", options=("m", "ft"), advanced=True)
+    YEAR_FIELD = Field("Year built field", parent="INPUT", advanced=True)
+    MATERIAL_FIELD = Field("Material code (item 43A) field", parent="INPUT", advanced=True)
+    DESIGN_FIELD = Field("Design code (item 43B) field", parent="INPUT", advanced=True)
+    SPANS_FIELD = Field("Number of spans field", parent="INPUT", advanced=True)
+    SPAN_LENGTH_FIELD = Field("Longest span field", parent="INPUT", advanced=True)
+    SKEW_FIELD = Field("Skew (degrees) field", parent="INPUT", advanced=True)
+    SPAN_UNIT = Choice("Span unit", "m", options=tuple(M_PER), advanced=True)
     CALIFORNIA = Flag("Bridges without a state code are in California", advanced=True)
 
 
-def _field(inputs: Inputs, name: str) -> str | None:
-    return inputs[f"{name}_FIELD"] or inputs["INPUT"].find(
-        *next(usual for own, _, usual in FIELDS if own == name)
-    )
+USUAL_NAMES = {
+    BridgeKeys.YEAR_FIELD: ("year_built_027", "year_built", "yearbuilt"),
+    BridgeKeys.MATERIAL_FIELD: ("structure_kind_043a", "structure_kind"),
+    BridgeKeys.DESIGN_FIELD: ("structure_type_043b", "structure_type"),
+    BridgeKeys.SPANS_FIELD: ("main_unit_spans_045", "main_unit_spans", "numofspans", "spans"),
+    BridgeKeys.SPAN_LENGTH_FIELD: ("max_span_len_mt_048", "max_span_len_mt", "maxspanlength"),
+    BridgeKeys.SKEW_FIELD: ("degrees_skew_034", "degrees_skew", "skew"),
+}
 
 
 def unrated_rows(layer: Layer) -> dict[str, Bools]:
@@ -78,43 +76,33 @@ class HazusBridges:
         return [None if np.isnan(number) else f"HWB{number:.0f}" for number in self.number]
 
 
-def read_hazus(inputs: Inputs) -> HazusBridges:
-    layer = inputs["INPUT"]
-
-    def numbers(
-        name: str, low: float, high: float, fallback: float | None = None, instead: str = ""
-    ) -> Floats:
-        return layer.numbers(_field(inputs, name), fallback, (low, high), instead=instead)
-
-    number = np.array(
-        layer.choices(
-            inputs[BridgeKeys.CLASS_FIELD], _hazus_number, np.nan, "assigned from the other fields"
-        )
-    )
-    spans, skew_deg = numbers("SPANS", 1, 999), numbers("SKEW", 0, VARIABLE_SKEW, 0.0)
+def read_hazus(inputs: Inputs, layer: Layer) -> HazusBridges:
+    fields = {key: inputs[key] or layer.find(*usual) for key, usual in USUAL_NAMES.items()}
+    class_field = inputs[BridgeKeys.CLASS_FIELD]
+    given = layer.choices(class_field, _hazus_number, np.nan, "assigned from the other fields")
+    number = np.array(given)
+    spans = layer.numbers(fields[BridgeKeys.SPANS_FIELD], None, (1, 999))
+    skew_deg = layer.numbers(fields[BridgeKeys.SKEW_FIELD], 0.0, (0, VARIABLE_SKEW))
     skew_deg = np.where(skew_deg == VARIABLE_SKEW, VARIABLE_SKEW_DEG, np.minimum(skew_deg, 89))
     if np.isnan(number).any():
-        missing = [f"{name}_FIELD" for name, _, _ in FIELDS[:5] if not _field(inputs, name)]
-        if missing and not inputs[BridgeKeys.CLASS_FIELD]:
+        missing = [key.name for key in fields if not fields[key] and key != BridgeKeys.SKEW_FIELD]
+        if missing and not class_field:
             raise InputError(
                 f"The bridges in '{layer.name}' need CLASS_FIELD, or else {', '.join(missing)}."
             )
         state = layer.raw_numbers(layer.find("state_code_001", "state_code", "statecode"))
-        in_california = np.where(
-            np.isnan(state),
-            inputs[BridgeKeys.CALIFORNIA],
-            np.isin(state, (CALIFORNIA, 10 * CALIFORNIA + 9)),
+        in_california = np.isin(state, CALIFORNIA_CODES)
+        in_california[np.isnan(state)] = inputs[BridgeKeys.CALIFORNIA]
+        material = layer.numbers(fields[BridgeKeys.MATERIAL_FIELD], None, (0, 9))
+        design = layer.numbers(fields[BridgeKeys.DESIGN_FIELD], None, (0, 22))
+        longest = layer.numbers(fields[BridgeKeys.SPAN_LENGTH_FIELD], None, (0.1, 7000))
+        longest_m = longest * M_PER[inputs[BridgeKeys.SPAN_UNIT]]
+        instead = "taken as not designed for earthquakes"
+        year = layer.numbers(fields[BridgeKeys.YEAR_FIELD], None, YEAR_RANGE, instead=instead)
+        assigned = bridges.hazus_class(
+            100 * material + design, spans, longest_m, year, in_california
         )
-        code = 100 * numbers("MATERIAL", 0, 9) + numbers("DESIGN", 0, 22)
-        longest_m = numbers("SPAN_LENGTH", 0.1, 7000) * (
-            M_PER_FOOT if inputs[BridgeKeys.SPAN_UNIT] == "ft" else 1
-        )
-        year = numbers("YEAR", 1000, 2200, instead="taken as not designed for earthquakes")
-        number = np.where(
-            np.isnan(number),
-            bridges.hazus_class(code, spans, longest_m, year, in_california),
-            number,
-        )
+        number = np.where(np.isnan(number), assigned, number)
         inputs.feedback.info(
             "Unconfirmed in the Hazus classes: whether 8, 9, 20 and 21 apply outside California, and "
             "whether the 20 m limit is on the longest span."
@@ -128,16 +116,12 @@ def _hazus_number(label: str) -> float | None:
     return float(match[1]) if match and 1 <= int(match[1]) <= bridges.CLASS_COUNT else None
 
 
-def read_fitted(inputs: Inputs) -> tuple[str, list[str | None], Curve]:
+def read_fitted(inputs: Inputs, layer: Layer, table: Layer) -> tuple[str, list[str | None], Curve]:
     """The curves' intensity measure, each bridge's group, and its curves."""
-    layer, table = inputs["INPUT"], inputs[BridgeKeys.FRAGILITY]
-    rows = np.array(
-        [text.key(name) in ("", SYSTEM) for name in table.labels(table.find("component"))]
-    )
-    groups, states = (
-        np.array(table.labels(table.find("group"))),
-        np.array([text.key(s) for s in table.labels("state")]),
-    )
+    components = table.labels(table.find("component"))
+    rows = np.array([text.key(name) in ("", SYSTEM) for name in components])
+    groups = np.array(table.labels(table.find("group")))
+    states = np.array([text.key(state) for state in table.labels("state")])
     values = np.array([table.raw_numbers(name) for name in ("median", "beta")])
     names = list(dict.fromkeys(groups[rows].tolist()))
     curves = np.full((2, len(names) + 1, len(STATES)), np.nan)
@@ -157,21 +141,19 @@ def read_fitted(inputs: Inputs) -> tuple[str, list[str | None], Curve]:
         )
     group = _match_groups(inputs, layer, names)
     layer.warn(group < 0, f"fits none of the groups {first_few(names)}, so NULL.")
-    return (
-        imts.pop(),
-        [names[number] if number >= 0 else None for number in group],
-        Curve(*curves[:, group]),
-    )
+    classes = [names[number] if number >= 0 else None for number in group]
+    return imts.pop(), classes, Curve(*curves[:, group])
 
 
 def _match_groups(inputs: Inputs, layer: Layer, names: list[str]) -> Ints:
-    if inputs["CLASS_FIELD"]:
-        labels = layer.labels(inputs["CLASS_FIELD"])
+    if class_field := inputs[BridgeKeys.CLASS_FIELD]:
+        labels = layer.labels(class_field)
         by_key = {eras.group_key(name): number for number, name in enumerate(names)}
         found = {label: by_key.get(eras.group_key(label), -1) for label in set(labels)}
         found.update({name: number for number, name in enumerate(names)})
         return np.array([found[label] for label in labels])
-    field, first_years = _field(inputs, "YEAR"), inputs["ERAS"]
+    field = inputs[BridgeKeys.YEAR_FIELD] or layer.find(*USUAL_NAMES[BridgeKeys.YEAR_FIELD])
+    first_years = inputs[BridgeKeys.ERAS]
     named = {name: era for name in names if (era := eras.era_of(name))}
     if len(names) == 1:
         for name, era in named.items():
@@ -188,7 +170,7 @@ def _match_groups(inputs: Inputs, layer: Layer, names: list[str]) -> Ints:
             f"To match the groups {first_few(names)}, give CLASS_FIELD; or YEAR_FIELD with the "
             f"{len(names) - 1} year(s) in ERAS at which the later groups begin.{why}"
         )
-    year = np.floor(layer.numbers(field, None, (1000, 2200)))
+    year = np.floor(layer.numbers(field, None, YEAR_RANGE))
     if first_years:
         return eras.by_first_years(layer, year, names, list(set(first_years)))
     return eras.by_names(layer, year, names, list(named.values()))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,27 +13,16 @@ from ....base.errors import InputError
 from ....base.units import M_PER_FOOT
 from ....geo.layer import Layer
 from ....structures.dams import DAMAGE_CLASSES, HAZARD_FACTOR, M3_PER_ACRE_FOOT
-from ...gas.inputs.pipes import read_quantity
 from ...spec.inputs import Inputs
 from ...spec.parameters import Choice, Field, Group, Number
+from ...spec.quantity import Quantity
 from . import dam_types
 
 M_PER = {"m": 1.0, "ft": M_PER_FOOT}
 M3_PER = {"million_m3": 1e6, "m3": 1.0, "acre_ft": M3_PER_ACRE_FOOT}
-HEIGHT_RANGE_M, CAPACITY_RANGE_M3 = (0.1, 340), (1.0, 3e11)
-# The inventory's own fields, and the units that they are always in.
-NID = {
-    "HEIGHT": (("nid_height", "nid height ft"), "ft"),
-    "CAPACITY": (("nid_storage", "nid storage acre ft"), "acre_ft"),
-}
-_DAMAGE_WORDS = {
-    "medium": "moderate",
-    "no": "none",
-    "ندارد": "none",
-    "کم": "low",
-    "متوسط": "moderate",
-    "زیاد": "high",
-}
+_DAMAGE_WORDS = ("none|n|no|ندارد", "low|l|کم", "moderate|m|medium|متوسط", "high|h|زیاد")
+_DAMAGE_RANK = {word: rank for rank, words in enumerate(_DAMAGE_WORDS) for word in words.split("|")}
+_RATING = {word: factor for name, factor in HAZARD_FACTOR.items() for word in (name, name[0])}
 
 
 class DamKeys(Group):
@@ -60,6 +50,12 @@ class DamKeys(Group):
     )
 
 
+HEIGHT_M = Quantity(DamKeys.HEIGHT_FIELD, DamKeys.HEIGHT, DamKeys.HEIGHT_UNIT, M_PER, (0.1, 340))
+CAPACITY_M3 = Quantity(
+    DamKeys.CAPACITY_FIELD, DamKeys.CAPACITY, DamKeys.CAPACITY_UNIT, M3_PER, (1.0, 3e11)
+)
+
+
 @dataclass(frozen=True)
 class Dams:
     """NaN where unknown."""
@@ -75,57 +71,52 @@ class Dams:
     alluvium_m: Floats
 
 
-def read_dams(inputs: Inputs) -> Dams:
-    layer = inputs["INPUT"]
-    for name, (usual, unit) in NID.items():
-        field, picked = layer.find(*usual), inputs[f"{name}_FIELD"]
-        if (
-            field
-            and (not picked or layer.find(picked) == field)
-            and (picked or inputs[name] is None)
-        ):
-            inputs.feedback.info(
-                f"'{field}' was read in {unit}, as the National Inventory of Dams gives it."
-            )
-            if inputs[name] is not None and inputs[f"{name}_UNIT"] != unit:
-                raise InputError(
-                    f"'{field}' is in {unit}. Set {name}_UNIT to {unit}, and give {name} in it."
-                )
-            inputs = inputs.changed(**{f"{name}_FIELD": field, f"{name}_UNIT": unit})
-        if not inputs[f"{name}_FIELD"] and inputs[name] is None:
-            raise InputError(f"The dams in '{layer.name}' need {name}_FIELD.")
-    damage = (
-        DAMAGE_CLASSES.index(inputs[DamKeys.DAMAGE])
-        if inputs[DamKeys.DAMAGE] in DAMAGE_CLASSES
-        else np.nan
+def read_dams(inputs: Inputs, layer: Layer) -> Dams:
+    inputs = _with_nid(inputs, layer, HEIGHT_M, "ft", "nid_height", "nid height ft")
+    inputs = _with_nid(inputs, layer, CAPACITY_M3, "acre_ft", "nid_storage", "nid storage acre ft")
+    year_field = inputs[DamKeys.YEAR_FIELD] or layer.find("year_completed")
+    type_field = inputs[DamKeys.TYPE_FIELD] or layer.find("dam_type", "primary dam type")
+    rating_field = inputs[DamKeys.HAZARD_FIELD] or layer.find(
+        "hazard", "hazard potential classification"
     )
-    type_field = inputs["TYPE_FIELD"] or layer.find("dam_type", "primary dam type")
-    rating_field = inputs["HAZARD_FIELD"] or layer.find("hazard", "hazard potential classification")
+    damage, m_per_unit = inputs[DamKeys.DAMAGE], M_PER[inputs[DamKeys.HEIGHT_UNIT]]
     return Dams(
-        read_quantity(inputs, layer, "HEIGHT", M_PER, HEIGHT_RANGE_M, None, blank_is_usual=False),
-        read_quantity(
-            inputs, layer, "CAPACITY", M3_PER, CAPACITY_RANGE_M3, None, blank_is_usual=False
-        ),
-        layer.numbers(
-            inputs[DamKeys.YEAR_FIELD] or layer.find("year_completed"),
-            inputs[DamKeys.YEAR],
-            (1, 2200),
-        ),
-        layer.numbers(inputs[DamKeys.EVACUEES_FIELD], inputs[DamKeys.EVACUEES], (0, 1e8)),
-        np.array(
-            layer.choices(
-                inputs[DamKeys.DAMAGE_FIELD],
-                _damage_class,
-                damage,
-                f"taken as {inputs[DamKeys.DAMAGE]}",
-            ),
-            dtype=float,
-        ),
-        np.array(layer.choices(rating_field, _hazard_factor, np.nan, "left unknown")),
-        layer.labels(type_field),
-        _embankments(layer, type_field),
-        layer.numbers(inputs["ALLUVIUM_FIELD"], 0.0, (0, 1500)) * M_PER[inputs["HEIGHT_UNIT"]],
+        height_m=HEIGHT_M.read(inputs, layer, blank_is_usual=False),
+        capacity_m3=CAPACITY_M3.read(inputs, layer, blank_is_usual=False),
+        year=layer.numbers(year_field, inputs[DamKeys.YEAR], (1, 2200)),
+        evacuees=layer.numbers(inputs[DamKeys.EVACUEES_FIELD], inputs[DamKeys.EVACUEES], (0, 1e8)),
+        damage_class=_by_word(layer, inputs[DamKeys.DAMAGE_FIELD], _DAMAGE_RANK, damage),
+        hazard_factor=_by_word(layer, rating_field, _RATING),
+        types=layer.labels(type_field),
+        is_embankment=_embankments(layer, type_field),
+        alluvium_m=layer.numbers(inputs[DamKeys.ALLUVIUM_FIELD], 0.0, (0, 1500)) * m_per_unit,
     )
+
+
+def _with_nid(inputs: Inputs, layer: Layer, size: Quantity, unit: str, *usual: str) -> Inputs:
+    """The national inventory's field, in its own unit, if it is picked or nothing else is given."""
+    field, picked = layer.find(*usual), inputs[size.field]
+    has_constant = inputs[size.constant] is not None
+    if field and (layer.find(picked) == field if picked else not has_constant):
+        inputs.feedback.info(
+            f"'{field}' was read in {unit}, as the National Inventory of Dams gives it."
+        )
+        if has_constant and inputs[size.unit] != unit:
+            raise InputError(
+                f"'{field}' is in {unit}. Set {size.unit} to {unit}, and give {size.constant} in it."
+            )
+        return inputs.changed(size.field, field).changed(size.unit, unit)
+    if not picked and not has_constant:
+        raise InputError(f"The dams in '{layer.name}' need {size.field}.")
+    return inputs
+
+
+def _by_word(layer: Layer, field: str | None, of: Mapping[str, float], default: str = "") -> Floats:
+    instead = f"taken as {default}" if default else "left unknown"
+    found = layer.choices(
+        field, lambda word: of.get(text.key(word)), of.get(default, np.nan), instead
+    )
+    return np.array(found, dtype=float)
 
 
 def _embankments(layer: Layer, field: str | None) -> Bools:
@@ -142,17 +133,3 @@ def _embankments(layer: Layer, field: str | None) -> Bools:
         "no crest settlement. Write earth or rockfill for an embankment",
     )
     return np.array(found, dtype=bool)
-
-
-def _damage_class(label: str) -> float | None:
-    word = _DAMAGE_WORDS.get(text.key(label), text.key(label))
-    return next(
-        (float(rank) for rank, name in enumerate(DAMAGE_CLASSES) if word in (name, name[0])), None
-    )
-
-
-def _hazard_factor(label: str) -> float | None:
-    return next(
-        (factor for name, factor in HAZARD_FACTOR.items() if text.key(label) in (name, name[0])),
-        None,
-    )

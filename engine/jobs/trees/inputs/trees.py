@@ -13,7 +13,6 @@ from ....base.errors import InputError
 from ....base.feedback import first_few
 from ....formats import tables
 from ....formats.mef_reader import parse_mef
-from ....formats.tables import table_layer
 from ....formats.tree_table import parse_tree_table
 from ....formats.xml import looks_like_xml
 from ....trees.model import Tree
@@ -30,9 +29,6 @@ folder resources/examples.
 
 
 class TreeKeys(Group):
-    MODEL = File(
-        "Tree (table or Open-PSA XML)", REQUIRED, patterns="*.csv *.xlsx *.ods *.xml *.txt"
-    )
     MISSION_TIME = Number(
         "Time over which rates act (in their unit)", 8760.0, low=0, high=1e12, advanced=True
     )
@@ -44,33 +40,35 @@ class TreeKeys(Group):
     )
 
 
+MODEL = File(
+    "Tree (table or Open-PSA XML)",
+    REQUIRED,
+    patterns="*.csv *.xlsx *.ods *.xml *.txt",
+    name="MODEL",
+)
 TOP = Text("Gate to solve (blank: the top)", name="TOP")
 PGA = Number("PGA (g), for events that have a fragility", low=0, high=5, advanced=True, name="PGA")
 
 
-def read_tree(inputs: Inputs) -> Tree:
-    path, hours, feedback = inputs[TreeKeys.MODEL], inputs[TreeKeys.MISSION_TIME], inputs.feedback
+def read_tree(inputs: Inputs, pga_g: float | None = None, is_fuzzy: bool = False) -> Tree:
+    path, hours, feedback = inputs[MODEL], inputs[TreeKeys.MISSION_TIME], inputs.feedback
     name, data = Path(path).name, tables.read_bytes(path)
     if looks_like_xml(data):
         tree = parse_mef(data, name, hours)
     else:
-        table = table_layer(tables.read_table(path, feedback), name, feedback)
+        table = tables.table_layer(tables.read_table(path, feedback), name, feedback)
         tree = parse_tree_table(table, hours, inputs[TreeKeys.EXPERT_WEIGHTS])
         if table.find("rate") and not table.find("time"):
             feedback.info(f"Rates act over {hours:g} of their units of time (MISSION_TIME).")
     tree.check()
-    if (pga_g := inputs.get("PGA")) is not None:
-        _shake(inputs, tree, pga_g)
+    if pga_g is not None:
+        replaced = [name for name, own in tree.events.items() if own.fragility and own.support]
+        if replaced and is_fuzzy:
+            feedback.info(
+                f"At a PGA these follow their fragilities, which have no interval: {first_few(replaced)}."
+            )
+        tree.events = {name: event.shaken(pga_g) for name, event in tree.events.items()}
     return tree
-
-
-def _shake(inputs: Inputs, tree: Tree, pga_g: float) -> None:
-    replaced = [name for name, event in tree.events.items() if event.fragility and event.support]
-    if replaced and inputs.get("FUZZY"):
-        inputs.feedback.info(
-            f"At a PGA these follow their fragilities, which have no interval: {first_few(replaced)}."
-        )
-    tree.events = {name: event.shaken(pga_g) for name, event in tree.events.items()}
 
 
 def read_top(inputs: Inputs, tree: Tree) -> str:
@@ -81,9 +79,9 @@ def read_top(inputs: Inputs, tree: Tree) -> str:
         if unused:
             inputs.feedback.warn(f"No gate uses these events: {first_few(sorted(unused))}.")
         return top
-    matches = [name for name in tree.gates if name == wanted] or [
-        name for name in tree.gates if text.key(name) == text.key(wanted)
-    ]
+    if wanted in tree.gates:
+        return wanted
+    matches = [name for name in tree.gates if text.key(name) == text.key(wanted)]
     if not matches:
         raise InputError(
             f"'{tree.name}' has no gate '{wanted}'. Its gates are: {first_few(list(tree.gates), 20)}."
@@ -96,8 +94,7 @@ def read_probabilities(tree: Tree, names: Sequence[str]) -> Floats:
     found = np.array([tree.events[name].probability for name in names], dtype=float)
     missing = [name for name, value in zip(names, found) if np.isnan(value)]
     if missing:
-        remedy = " Set PGA for those with a fragility." * any(
-            tree.events[name].fragility is not None for name in missing
-        )
+        can_shake = any(tree.events[name].fragility for name in missing)
+        remedy = " Set PGA for those with a fragility." if can_shake else ""
         raise InputError(f"'{tree.name}' gives no probability for {first_few(missing)}.{remedy}")
     return found[:, None]
