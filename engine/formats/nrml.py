@@ -49,10 +49,8 @@ def parse_source_model(data: bytes, name: str) -> SourceModel:
             try:
                 if source.tag not in GEOMETRY_OF:
                     raise Unconvertible("this kind of source is not supported")
-                if (
-                    "mutex" in (group.get("src_interdep"), group.get("rup_interdep"))
-                    or group.get("cluster") == "true"
-                ):
+                links = group.get("src_interdep"), group.get("rup_interdep")
+                if "mutex" in links or group.get("cluster") == "true":
                     raise Unconvertible("its group's sources are not independent")
                 region = source.get("tectonicRegion") or group.get("tectonicRegion") or ""
                 lonlat, fields = _source(source)
@@ -105,12 +103,8 @@ def _source(source: Element) -> tuple[Floats, dict[str, Any]]:
         return lonlat, {**fields, **_mechanisms(source)}
     east, north = traces.right_of(earth.LocalPlane(earth.center(lonlat)).to_km(lonlat))
     direction = round(float(np.degrees(np.arctan2(east, north)) % 360), 1)
-    return lonlat, {
-        **fields,
-        "dip": _child(source, "dip"),
-        "dip_dir": direction,
-        "rake": float(signed_rake_deg(_child(source, "rake"))),
-    }
+    dip, rake = _child(source, "dip"), float(signed_rake_deg(_child(source, "rake")))
+    return lonlat, {**fields, "dip": dip, "dip_dir": direction, "rake": rake}
 
 
 def _positions(source: Element) -> Floats:
@@ -128,11 +122,8 @@ def _positions(source: Element) -> Floats:
         plane = earth.LocalPlane(start)
         end_km = plane.to_km(end)
         count = int(np.ceil(np.hypot(*end_km) / EDGE_KM))
-        pieces += (
-            [plane.to_lonlat(np.outer(np.arange(1, count) / count, end_km)), end[None]]
-            if count
-            else []
-        )
+        if count:
+            pieces += [plane.to_lonlat(np.outer(np.arange(1, count) / count, end_km)), end[None]]
     return np.vstack(pieces[:1] if is_point else pieces)
 
 
@@ -140,10 +131,8 @@ def _distribution(source: Element) -> dict[str, Any]:
     mfd = next((child for child in source if child.tag.endswith("MFD")), Element("missing MFD"))
     if mfd.tag == "truncGutenbergRichterMFD":
         names = {"a_value": "aValue", "b_value": "bValue", "m_min": "minMag", "m_max": "maxMag"}
-        return {
-            "mfd": "exponential",
-            **{ours: _attribute(mfd, theirs) for ours, theirs in names.items()},
-        }
+        values = {ours: _attribute(mfd, theirs) for ours, theirs in names.items()}
+        return {"mfd": "exponential", **values}
     if mfd.tag == "YoungsCoppersmithMFD":
         return _characteristic(mfd)
     if mfd.tag not in ("incrementalMFD", "arbitraryMFD"):
@@ -155,10 +144,8 @@ def _distribution(source: Element) -> dict[str, Any]:
         magnitudes = _attribute(mfd, "minMag") + _attribute(mfd, "binWidth") * np.arange(len(rates))
     if len(magnitudes) != len(rates):
         raise Unconvertible("it has unequal numbers of magnitudes and rates")
-    return {
-        "mfd": "table",
-        "rates": " ".join(f"{m:.6g}:{rate:.8g}" for m, rate in zip(magnitudes, rates)),
-    }
+    listed = " ".join(f"{m:.6g}:{rate:.8g}" for m, rate in zip(magnitudes, rates))
+    return {"mfd": "table", "rates": listed}
 
 
 def _characteristic(mfd: Element) -> dict[str, Any]:

@@ -27,13 +27,8 @@ def parse_quakeml(data: bytes, name: str, feedback: Feedback) -> TextTable:
             origin.findtext(f"{tag}/value") for tag in ("time", "latitude", "longitude", "depth")
         )
         size = magnitude.findtext("mag/value"), magnitude.findtext("type")
-        cells = (
-            event.get("publicID"),
-            *place,
-            *size,
-            event.findtext("type"),
-            event.findtext("description/text"),
-        )
+        about = event.findtext("type"), event.findtext("description/text")
+        cells = event.get("publicID"), *place, *size, *about
         rows.append([(cell or "").strip() for cell in cells])
     columns = {column: [row[index] for row in rows] for index, column in enumerate(COLUMNS)}
     depths = text.numbers(columns["depth"], ".")
@@ -55,7 +50,5 @@ def parse_quakeml(data: bytes, name: str, feedback: Feedback) -> TextTable:
 def _preferred(event: Element, tag: str) -> Element:
     wanted = (event.findtext(f"preferred{tag.capitalize()}ID") or "").strip()
     offered = event.findall(tag)
-    return next(
-        (one for one in offered if one.get("publicID") == wanted),
-        offered[0] if offered else Element(tag),
-    )
+    fallback = offered[0] if offered else Element(tag)
+    return next((one for one in offered if one.get("publicID") == wanted), fallback)

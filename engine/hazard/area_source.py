@@ -60,6 +60,11 @@ class AreaSource:
     def outline_km(self) -> Floats:
         return self._levels[min(2, len(self._levels) - 1)].xy_km
 
+    @property
+    def longest_rupture_km(self) -> float:
+        thickness_km = self.lower_km - self.upper_km
+        return self.sizing.size_km(self.magnitudes.max(), 0, np.inf, thickness_km)[0]
+
     @cached_property
     def _is_narrow(self) -> bool:
         polygon = self.polygon_km
@@ -81,10 +86,7 @@ class AreaSource:
             size_km, (xy_km, share) = 2 * size_km, merged(xy_km, share, parent, len(first))
 
     def rupture_sets(self, sites: cKDTree, spacing: Spacing, max_km: float) -> Iterator[RuptureSet]:
-        longest_km = self.sizing.size_km(
-            self.magnitudes.max(), 0, np.inf, self.lower_km - self.upper_km
-        )[0]
-        xy_km, share = self._cells_for(sites, spacing, max_km + longest_km / 2)
+        xy_km, share = self._cells_for(sites, spacing, max_km + self.longest_rupture_km / 2)
         are_many = sites.n >= SHARED_FROM_SITES and len(share) >= SHARED_FROM_CELLS
         if spacing.widens and are_many and not self._is_narrow:
             xy_km, share = _around_sites(xy_km, share, sites.data)
@@ -121,11 +123,16 @@ class AreaSource:
         ztor_km = max(min(depth_km - height_km / 2, self.lower_km - height_km), self.upper_km)
         hypocenter_km = np.column_stack([xy_km, np.full(len(rate), depth_km)])
         corner_km = hypocenter_km - length_km / 2 * along + (ztor_km - depth_km) / down[2] * down
-        patches = Patches(
-            slice(0, len(rate)), corner_km, np.full(len(rate), length_km), along, down
-        )
+        lengths_km = np.full(len(rate), length_km)
         return RuptureSet(
-            magnitude, rake_deg, dip_deg, width_km, rate, hypocenter_km, corner_km[:, 2], (patches,)
+            magnitude=magnitude,
+            rake_deg=rake_deg,
+            dip_deg=dip_deg,
+            width_km=width_km,
+            rate=rate,
+            hypocenter_km=hypocenter_km,
+            ztor_km=corner_km[:, 2],
+            patches=(Patches(slice(0, len(rate)), corner_km, lengths_km, along, down),),
         )
 
 

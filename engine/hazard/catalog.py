@@ -58,10 +58,8 @@ def duplicates(events: Catalog, file: Ints, window_s: float, window_km: float) -
     rank = np.argsort(np.argsort(worth, kind="stable"))
     order = np.argsort(events.day, kind="stable")
     seconds = events.day[order] * SECONDS_PER_DAY
-    first, stop = (
-        np.arange(1, len(order) + 1),
-        np.searchsorted(seconds, seconds + window_s + 1e-3, "right"),
-    )
+    first = np.arange(1, len(order) + 1)
+    stop = np.searchsorted(seconds, seconds + window_s + 1e-3, "right")
     xyz_km = earth.cartesian_m(events.lonlat) / 1000
     is_duplicate = np.zeros(len(order), dtype=bool)
     for batch in batches(stop - first, 1_000_000):
@@ -71,23 +69,18 @@ def duplicates(events: Catalog, file: Ints, window_s: float, window_km: float) -
         differ = np.abs(events.magnitude[a] - events.magnitude[b])
         # A date without a time says little, so the rest must then agree closely.
         undated = (events.day[a] % 1 == 0) & (events.day[b] % 1 == 0)
-        close = (seconds[later] - seconds[earlier + batch.start] <= SAME_FILE_S) & (
-            apart_km <= SAME_FILE_KM
-        )
+        apart_s = seconds[later] - seconds[earlier + batch.start]
+        close = (apart_s <= SAME_FILE_S) & (apart_km <= SAME_FILE_KM)
         close &= ~undated | (differ <= 0.11)
-        same = (
-            (apart_km <= window_km)
-            & (differ <= DUPLICATE_MAGNITUDE)
-            & (close | (file[a] != file[b]))
-        )
+        alike = (apart_km <= window_km) & (differ <= DUPLICATE_MAGNITUDE)
+        same = alike & (close | (file[a] != file[b]))
         is_duplicate[np.where(rank[a] > rank[b], a, b)[same]] = True
     return is_duplicate
 
 
 def _gardner_knopoff(m: Floats) -> tuple[Floats, Floats]:
-    return 10 ** (0.1238 * m + 0.983), 10 ** np.where(
-        m < 6.5, 0.5409 * m - 0.547, 0.032 * m + 2.7389
-    )
+    log_days = np.where(m < 6.5, 0.5409 * m - 0.547, 0.032 * m + 2.7389)
+    return 10 ** (0.1238 * m + 0.983), 10**log_days
 
 
 def _uhrhammer(m: Floats) -> tuple[Floats, Floats]:
@@ -118,10 +111,8 @@ def mainshock_of(
     direction /= np.linalg.norm(direction, axis=1)[:, None]
     reach_km, days = WINDOWS[window](magnitude)
     least_cosine = np.cos(1000 * reach_km / earth.MEAN_RADIUS_M)
-    first, stop = (
-        np.searchsorted(day, day - foreshock_share * days),
-        np.searchsorted(day, day + days, "right"),
-    )
+    first = np.searchsorted(day, day - foreshock_share * days)
+    stop = np.searchsorted(day, day + days, "right")
     owner = np.full(len(day), -1)
     for done, event in enumerate(np.argsort(-magnitude, kind="stable").tolist()):
         if done % 2000 == 0:

@@ -25,9 +25,8 @@ class Completeness:
 
     def start_for(self, magnitude: Floats) -> Floats:
         """Infinite below the lowest threshold."""
-        return np.append(np.inf, self.years)[
-            np.searchsorted(self.magnitudes, magnitude + 1e-9, "right")
-        ]
+        period = np.searchsorted(self.magnitudes, magnitude + 1e-9, "right")
+        return np.append(np.inf, self.years)[period]
 
     def __str__(self) -> str:
         return ",".join(
@@ -65,9 +64,8 @@ def _steady_from(years: Floats, start: float, end: float) -> float:
         before = np.searchsorted(years, splits)
         early, late = before / (splits - start), (len(years) - before) / (end - splits)
         steady = xlogy(len(years), len(years) / (end - start))
-        gain = np.where(
-            late > early, xlogy(before, early) + xlogy(len(years) - before, late) - steady, 0
-        )
+        split = xlogy(before, early) + xlogy(len(years) - before, late)
+        gain = np.where(late > early, split - steady, 0)
         if not len(gain) or gain.max() < SIGNIFICANT_GAIN:
             return start
         start = float(splits[gain.argmax()])

@@ -13,6 +13,7 @@ from ..base.feedback import Progress
 from .probabilistic import Hazard, Sites
 
 EPSILON_EDGES = np.array([-np.inf, -2, -1, 0, 1, 2, np.inf])
+Bin = tuple[int, int]  # the numbers of its magnitude and distance steps
 
 
 class Earthquake(NamedTuple):
@@ -27,28 +28,25 @@ class Earthquake(NamedTuple):
 
 @dataclass
 class Contributions:
-    """Annual rates. A bin is the numbers of its magnitude and distance steps."""
+    """Annual rates."""
 
-    by_bin: dict[tuple[int, int], Floats] = field(default_factory=dict)  # per band of epsilon
+    steps: tuple[float, float]  # of magnitude, and of Rrup in km
+    by_bin: dict[Bin, Floats] = field(default_factory=dict)  # per band of epsilon
     by_source: Counter[str] = field(default_factory=Counter)
     # Of magnitude, distance, the epsilon of the exceeding motion, and that of the level itself.
     moments: Floats = field(default_factory=lambda: np.zeros(4))
-    _examples: dict[tuple[tuple[int, int], str], tuple[float, Earthquake]] = field(
-        default_factory=dict
-    )
+    _examples: dict[tuple[Bin, str], tuple[float, Earthquake]] = field(default_factory=dict)
 
     @property
     def total(self) -> float:
         return float(sum(self.by_source.values()))
 
-    def add(self, cell: tuple[int, int], rates: Floats, example: Earthquake) -> None:
+    def add(self, cell: Bin, rates: Floats, example: Earthquake) -> None:
         self.by_bin[cell] = self.by_bin.get(cell, 0) + rates
         self.by_source[example.source] += rates.sum()
         rate, best = self._examples.get((cell, example.source), (0.0, example))
-        self._examples[cell, example.source] = (
-            rate + rates.sum(),
-            max(best, example, key=lambda e: e.chance),
-        )
+        best = max(best, example, key=lambda quake: quake.chance)
+        self._examples[cell, example.source] = rate + rates.sum(), best
 
     def controlling(self) -> Earthquake:
         """The strongest rupture of the leading source in the bin that contributes most."""
@@ -66,7 +64,7 @@ def disaggregate(
     progress: Progress,
 ) -> Contributions:
     """By magnitude and Rrup in those steps, and by the epsilon of the exceeding motion."""
-    found, distances = Contributions(), {*hazard.models.distances, "rrup_km"}
+    found, distances = Contributions(steps), {*hazard.models.distances, "rrup_km"}
     for source, ruptures, xy_km in hazard.near(site, distances):
         progress(0)
         context = ruptures.context(xy_km, site.vs30_ms, distances)
@@ -94,17 +92,14 @@ def disaggregate(
             best = members[chances.argmax()]
             *epicenter_km, depth_km = ruptures.hypocenter_km[best]
             example = Earthquake(
-                chances.max(),
-                source.name,
-                ruptures.magnitude,
-                float(distance_km[best]),
-                ruptures.rake_deg,
-                depth_km,
-                source.plane.to_lonlat(np.array(epicenter_km)),
+                chance=chances.max(),
+                source=source.name,
+                magnitude=ruptures.magnitude,
+                distance_km=float(distance_km[best]),
+                rake_deg=ruptures.rake_deg,
+                depth_km=depth_km,
+                lonlat=source.plane.to_lonlat(np.array(epicenter_km)),
             )
-            found.add(
-                (int(ruptures.magnitude / steps[0] + 1e-9), int(number)),
-                rates[members].sum(axis=0),
-                example,
-            )
+            cell = int(ruptures.magnitude / steps[0] + 1e-9), int(number)
+            found.add(cell, rates[members].sum(axis=0), example)
     return found

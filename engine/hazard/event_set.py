@@ -45,10 +45,8 @@ class Earthquakes(NamedTuple):
     @property
     def can_surface(self) -> Bools:
         """A fault's ruptures take all depths, which the chance of surface rupture allows for."""
-        is_shallow = isinstance(self.source, FaultSource) | (
-            self.ruptures.ztor_km <= BURIED_BELOW_KM
-        )
-        return is_shallow & (not is_blind(self.source))
+        is_shallow = self.ruptures.ztor_km <= BURIED_BELOW_KM
+        return (is_shallow | isinstance(self.source, FaultSource)) & (not is_blind(self.source))
 
 
 def is_blind(source: Source) -> bool:
@@ -100,11 +98,8 @@ def _ruptures(
     places_km = epicenters_km(source, point, random)
     for number in np.unique(mechanism):
         own = mechanism == number
-        xy_km = places_km[own]
-        yield (
-            rows[own],
-            source.placed(magnitude, np.ones(len(xy_km)), xy_km, source.mechanisms[number]),
-        )
+        rate = np.ones(own.sum())
+        yield rows[own], source.placed(magnitude, rate, places_km[own], source.mechanisms[number])
 
 
 def _choose(random: np.random.Generator, weights: Floats, count: int) -> Ints:
@@ -132,12 +127,8 @@ def event_set(
         progress(number / len(sources))
         xy_km, km = source.plane.cartesian_to_km(xyz_m), NODES_KM
         slant_km = np.hypot(km, TYPICAL_DEPTH_KM)
-        by_node = np.array(
-            [
-                effect_of(Context(m, 0.0, vs30_ms, km, slant_km, -km, slant_km))
-                for m in source.magnitudes
-            ]
-        )
+        quakes = (Context(m, 0.0, vs30_ms, km, slant_km, -km, slant_km) for m in source.magnitudes)
+        by_node = np.array([effect_of(quake) for quake in quakes])
         for points, share, distances_km in _rings(source, xy_km, max_distance_km):
             node = np.searchsorted(NODES_KM, distances_km, "right") - 1
             at_node = sum_by(node.ravel(), np.tile(weights, len(node)), len(NODES_KM)) / len(node)
@@ -153,7 +144,14 @@ def event_set(
     # The variance is least for the root of a rare effect, and for a large effect itself.
     chance = sum(part / part.sum() for part in (rate * np.sqrt(effect), rate * effect)) / 2
     return EventSet(
-        sources, models, rings, ring.astype(int), magnitude, rate, effect, np.asarray(chance)
+        sources=sources,
+        models=models,
+        rings=rings,
+        ring=ring.astype(int),
+        magnitude=magnitude,
+        rate=rate,
+        effect=effect,
+        chance=np.asarray(chance),
     )
 
 
@@ -164,8 +162,7 @@ def _rings(source: Source, xy_km: Floats, max_km: float) -> Iterator[tuple[Ints,
         if distance_km.min() <= max_km + 2:
             yield np.empty(0, dtype=int), 1.0, distance_km[None]
         return
-    depth_km = source.lower_km - source.upper_km
-    reach_km = max_km + source.sizing.size_km(source.magnitudes.max(), 0, np.inf, depth_km)[0]
+    reach_km = max_km + source.longest_rupture_km
     distance_km = cKDTree(xy_km).query(source.points_km)[0]
     ring = np.searchsorted(RING_EDGES_KM, distance_km)
     for number in np.unique(ring[distance_km <= reach_km]):

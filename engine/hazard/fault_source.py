@@ -57,13 +57,10 @@ class FaultSource:
     @cached_property
     def outline_km(self) -> Floats:
         """Points all over the plane, seen from above."""
-        top = traces.point_at(
-            self.top_km, np.linspace(0, self.length_km, 2 + int(self.length_km / 2))
-        )
-        across = self._down[:2] * self.width_km
-        return np.vstack(
-            [top + share * across for share in np.linspace(0, 1, 2 + int(np.hypot(*across) / 2))]
-        )
+        stations_km = np.linspace(0, self.length_km, 2 + int(self.length_km / 2))
+        top, across = traces.point_at(self.top_km, stations_km), self._down[:2] * self.width_km
+        shares = np.linspace(0, 1, 2 + int(np.hypot(*across) / 2))
+        return np.vstack([top + share * across for share in shares])
 
     @cached_property
     def _down(self) -> Floats:
@@ -75,12 +72,8 @@ class FaultSource:
             return
         step_km = max(spacing.finest_km, spacing.widens * distance_km / FAULT_STEPS_PER_DISTANCE)
         step_km /= FEW_SITES_REFINEMENT if spacing.widens and sites.n <= FEW_SITES else 1
-        fault = replace(
-            self,
-            top_km=traces.simplified(
-                self.top_km, spacing.widens * distance_km / BENDS_PER_DISTANCE
-            ),
-        )
+        least_bend_km = spacing.widens * distance_km / BENDS_PER_DISTANCE
+        fault = replace(self, top_km=traces.simplified(self.top_km, least_bend_km))
         whole_km = fault.length_km, fault.width_km
         seen = np.cos(np.radians(self.dip_deg)) if spacing.from_above else 1
         for magnitude, rate in zip(self.magnitudes, self.rates):
@@ -88,20 +81,14 @@ class FaultSource:
             steps = np.subtract(whole_km, size_km) * (1, seen) / step_km
             (along, along_share), (down, down_share) = map(_floating, steps)
             rates = rate * np.outer(along_share, down_share).ravel()
-            yield fault.placed(
-                magnitude, rates, np.repeat(along, len(down)), np.tile(down, len(along))
-            )
+            places = np.repeat(along, len(down)), np.tile(down, len(along))
+            yield fault.placed(magnitude, rates, *places)
 
     def placed(self, magnitude: float, rate: Floats, along: Floats, down: Floats) -> RuptureSet:
         """At shares of the room to float, with `along` ascending."""
-        length_km, width_km = self.sizing.size_km(
-            magnitude, self.rake_deg, self.length_km, self.width_km
-        )
-        start_km, dip_km, vector = (
-            along * (self.length_km - length_km),
-            down * (self.width_km - width_km),
-            self._down,
-        )
+        whole_km, vector = (self.length_km, self.width_km), self._down
+        length_km, width_km = self.sizing.size_km(magnitude, self.rake_deg, *whole_km)
+        start_km, dip_km = along * (self.length_km - length_km), down * (self.width_km - width_km)
         stations = traces.stations_km(self.top_km)
         shift_km = dip_km[:, None] * vector + (0, 0, self.upper_km)
         patches = []
@@ -111,21 +98,19 @@ class FaultSource:
             )
             if own.stop > own.start:
                 direction = np.append(end - corner, 0) / (high - low)
-                first, last = (
-                    np.maximum(start_km[own], low),
-                    np.minimum(start_km[own] + length_km, high),
-                )
+                first = np.maximum(start_km[own], low)
+                last = np.minimum(start_km[own] + length_km, high)
                 corners = np.append(corner, 0) + (first - low)[:, None] * direction + shift_km[own]
                 patches.append(Patches(own, corners, last - first, direction, vector))
         middle_km = shift_km + width_km / 2 * vector
         middle_km[:, :2] += traces.point_at(self.top_km, start_km + length_km / 2)
         return RuptureSet(
-            magnitude,
-            self.rake_deg,
-            self.dip_deg,
-            width_km,
-            rate,
-            middle_km,
-            shift_km[:, 2],
-            tuple(patches),
+            magnitude=magnitude,
+            rake_deg=self.rake_deg,
+            dip_deg=self.dip_deg,
+            width_km=width_km,
+            rate=rate,
+            hypocenter_km=middle_km,
+            ztor_km=shift_km[:, 2],
+            patches=tuple(patches),
         )

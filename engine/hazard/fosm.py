@@ -23,12 +23,10 @@ def point_source(model: Model, imt: str, rake_deg: float, vs30_ms: float) -> Res
     def response(magnitude: Any, distance_km: Any, depth_km: Any) -> Motion:
         epicentral_km = np.sqrt(np.maximum(distance_km**2 - depth_km**2, 0))
         distances = epicentral_km, distance_km, -1.0, distance_km
-        return model.motion(
-            imt,
-            Context(
-                magnitude, rake_deg, vs30_ms, *distances, ztor_km=depth_km, hypo_depth_km=depth_km
-            ),
+        context = Context(
+            magnitude, rake_deg, vs30_ms, *distances, ztor_km=depth_km, hypo_depth_km=depth_km
         )
+        return model.motion(imt, context)
 
     return response
 
@@ -54,29 +52,21 @@ class Events:
     def normal(cls, moments: Moments) -> Events:
         """A grid over the joint normal law, without distances nearer than the depth."""
         u, v = (grid.ravel() for grid in np.meshgrid(*[np.linspace(-5, 5, QUADRATURE_POINTS)] * 2))
-        distance_km = moments.r_mean + moments.r_sd * (
-            moments.corr_mr * u + (1 - moments.corr_mr**2) ** 0.5 * v
-        )
+        correlated = moments.corr_mr * u + (1 - moments.corr_mr**2) ** 0.5 * v
+        distance_km = moments.r_mean + moments.r_sd * correlated
         share = np.exp(-(u**2 + v**2) / 2) * (distance_km >= min(moments.depth_km, moments.r_mean))
         own = share > 0
         magnitude = np.maximum(moments.m_mean + moments.m_sd * u[own], 0.1)
-        return cls(
-            magnitude,
-            distance_km[own],
-            np.full(own.sum(), moments.depth_km),
-            share[own] / share.sum(),
-        )
+        depth_km = np.full(own.sum(), moments.depth_km)
+        return cls(magnitude, distance_km[own], depth_km, share[own] / share.sum())
 
     def moments(self, correlated: bool) -> Moments:
         values = np.array([self.magnitude, self.distance_km])
-        (m_mean, r_mean), covariance = (
-            values @ self.share,
-            np.cov(values, aweights=self.share, ddof=0),
-        )
+        m_mean, r_mean = values @ self.share
+        covariance = np.cov(values, aweights=self.share, ddof=0)
         m_sd, r_sd = np.sqrt(np.diag(covariance))
-        correlation = (
-            covariance[0, 1] / (m_sd * r_sd) if correlated and m_sd * r_sd > 1e-12 else 0.0
-        )
+        counts = correlated and m_sd * r_sd > 1e-12
+        correlation = covariance[0, 1] / (m_sd * r_sd) if counts else 0.0
         return Moments(m_mean, m_sd, r_mean, r_sd, correlation, float(self.depth_km @ self.share))
 
     def binned(self) -> Events:

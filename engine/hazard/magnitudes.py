@@ -45,9 +45,8 @@ class Distribution:
         """Balances the moment over all magnitudes from zero, as the PEER tests do."""
         every, shares = self._bins(0.0, 0.005)
         magnitudes, weights = self._bins(self.m_min, step)
-        return magnitudes, RIGIDITY_PA * area_km2 * 1e3 * slip_mm * weights / (
-            shares @ moment_nm(every)
-        )
+        moment_rate_nm = RIGIDITY_PA * area_km2 * 1e3 * slip_mm
+        return magnitudes, moment_rate_nm * weights / (shares @ moment_nm(every))
 
     def _bins(self, lowest: float, step: float) -> tuple[Floats, Floats]:
         """The first bin starts at `lowest`; the last may be narrower."""

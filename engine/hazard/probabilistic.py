@@ -20,10 +20,8 @@ from .rupture_sets import RuptureSet
 from .sources import Source
 
 SITES_PER_BLOCK = 100
-DENSE_SITES, DENSE_WITHIN_M = (
-    400,
-    60_000,
-)  # close sites need the same ruptures, so more share a block
+# Close sites need the same ruptures, so more share a block.
+DENSE_SITES, DENSE_WITHIN_M = 400, 60_000
 PAIRS_AT_ONCE = 100_000
 # Where a model takes one distance, it is worked out at these only, and rates are spread to them.
 NODE_STEP, NODE_SCALE_KM, NODE_COUNT = 0.02, 5.0, 275
@@ -114,36 +112,26 @@ class Hazard:
                 context = ruptures.context(xy_km[part], vs30_ms, self.models.distances)
                 for total, model in zip(rates[row_of[source.name]], self.models.models):
                     rate = self.rate_in_range(model, ruptures, context)
-                    if (
-                        len(model.distances) == 1
-                        and self.truncation.sigmas > 0.5
-                        and len(ruptures) > 1
-                    ):
-                        total[part] += self._by_distance(model, rate, context)
-                    else:
-                        total[part] += self._by_rupture(model, rate, context)
+                    is_smooth = self.truncation.sigmas > 0.5
+                    at_nodes = is_smooth and len(model.distances) == 1 and len(ruptures) > 1
+                    summed = self._by_distance if at_nodes else self._by_rupture
+                    total[part] += summed(model, rate, context)
         return rates
 
     def rate_in_range(self, model: Model, ruptures: RuptureSet, context: Context) -> Floats:
         """Broadcasts to (ruptures, sites)."""
-        rate, in_range = (
-            ruptures.rate.reshape(len(ruptures), -1),
-            getattr(context, model.distances[0]) <= self.max_distance_km,
-        )
+        rate = ruptures.rate.reshape(len(ruptures), -1)
+        in_range = getattr(context, model.distances[0]) <= self.max_distance_km
         return rate if in_range.all() else rate * in_range
 
     def _by_rupture(self, model: Model, rate: Floats, context: Context) -> Floats:
         found = []
         for imt, levels in self.levels.items():
             motion = model.motion(imt, context)
-            parts = np.array_split(
-                levels, min(1 + motion.ln_median.size * len(levels) // PAIRS_AT_ONCE, len(levels))
-            )
-            found.append(
-                np.hstack(
-                    [_summed(rate, self.truncation.exceedance(motion, part)) for part in parts]
-                )
-            )
+            count = min(1 + motion.ln_median.size * len(levels) // PAIRS_AT_ONCE, len(levels))
+            parts = np.array_split(levels, count)
+            sums = [_summed(rate, self.truncation.exceedance(motion, part)) for part in parts]
+            found.append(np.hstack(sums))
         return np.stack(found, axis=1)
 
     def _by_distance(self, model: Model, rate: Floats, context: Context) -> Floats:
@@ -152,9 +140,8 @@ class Hazard:
         source, found = (float(context.magnitude), float(context.rake_deg)), []
         for imt, levels in self.levels.items():
             if len(soils) == 1:
-                chances = _table(model, imt, *source, soils[0], tuple(levels), self.truncation)[
-                    used, None
-                ]
+                table = _table(model, imt, *source, soils[0], tuple(levels), self.truncation)
+                chances = table[used, None]
             else:
                 motion = _at_nodes(model, imt, *source, soils, NODES_KM[used, None])
                 chances = self.truncation.exceedance(motion, levels)[:, soil]
@@ -179,9 +166,8 @@ def _spread_to_nodes(distance_km: Floats, rate: Floats) -> tuple[slice, Floats]:
     count, (ruptures, sites) = used.stop - used.start, distance_km.shape
     if sites == 1:
         shares, rows = np.hstack([1 - place, place]).ravel(), np.hstack([node, node + 1]).ravel()
-        return used, sparse.csc_matrix(
-            (shares, rows, 2 * np.arange(ruptures + 1)), (count, ruptures)
-        ) @ rate
+        spread = sparse.csc_matrix((shares, rows, 2 * np.arange(ruptures + 1)), (count, ruptures))
+        return used, spread @ rate
     cell = (node * sites + np.arange(sites)).ravel()
     at_node, moved = (
         np.bincount(cell, part.ravel(), count * sites).reshape(count, sites)
@@ -195,10 +181,8 @@ def _spread_to_nodes(distance_km: Floats, rate: Floats) -> tuple[slice, Floats]:
 def _at_nodes(
     model: Model, imt: str, magnitude: float, rake_deg: float, vs30_ms: Floats, nodes_km: Floats
 ) -> Motion:
-    nodes_km = nodes_km + 0 * vs30_ms
-    return model.motion(
-        imt, Context(magnitude, rake_deg, vs30_ms, **{model.distances[0]: nodes_km})
-    )
+    distance = {model.distances[0]: nodes_km + 0 * vs30_ms}
+    return model.motion(imt, Context(magnitude, rake_deg, vs30_ms, **distance))
 
 
 @lru_cache(maxsize=1000)
@@ -211,9 +195,8 @@ def _table(
     levels: tuple[float, ...],
     truncation: Truncation,
 ) -> Floats:
-    return truncation.exceedance(
-        _at_nodes(model, imt, magnitude, rake_deg, vs30_ms, NODES_KM), np.array(levels)
-    )
+    motion = _at_nodes(model, imt, magnitude, rake_deg, vs30_ms, NODES_KM)
+    return truncation.exceedance(motion, np.array(levels))
 
 
 def probability(rate: Floats, years: float) -> Floats:

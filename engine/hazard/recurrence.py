@@ -5,7 +5,6 @@ Magnitudes are rounded to bins, so a threshold of 4.5 stands for 4.45 and up.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,9 +14,10 @@ from scipy.special import digamma, ndtr
 from ..base.arrays import Bools, Floats
 from .completeness import Completeness
 
+METHODS = ("weichert", "aki_utsu", "kijko_sellevoll")
 LN_10 = float(np.log(10))
 B_RANGE = (0.1, 4.0)
-LEAST_EVENTS_FOR_MMAX = 5
+LEAST_EVENTS = 5  # for a b-value or an Mmax
 LARGEST_MMAX = 10.0  # an estimate beyond any earthquake is none
 
 
@@ -84,9 +84,8 @@ def weichert(sample: Sample, fixed_b: float | None = None) -> Fit:
     b, sigma_b = fixed_b or np.nan, np.nan
     if not fixed_b and mismatch(B_RANGE[0]) > 0 > mismatch(B_RANGE[1]):
         b = brentq(mismatch, *B_RANGE)
-        sigma_b = (
-            count * (mean(b * LN_10, above**2) - mean(b * LN_10, above) ** 2)
-        ) ** -0.5 / LN_10
+        variance = mean(b * LN_10, above**2) - mean(b * LN_10, above) ** 2
+        sigma_b = (count * variance) ** -0.5 / LN_10
     shares = np.exp(-b * LN_10 * above)
     rate = count * shares.sum() / (years @ shares)
     return Fit(b, sigma_b, rate, rate / np.sqrt(count), sample.lower_edge, count)
@@ -108,12 +107,10 @@ def largest_magnitude(observed: float, threshold: float, count: float, b: float)
 
 def largest_from_longest_record(sample: Sample, b: float) -> float:
     """From the longest complete period that has enough events."""
-    observed = sample.magnitude.max()
-    for start, threshold in zip(
-        sample.completeness.years[::-1], sample.completeness.magnitudes[::-1]
-    ):
+    observed, table = sample.magnitude.max(), sample.completeness
+    for start, threshold in zip(table.years[::-1], table.magnitudes[::-1]):
         count = np.sum((sample.year >= start) & (sample.magnitude > threshold - 1e-9))
-        if count >= LEAST_EVENTS_FOR_MMAX:
+        if count >= LEAST_EVENTS:
             return largest_magnitude(observed, threshold, count, b)
     return np.nan
 
@@ -185,28 +182,23 @@ def kijko_sellevoll(
     def exposure(b: float, m_max: float) -> float:
         return float(years @ _apparent(limits, limit_errors, b * LN_10, edge, m_max)[1])
 
-    def misfit(m_max: float) -> Callable[[float], float]:
+    def misfit(b: float, m_max: float) -> float:
         """Minus the log-likelihood, with the rate at its best for each b."""
-        return (
-            lambda b: count * np.log(exposure(b, m_max))
-            - np.log(_apparent(magnitudes, own_errors, b * LN_10, edge, m_max)[0] + 1e-300).sum()
-        )
+        density = _apparent(magnitudes, own_errors, b * LN_10, edge, m_max)[0]
+        return count * np.log(exposure(b, m_max)) - np.log(density + 1e-300).sum()
 
     m_max = np.nan
     for _ in range(30):
         bound = LARGEST_MMAX if np.isnan(m_max) else m_max
-        b = fixed_b or minimize_scalar(misfit(bound), bounds=B_RANGE, method="bounded").x
+        b = fixed_b or minimize_scalar(misfit, args=(bound,), bounds=B_RANGE, method="bounded").x
         rate = count / exposure(b, bound)
         in_all = rate * (1 - 10 ** (-b * (bound - edge))) * years.sum()
         previous, m_max = m_max, largest_magnitude(sample.magnitude.max(), edge, in_all, b)
         if np.isnan(m_max) or abs(m_max - previous) < 1e-4:
             break
-    step, cost = 0.01, misfit(bound)
-    sigma_b = (
-        np.nan
-        if fixed_b
-        else step / np.sqrt(max(cost(b - step) - 2 * cost(b) + cost(b + step), 1e-12))
-    )
+    step = 0.01
+    curvature = misfit(b - step, bound) - 2 * misfit(b, bound) + misfit(b + step, bound)
+    sigma_b = np.nan if fixed_b else step / np.sqrt(max(curvature, 1e-12))
     per_b = np.log(exposure(b - step, bound) / exposure(b + step, bound)) / (2 * step)
     sigma_rate = rate * np.sqrt(1 / count + np.nan_to_num(per_b * sigma_b) ** 2)
     return Fit(b, sigma_b, rate, sigma_rate, edge, count), m_max
@@ -217,7 +209,19 @@ def _apparent(
 ) -> tuple[Floats, Floats]:
     """Density and exceedance of measured magnitudes, for true ones with density β exp(−β (m − edge))."""
     error = np.maximum(error, 1e-6)
-    spread = np.exp(-beta * (m - edge) + (beta * error) ** 2 / 2) * ndtr(
-        (m_max - m) / error + beta * error
-    )
-    return beta * spread, spread - np.exp(-beta * (m_max - edge)) * ndtr((m_max - m) / error)
+    room = (m_max - m) / error
+    spread = np.exp(-beta * (m - edge) + (beta * error) ** 2 / 2) * ndtr(room + beta * error)
+    return beta * spread, spread - np.exp(-beta * (m_max - edge)) * ndtr(room)
+
+
+def fit_by(
+    method: str, sample: Sample, errors: Floats, history: History, fixed_b: float | None
+) -> tuple[Fit, float]:
+    """The fit and Mmax; NaN where the events are too few."""
+    count = len(sample.complete)
+    if count < (1 if fixed_b else LEAST_EVENTS):
+        return Fit(np.nan, np.nan, np.nan, np.nan, sample.lower_edge, count), np.nan
+    if method == "kijko_sellevoll":
+        return kijko_sellevoll(sample, errors, history, fixed_b)
+    fit = (weichert if method == "weichert" else aki_utsu)(sample, fixed_b)
+    return fit, largest_from_longest_record(sample, fit.b)

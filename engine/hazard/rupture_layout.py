@@ -33,14 +33,12 @@ class Sizing:
         """Length and width. Where one is limited, the other grows to keep the area."""
         if self.relation == "PointMSR":
             return 0.0, 0.0
-        area_km2 = (
-            10 ** (magnitude - 4)
-            if self.relation == "PeerMSR"
-            else float(scaling.area_km2(magnitude, rake_deg))
-        )
-        length_km = min(
-            area_km2 / min((area_km2 / self.aspect) ** 0.5, max_width_km), max_length_km
-        )
+        if self.relation == "PeerMSR":
+            area_km2 = 10 ** (magnitude - 4)
+        else:
+            area_km2 = float(scaling.area_km2(magnitude, rake_deg))
+        width_km = min((area_km2 / self.aspect) ** 0.5, max_width_km)
+        length_km = min(area_km2 / width_km, max_length_km)
         return length_km, min(area_km2 / length_km, max_width_km)
 
 

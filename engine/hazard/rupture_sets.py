@@ -88,13 +88,10 @@ class RuptureSet:
         for patches in self.patches:
             own = rupture - patches.ruptures.start
             if 0 <= own < len(patches.length_km) and patches.length_km[own] > 1e-6:
-                steps = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * (
-                    patches.length_km[own],
-                    self.width_km,
-                )
-                panels.append(
-                    (patches.corner_km[own] + steps @ np.array([patches.along, patches.down]))[None]
-                )
+                size_km = patches.length_km[own], self.width_km
+                steps = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * size_km
+                corners = patches.corner_km[own] + steps @ np.array([patches.along, patches.down])
+                panels.append(corners[None])
         return np.concatenate(panels)
 
 

@@ -6,12 +6,11 @@ import numpy as np
 
 from ..jobs.hazard import fosm_hazard
 from ..jobs.hazard.fosm_hazard import FINE_LEVELS_G, WEIGHTED, SiteHazard
-from ..jobs.hazard.inputs.hazard import RETURN_PERIODS
 from ..jobs.hazard.recurrence import Estimate
 from ..jobs.spec.inputs import Inputs
 from ..shaking.measures import PGA
 from . import plots
-from .hazard import finish_curves
+from .hazard import finish_curves, read_marks
 from .page import Page
 from .palette import SERIES
 
@@ -49,39 +48,24 @@ def recurrence_report(inputs: Inputs, estimates: list[Estimate]) -> str:
     )
     page.warnings()
     for each in estimates[:MAX_PLOTS]:
-        if each.fit is None:
+        if not each.is_found:
             continue
         page.heading(each.name[:1].upper() + each.name[1:])
         sample, fit, table = each.sample, each.fit, each.sample.completeness
         figure, (left, right) = plots.panels(2, 3.8)
         left.plot(sample.year, sample.magnitude, ".", markersize=3, alpha=0.5)
-        left.step(
-            np.append(table.end, table.years),
-            np.append(table.magnitudes, table.magnitudes[-1]) - sample.width / 2,
-            where="post",
-            color=SERIES[1],
-            label="Complete above",
-        )
+        starts = np.append(table.end, table.years)
+        limits = np.append(table.magnitudes, table.magnitudes[-1]) - sample.width / 2
+        left.step(starts, limits, where="post", color=SERIES[1], label="Complete above")
         plots.label(left, "Year", "Mw")
         centers, counts, years = sample.bins()
         edges, beyond = centers - sample.width / 2, np.cumsum((counts / years)[::-1])[::-1]
-        error = np.sqrt(np.cumsum((counts / years**2)[::-1])[::-1])
-        right.errorbar(
-            edges,
-            beyond,
-            np.minimum(error, 0.7 * beyond),
-            fmt="o",
-            markersize=3,
-            linewidth=0.7,
-            label="Observed",
-        )
-        top = each.columns["m_max"]
+        error = np.minimum(np.sqrt(np.cumsum((counts / years**2)[::-1])[::-1]), 0.7 * beyond)
+        right.errorbar(edges, beyond, error, fmt="o", markersize=3, linewidth=0.7, label="Observed")
+        top = each.m_max
         line = np.linspace(edges[0], edges[-1] + 0.3 if np.isnan(top) else top - 0.03, 100)
-        right.semilogy(
-            line,
-            10 ** (fit.a - fit.b * line) - np.nan_to_num(10 ** (fit.a - fit.b * top)),
-            label=f"b = {fit.b:.2f}",
-        )
+        fitted = 10 ** (fit.a - fit.b * line) - np.nan_to_num(10 ** (fit.a - fit.b * top))
+        right.semilogy(line, fitted, label=f"b = {fit.b:.2f}")
         plots.label(right, "Mw", "Earthquakes a year of that size or more")
         page.figure(figure, f"The mainshocks with the completeness {table}, and the fitted law.")
     return page.finish(["Mainshocks are taken as a Poisson process whose rate has not changed."])
@@ -89,10 +73,11 @@ def recurrence_report(inputs: Inputs, estimates: list[Estimate]) -> str:
 
 def fosm_report(inputs: Inputs, sites: list[SiteHazard]) -> str:
     page = Page("Seismic hazard by FOSM", inputs)
+    marks, chosen = read_marks(inputs), inputs[fosm_hazard.Keys.METHOD]
     page.warnings()
     for site in sites:
         moments = site.around.moments
-        page.heading(f"Site {site.around.name}")
+        page.heading(f"Site {site.name}")
         page.cards(
             {
                 "Events": site.around.count,
@@ -103,24 +88,17 @@ def fosm_report(inputs: Inputs, sites: list[SiteHazard]) -> str:
         )
         page.heading("Design values of PGA (g)", 3)
         page.table(
-            ("Method", *(f"{years:,g} years" for years in inputs[RETURN_PERIODS])),
+            ("Method", *(f"{years:,g} years" for years in marks.return_periods)),
             [(label, *site.values[method][WEIGHTED]) for method, label in METHOD_LABELS.items()],
         )
         figure, axes = plots.panels(2, 4)
-        groups = {
-            "By method": {
-                label: site.rates[method][WEIGHTED] for method, label in METHOD_LABELS.items()
-            },
-            f"{METHOD_LABELS[inputs[fosm_hazard.Keys.METHOD]]}, by model": site.rates[
-                inputs[fosm_hazard.Keys.METHOD]
-            ],
-        }
+        by_method = {label: site.rates[method][WEIGHTED] for method, label in METHOD_LABELS.items()}
+        groups = {"By method": by_method, f"{METHOD_LABELS[chosen]}, by model": site.rates[chosen]}
         for one, (title, curves) in zip(axes, groups.items()):
             for name, rates in curves.items():
                 one.plot(FINE_LEVELS_G, rates, label=name)
-            finish_curves(
-                one, inputs, PGA, FINE_LEVELS_G, np.max(list(curves.values()), axis=0), title
-            )
+            highest = np.max(list(curves.values()), axis=0)
+            finish_curves(one, marks, PGA, FINE_LEVELS_G, highest, title)
         page.figure(figure, "Hazard curves.")
         page.heading("Where the variance comes from", 3)
         page.table(

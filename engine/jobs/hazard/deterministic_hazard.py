@@ -9,7 +9,6 @@ sigma above it. Distances are in km.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,37 +17,29 @@ from ...base.arrays import Floats, Ints
 from ...base.errors import InputError
 from ...base.feedback import Progress, span
 from ...geo.crs import WGS84
-from ...geo.raster import Extent
+from ...geo.layer import Layer
+from ...geo.raster import Extent, GridFrame
 from ...hazard import deterministic
 from ...hazard.probabilistic import Sites
 from ...shaking import measures
 from ...shaking.rupture import Rupture
-from ..shaking.inputs import faults
+from ..shaking.inputs import faults, ground_motion
 from ..shaking.inputs.earthquakes import MAGNITUDE_RANGE
-from ..shaking.inputs.faults import FAULTS, RAKE
-from ..shaking.inputs.ground_motion import (
-    ModelKeys,
-    Vs30Keys,
-    check_depth,
-    check_ranges,
-    read_models,
-    read_vs30,
-)
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.outputs import Grid, GridOutput, Table, TableOutput, stack
 from ..spec.parameters import REQUIRED, Area, Choice, Field, Group, Number, on, with_default
-from .inputs.hazard import IMT, MAX_DISTANCE
-from .probabilistic_hazard import MAX_ROWS, SiteKeys, read_sites
+from .inputs import hazard
+from .probabilistic_hazard import MAX_ROWS
 
 DEFAULT_CELLS_ACROSS = 300
 MAX_CELLS = 4_000_000
 
 
 class Keys(Group):
-    faults_keys = with_default(faults.FAULTS, REQUIRED)
-    sites = with_default(SiteKeys.SITES, None)
-    sites_keys = SiteKeys.NAME_FIELD
+    FAULTS = with_default(faults.FAULTS, REQUIRED)
+    sites = hazard.SiteKeys
+    SITES = with_default(hazard.SiteKeys.SITES, None)
     EXTENT = Area("Extent of the raster (blank: that of the faults)")
     CELL_SIZE = Number(
         f"Cell size (m; blank: {DEFAULT_CELLS_ACROSS} cells across)", low=1, high=1e6
@@ -64,13 +55,11 @@ class Keys(Group):
     MAGNITUDE_FIELD = Field("Magnitude field, instead of the rule", parent="FAULTS", advanced=True)
     LENGTH_FIELD = Field("Fault length field (km; blank: as drawn)", parent="FAULTS", advanced=True)
     DEPTH = Number("Hypocenter depth (km)", 10.0, low=0, high=200)
-    max_distance = replace(
-        MAX_DISTANCE, label="Ignore faults beyond (km)", default=150.0, advanced=False
-    )
-    imt = IMT
-    model = ModelKeys
-    vs30 = on("SITES", Vs30Keys)
-    rake = RAKE
+    MAX_DISTANCE = Number("Ignore faults beyond (km)", 150.0, low=1, high=1000)
+    imt = hazard.IMT
+    model = ground_motion.ModelKeys
+    vs30 = on("SITES", ground_motion.Vs30Keys)
+    rake = faults.RAKE
     fault = faults.FaultKeys
 
 
@@ -83,16 +72,12 @@ OUTPUTS = (
 
 class _Faults:
     def __init__(self, inputs: Inputs) -> None:
-        self._inputs, self.imt, self._models = (
-            inputs,
-            measures.parse(inputs[IMT]),
-            read_models(inputs),
-        )
-        self.median, self.p84 = (
-            measures.field_name(self.imt),
-            f"p84_{measures.field_name(self.imt).split('_')[-1]}",
-        )
-        layer, rule = inputs[FAULTS], inputs[Keys.MAGNITUDE_RULE]
+        self._inputs, self.imt = inputs, measures.parse(inputs[hazard.IMT])
+        self._models = ground_motion.read_models(inputs)
+        self._reach_km, self._depth_km = inputs[Keys.MAX_DISTANCE], inputs[Keys.DEPTH]
+        self.median = measures.field_name(self.imt)
+        self.p84 = f"p84_{self.median.split('_')[-1]}"
+        layer, rule = inputs[Keys.FAULTS], inputs[Keys.MAGNITUDE_RULE]
         fraction = inputs[Keys.RUPTURE_FRACTION] or deterministic.USUAL_FRACTION[rule]
         lengths = layer.numbers(
             inputs[Keys.LENGTH_FIELD], None, (0.01, 3000), instead="used the drawn length"
@@ -108,72 +93,68 @@ class _Faults:
             length_km = fault.length_km if np.isnan(lengths[i]) else lengths[i]
             by_rule = deterministic.largest_magnitude(rule, fraction * length_km, rake_deg)
             magnitude = float(by_rule if np.isnan(magnitudes[i]) else magnitudes[i])
-            self._planes.append(
-                (
-                    deterministic.fault_plane(fault, magnitude, rake_deg, inputs[Keys.DEPTH]),
-                    length_km,
-                )
-            )
+            plane = deterministic.fault_plane(fault, magnitude, rake_deg, self._depth_km)
+            self._planes.append((plane, length_km))
 
     def shaking(self, sites: Sites, progress: Progress) -> Iterator[tuple[Ints, dict[str, Any]]]:
         """For each fault in range of some sites: those sites, and their columns."""
-        magnitudes, deepest_km = [], self._inputs["DEPTH"]
+        magnitudes, deepest_km, reach_km = [], self._depth_km, self._reach_km
         for done, (plane, length_km) in enumerate(self._planes):
             progress(done / len(self._planes))
             xy_km = plane.plane.to_km(sites.lonlat)
-            reach_km = self._inputs[MAX_DISTANCE]
             near = np.flatnonzero(np.hypot(*xy_km.T) <= reach_km + np.abs(plane.panels).max() * 1.5)
             trace_km = deterministic.trace_distance_km(plane, xy_km[near])
             near, trace_km = near[trace_km <= reach_km], trace_km[trace_km <= reach_km]
-            if len(near):
-                context = deterministic.nearest_context(
-                    plane, xy_km[near], sites.vs30_ms[near], trace_km
-                )
-                motion = self._models.motion(self.imt, context)
-                magnitudes.append(plane.magnitude)
-                deepest_km = max(deepest_km, plane.ztor_km)
-                yield (
-                    near,
-                    {
-                        "fault": plane.fault_name,
-                        "length_km": float(length_km),
-                        "mw": plane.magnitude,
-                        "dist_km": trace_km,
-                        "rjb_km": context.rjb_km,
-                        "rrup_km": context.rrup_km,
-                        "rhypo_km": context.rhypo_km,
-                        self.median: motion.median,
-                        self.p84: np.exp(motion.ln_median + motion.sigma),
-                    },
-                )
+            if not len(near):
+                continue
+            context = deterministic.nearest_context(
+                plane, xy_km[near], sites.vs30_ms[near], trace_km
+            )
+            motion = self._models.motion(self.imt, context)
+            magnitudes.append(plane.magnitude)
+            deepest_km = max(deepest_km, plane.ztor_km)
+            columns = {
+                "fault": plane.fault_name,
+                "length_km": float(length_km),
+                "mw": plane.magnitude,
+                "dist_km": trace_km,
+                "rjb_km": context.rjb_km,
+                "rrup_km": context.rrup_km,
+                "rhypo_km": context.rhypo_km,
+                self.median: motion.median,
+                self.p84: np.exp(motion.ln_median + motion.sigma),
+            }
+            yield near, columns
         if not magnitudes:
             raise InputError(
                 "No fault is within MAX_DISTANCE. Check that the layers overlap, or raise it."
             )
-        check_depth(self._inputs, self._models, deepest_km, "The deepest earthquake")
-        check_ranges(
-            self._inputs,
-            self._models,
-            np.array(magnitudes),
-            sites.vs30_ms,
-            self._inputs[MAX_DISTANCE],
-        )
+        inputs, models = self._inputs, self._models
+        ground_motion.check_depth(inputs, models, deepest_km, "The deepest earthquake")
+        ground_motion.check_ranges(inputs, models, np.array(magnitudes), sites.vs30_ms, reach_km)
 
 
 def run(inputs: Inputs) -> Result:
-    if not inputs[SiteKeys.SITES] and not inputs.wants("OUTPUT_RASTER"):
+    layer = inputs[Keys.SITES]
+    if not layer and not inputs.wants("OUTPUT_RASTER"):
         raise InputError("Give SITES, or ask for OUTPUT_RASTER.")
     sources, progress = _Faults(inputs), inputs.feedback.progress
-    outputs: dict[str, Any] = (
-        _tables(inputs, sources, span(progress, 0, 0.3)) if inputs[SiteKeys.SITES] else {}
-    )
+    outputs: dict[str, Table | Grid] = {}
+    if layer:
+        names, sites = hazard.read_sites(inputs, layer)
+        outputs.update(_tables(sources, layer, names, sites, span(progress, 0, 0.3)))
     if inputs.wants("OUTPUT_RASTER"):
-        outputs["OUTPUT_RASTER"] = _raster(inputs, sources, span(progress, 0.3, 1))
+        traces, crs = inputs[Keys.FAULTS].shapes, inputs[Keys.FAULTS].crs or WGS84
+        extent = inputs[Keys.EXTENT] or Extent.around(traces.xy, 30, crs)
+        frame = extent.grid(inputs[Keys.CELL_SIZE], crs, 2, DEFAULT_CELLS_ACROSS, MAX_CELLS)
+        cells = hazard.read_cells(inputs, frame)
+        outputs["OUTPUT_RASTER"] = _raster(sources, frame, cells, span(progress, 0.3, 1))
     return Result(outputs)
 
 
-def _tables(inputs: Inputs, sources: _Faults, progress: Progress) -> dict[str, Table]:
-    layer, names, sites = read_sites(inputs)
+def _tables(
+    sources: _Faults, layer: Layer, names: list[str], sites: Sites, progress: Progress
+) -> dict[str, Table]:
     blocks, count = [], 0
     for near, columns in sources.shaking(sites, progress):
         blocks.append({"row": near, **columns})
@@ -189,9 +170,8 @@ def _tables(inputs: Inputs, sources: _Faults, progress: Progress) -> dict[str, T
     governs = np.diff(row, prepend=-1) > 0
     at_sites = {}
     for name, values in table.items():
-        at_sites[name] = np.full(
-            len(layer), None if name == "fault" else np.nan, dtype=values.dtype
-        )
+        unknown = None if name == "fault" else np.nan
+        at_sites[name] = np.full(len(layer), unknown, dtype=values.dtype)
         at_sites[name][row[governs]] = values[governs]
     layer.warn(
         np.isnan(at_sites["mw"]) & layer.shapes.present, "no fault within MAX_DISTANCE, so NULL."
@@ -208,22 +188,13 @@ def _tables(inputs: Inputs, sources: _Faults, progress: Progress) -> dict[str, T
     }
 
 
-def _raster(inputs: Inputs, sources: _Faults, progress: Progress) -> Grid:
-    layer = inputs["FAULTS"]
-    crs = layer.crs or WGS84
-    extent = inputs["EXTENT"] or Extent.around(layer.shapes.xy, 30, crs)
-    frame = extent.grid(inputs["CELL_SIZE"], crs, 2, DEFAULT_CELLS_ACROSS, MAX_CELLS)
-    lonlat = frame.centers(slice(None))
-    largest: Floats = np.full((2, len(lonlat)), np.nan)
-    for near, columns in sources.shaking(Sites(lonlat, read_vs30(inputs, lonlat)), progress):
+def _raster(sources: _Faults, frame: GridFrame, cells: Sites, progress: Progress) -> Grid:
+    largest: Floats = np.full((2, len(cells.lonlat)), np.nan)
+    for near, columns in sources.shaking(cells, progress):
         governs = ~(largest[0, near] >= columns[sources.median])
         largest[:, near[governs]] = columns[sources.median][governs], columns[sources.p84][governs]
-    return Grid(
-        frame,
-        largest.reshape(2, frame.rows, frame.columns),
-        ("median", "84th percentile"),
-        measures.unit_of(sources.imt),
-    )
+    values = largest.reshape(2, frame.rows, frame.columns)
+    return Grid(frame, values, ("median", "84th percentile"), measures.unit_of(sources.imt))
 
 
 JOB = Job(

@@ -28,8 +28,6 @@ from ..spec.job import Job, Result
 from ..spec.outputs import REPORT, Table, TableOutput, stack
 from ..spec.parameters import Group, Number, on
 from .inputs import hazard as reading
-from .inputs.hazard import IMT
-from .probabilistic_hazard import SiteKeys, read_sites
 
 MAX_SITES = 1000
 MEANS = ("mw_mean", "r_mean_km", "eps_mean", "eps_needed")
@@ -37,7 +35,7 @@ LEVEL_TOLERANCE = 3e-4  # near the truncation, the rate changes a hundred times 
 
 
 class Keys(Group):
-    sites = SiteKeys
+    sites = reading.SiteKeys
     hazard = reading.HazardKeys
     vs30 = on("SITES", Vs30Keys)
     imt = reading.IMT
@@ -68,37 +66,30 @@ class SiteShares:
 
 
 def run(inputs: Inputs) -> Result:
-    layer, names, sites = read_sites(inputs)
+    layer = inputs[reading.SiteKeys.SITES]
+    names, sites = reading.read_sites(inputs, layer)
     if len(layer) > MAX_SITES:
         raise InputError(
             f"Layer '{layer.name}' has {len(layer):,} sites; the limit is {MAX_SITES:,}. Select some."
         )
-    imt, steps = (
-        measures.parse(inputs[IMT]),
-        (inputs[Keys.MAGNITUDE_BIN], inputs[Keys.DISTANCE_BIN]),
-    )
+    imt = measures.parse(inputs[reading.IMT])
+    steps = inputs[Keys.MAGNITUDE_BIN], inputs[Keys.DISTANCE_BIN]
     hazard, results = reading.read_hazard(inputs, [imt], sites.vs30_ms), []
     for row in np.flatnonzero(layer.shapes.present):
         site = Sites(sites.lonlat[[row]], sites.vs30_ms[[row]])
         level = inputs[Keys.LEVEL] or _level(hazard, site, imt, inputs[Keys.RETURN_PERIOD])
-        found = (
-            disaggregate(
-                hazard, site, imt, level, steps, step(inputs.feedback.progress, row, len(layer))
-            )
-            if level > 0
-            else None
-        )
-        if found and found.total > 0:
-            results.append(SiteShares(row, names[row], level, found))
+        if level > 0:
+            progress = step(inputs.feedback.progress, row, len(layer))
+            found = disaggregate(hazard, site, imt, level, steps, progress)
+            if found.total > 0:
+                results.append(SiteShares(row, names[row], level, found))
     if not results:
         raise InputError(
             "No source reaches that level or return period at any site. Check that the layers overlap."
         )
     rows = [result.row for result in results]
-    layer.warn(
-        layer.shapes.present & ~np.isin(np.arange(len(layer)), rows),
-        "no source reaches that level or return period.",
-    )
+    unreached = layer.shapes.present & ~np.isin(np.arange(len(layer)), rows)
+    layer.warn(unreached, "no source reaches that level or return period.")
 
     quakes = [result.found.controlling() for result in results]
     epicenters = stack(
@@ -114,15 +105,12 @@ def run(inputs: Inputs) -> Result:
         for result, quake in zip(results, quakes)
     )
     at_sites = np.full((2 + len(MEANS), len(layer)), np.nan)
-    at_sites[:, rows] = np.transpose(
-        [(r.level, 1 / r.found.total, *r.means.values()) for r in results]
-    )
+    at_sites.T[rows] = [(r.level, 1 / r.found.total, *r.means.values()) for r in results]
+    means = dict(zip(("level", "return_yr", *MEANS), at_sites))
     points = Shapes.points(np.array([quake.lonlat for quake in quakes]))
     outputs = {
-        "OUTPUT": Table(stack(block for result in results for block in _bins(result, steps))),
-        "OUTPUT_SITES": Table(
-            {"site": names, **dict(zip(("level", "return_yr", *MEANS), at_sites))}, layer
-        ),
+        "OUTPUT": Table(stack(block for result in results for block in _bins(result))),
+        "OUTPUT_SITES": Table({"site": names, **means}, layer),
         "OUTPUT_EPICENTERS": Table(epicenters, shapes=points, kind=POINTS, crs=layer.crs),
     }
     return Result(outputs, (imt, results))
@@ -138,7 +126,8 @@ def _level(hazard: Hazard, site: Sites, imt: str, return_period: float) -> float
     return levels_at([return_period], levels, rates_at(levels), rates_at, LEVEL_TOLERANCE).item()
 
 
-def _bins(result: SiteShares, steps: tuple[float, float]) -> list[dict[str, Any]]:
+def _bins(result: SiteShares) -> list[dict[str, Any]]:
+    steps = result.found.steps
     return [
         {
             "site": result.name,

@@ -8,18 +8,18 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...geo.crs import WGS84
 from ...geo.raster import Extent
-from ...hazard.probabilistic import Sites
 from ...shaking.measures import unit_of
 from ..shaking.inputs.faults import FAULTS
-from ..shaking.inputs.ground_motion import Vs30Keys, check_ranges, read_vs30
+from ..shaking.inputs.ground_motion import Vs30Keys, check_ranges
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.outputs import Grid, GridOutput
-from ..spec.parameters import Area, Group, Number, on
+from ..spec.parameters import Area, Group, Number, on, without
 from ..spec.running import RunnerKeys
 from .inputs import hazard as reading
-from .inputs.hazard import IMTS, RETURN_PERIODS
+from .inputs.hazard import RETURN_PERIODS, CurveKeys
 from .inputs.sources import SourceKeys
 from .probabilistic_hazard import solve_by_block, warn_of_gaps
 
@@ -34,50 +34,32 @@ class Keys(Group):
     )
     hazard = reading.HazardKeys
     vs30 = on(None, Vs30Keys)
-    imts = reading.IMTS
-    levels = reading.LEVELS
-    years = reading.YEARS
-    return_periods = reading.RETURN_PERIODS
+    curves = without(CurveKeys, CurveKeys.CODE_VALUE)
     runner = RunnerKeys
 
 
+OUTPUTS = (GridOutput("OUTPUT", "Hazard map"),)
+
+
 def run(inputs: Inputs) -> Result:
-    imts, periods = reading.read_measures(inputs[IMTS]), inputs[RETURN_PERIODS]
+    imts, periods = reading.read_measures(inputs[CurveKeys.IMTS]), inputs[RETURN_PERIODS]
     hazard = reading.read_hazard(inputs, imts, np.empty(0))
-    layers = [
-        layer
-        for layer in (inputs[FAULTS], inputs[SourceKeys.AREAS], inputs[SourceKeys.POINTS])
-        if layer
-    ]
-    extent = inputs[Keys.EXTENT] or Extent.around(
-        np.vstack([layer.shapes.xy for layer in layers]), 10, layers[0].crs
-    )
+    given = inputs[FAULTS], inputs[SourceKeys.AREAS], inputs[SourceKeys.POINTS]
+    layers = [layer for layer in given if layer]
+    lonlat, crs = np.vstack([layer.shapes.xy for layer in layers]), layers[0].crs or WGS84
+    extent = inputs[Keys.EXTENT] or Extent.around(lonlat, 10, crs)
     bands = [f"{imt}, {years:g} years" for imt in imts for years in periods]
-    frame = extent.grid(
-        inputs[Keys.CELL_SIZE], layers[0].crs, len(bands), DEFAULT_CELLS_ACROSS, MAX_SITES
-    )
-    lonlat = frame.centers(slice(None))
-    sites = Sites(lonlat, read_vs30(inputs, lonlat))
+    frame = extent.grid(inputs[Keys.CELL_SIZE], crs, len(bands), DEFAULT_CELLS_ACROSS, MAX_SITES)
+    sites, unreached = reading.read_cells(inputs, frame), 0
     check_ranges(inputs, hazard.models, np.empty(0), sites.vs30_ms)
-    values, unreached = np.empty((len(imts), len(periods), len(lonlat)), dtype=np.float32), 0
+    values = np.empty((len(imts), len(periods), len(sites.lonlat)), dtype=np.float32)
     for block, (rates, own_values) in solve_by_block(inputs, hazard, sites, periods):
         values[:, :, block] = own_values.transpose(2, 0, 1)
         unreached += int((~rates.any(axis=(0, 1, 3, 4))).sum())
-    warn_of_gaps(inputs, unreached, np.isnan(values).any(axis=(0, 1)).sum() - unreached, "cell")
-    return Result(
-        {
-            "OUTPUT": Grid(
-                frame, values.reshape(-1, frame.rows, frame.columns), bands, unit_of(imts[0])
-            )
-        }
-    )
+    off_curve = np.isnan(values).any(axis=(0, 1)).sum() - unreached
+    warn_of_gaps(inputs.feedback, unreached, off_curve, "cell")
+    grid = Grid(frame, values.reshape(-1, frame.rows, frame.columns), bands, unit_of(imts[0]))
+    return Result({"OUTPUT": grid})
 
 
-JOB = Job(
-    "Hazard map",
-    __doc__,
-    Keys,
-    (GridOutput("OUTPUT", "Hazard map"),),
-    run,
-    "PSHA, raster, return period, 475 years",
-)
+JOB = Job("Hazard map", __doc__, Keys, OUTPUTS, run, "PSHA, raster, return period, 475 years")

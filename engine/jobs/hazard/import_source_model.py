@@ -26,19 +26,10 @@ from ..spec.job import Job, Result
 from ..spec.outputs import Table, TableOutput, ValueOutput
 from ..spec.parameters import REQUIRED, File, Group
 
-TEXT_FIELDS = ("source_id", "name", "region", "mfd", "rates", "scaling", "planes", "depths")
-COMMON_FIELDS = (
-    *TEXT_FIELDS[:5],
-    "rate",
-    "a_value",
-    "b_value",
-    "m_min",
-    "m_max",
-    "upper_km",
-    "lower_km",
-    "scaling",
-    "aspect",
-)
+LABEL_FIELDS = ("source_id", "name", "region")
+RATE_FIELDS = ("mfd", "rates", "rate", "a_value", "b_value", "m_min", "m_max")
+COMMON_FIELDS = (*LABEL_FIELDS, *RATE_FIELDS, "upper_km", "lower_km", "scaling", "aspect")
+TEXT_FIELDS = (*LABEL_FIELDS, "mfd", "rates", "scaling", "planes", "depths")
 FAULT_FIELDS = (*COMMON_FIELDS, "slip_mmyr", "dip", "dip_dir", "rake")
 AREA_FIELDS = (*COMMON_FIELDS, "strike", "dip", "rake", "depth_km", "planes", "depths")
 POINT_SQUARE_DEG = 0.0005 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])
@@ -86,21 +77,12 @@ def run(inputs: Inputs) -> Result:
 
 
 def _table(rows: list[tuple[Floats, dict[str, Any]]], names: tuple[str, ...], kind: int) -> Table:
-    columns = {
-        name: np.array(
-            [fields.get(name) for _, fields in rows], dtype=object if name in TEXT_FIELDS else float
-        )
-        for name in names
-    }
+    types = {name: object if name in TEXT_FIELDS else float for name in names}
+    columns = {name: np.array([own.get(name) for _, own in rows], types[name]) for name in names}
     shapes = Shapes.from_parts([lonlat for lonlat, _ in rows], range(len(rows)), kind, len(rows))
     return Table(columns, shapes=shapes, kind=kind, crs=WGS84)
 
 
 JOB = Job(
-    "Import source model",
-    __doc__,
-    Keys,
-    OUTPUTS,
-    run,
-    "OpenQuake, NRML, XML, seismic sources",
+    "Import source model", __doc__, Keys, OUTPUTS, run, "OpenQuake, NRML, XML, seismic sources"
 )

@@ -40,7 +40,7 @@ class Keys(Group):
     START_YEAR = Count("First year", low=-3000, high=3000)
     END_YEAR = Count("Last year", low=-3000, high=3000)
     MIN_MAGNITUDE = Number("Least Mw", low=-3, high=10)
-    catalog_keys = on("INPUT", reading.CatalogKeys)
+    fields = on("INPUT", reading.CatalogKeys)
     MAGNITUDE_TYPE_FIELD = Field(
         "Magnitude type field (blank: by its name)", parent="INPUT", advanced=True
     )
@@ -61,19 +61,17 @@ OUTPUTS = (
 
 def run(inputs: Inputs) -> Result:
     feedback = inputs.feedback
-    layers = [
-        *filter(None, [inputs[Keys.INPUT]]),
-        *(reading.read_file(path, feedback) for path in inputs[Keys.FILES] or ()),
-    ]
+    layers = [layer] if (layer := inputs[Keys.INPUT]) else []
+    layers += [reading.read_file(path, feedback) for path in inputs[Keys.FILES] or ()]
     if not layers:
         raise InputError("There is no catalog. Give INPUT or FILES.")
-    parts = [vars(reading.read_catalog(inputs, layer)) for layer in layers]
-    given = Catalog(**{name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
-    merged, file = (
-        reading.merge(layers),
-        np.repeat(np.arange(len(layers)), [len(layer) for layer in layers]),
-    )
-    events = _in_mw(inputs, merged, given)
+    scale_field = inputs[Keys.MAGNITUDE_TYPE_FIELD]
+    parts = [vars(reading.read_catalog(inputs, layer, scale_field)) for layer in layers]
+    events = Catalog(**{name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+    merged = reading.merge(layers)
+    file = np.repeat(np.arange(len(layers)), [len(layer) for layer in layers])
+    if inputs[Keys.CONVERSION] != "none":
+        events = _in_mw(merged, events)
     reason = np.full(len(events), "", dtype=object)
 
     def drop(chosen: Bools, why: str) -> None:
@@ -91,13 +89,10 @@ def run(inputs: Inputs) -> Result:
     drop(repeated, "duplicate")
     # Before the filters, so that a mainshock just outside still claims its aftershocks.
     kept, mainshock = order[reason[order] == ""], np.arange(len(events))
-    if inputs["DECLUSTER"] != "none":
-        progress = span(feedback.progress, 0.2, 1)
-        mainshock[kept] = kept[
-            catalog.mainshock_of(
-                events[kept], inputs[Keys.DECLUSTER], inputs[Keys.FORESHOCK_WINDOW], progress
-            )
-        ]
+    window, foreshock_share = inputs[Keys.DECLUSTER], inputs[Keys.FORESHOCK_WINDOW]
+    if window != "none":
+        shown = span(feedback.progress, 0.2, 1)
+        mainshock[kept] = kept[catalog.mainshock_of(events[kept], window, foreshock_share, shown)]
     for why, chosen in _outside(inputs, events).items():
         drop(chosen, why)
 
@@ -124,18 +119,13 @@ def run(inputs: Inputs) -> Result:
         "cluster": (np.cumsum(has_company) * has_company)[mainshock],
         "catalog": np.array([layer.name for layer in layers], dtype=object)[file],
     }
-    return Result(
-        {
-            "OUTPUT": Table({name: values[rows] for name, values in columns.items()}, merged, rows),
-            "OUTPUT_DROPPED": Table({"reason": reason[dropped]}, merged, dropped),
-        }
-    )
+    prepared = Table({name: values[rows] for name, values in columns.items()}, merged, rows)
+    reasons = Table({"reason": reason[dropped]}, merged, dropped)
+    return Result({"OUTPUT": prepared, "OUTPUT_DROPPED": reasons})
 
 
-def _in_mw(inputs: Inputs, layer: Layer, events: Catalog) -> Catalog:
-    if inputs[Keys.CONVERSION] == "none":
-        return events
-    inputs.feedback.info("Ms and mb were converted to Mw by Scordilis (2006).")
+def _in_mw(layer: Layer, events: Catalog) -> Catalog:
+    layer.feedback.info("Ms and mb were converted to Mw by Scordilis (2006).")
     for scale, (low, high) in catalog.SCORDILIS_RANGE.items():
         beyond = (events.scale == scale) & ((events.magnitude < low) | (events.magnitude > high))
         layer.warn(
@@ -149,10 +139,10 @@ def _in_mw(inputs: Inputs, layer: Layer, events: Catalog) -> Catalog:
 
 
 def _outside(inputs: Inputs, events: Catalog) -> dict[str, Bools]:
-    first, last, least = (inputs[name] for name in ("START_YEAR", "END_YEAR", "MIN_MAGNITUDE"))
+    first, last, least = inputs[Keys.START_YEAR], inputs[Keys.END_YEAR], inputs[Keys.MIN_MAGNITUDE]
     year, nearest_m = np.floor(events.year), np.zeros(len(events))
-    if inputs[Keys.SITES]:
-        nearest_m = earth.nearest_m(np.nan_to_num(events.lonlat), inputs[Keys.SITES].shapes.xy)
+    if sites := inputs[Keys.SITES]:
+        nearest_m = earth.nearest_m(np.nan_to_num(events.lonlat), sites.shapes.xy)
     return {
         "outside the years": (year < (-np.inf if first is None else first))
         | (year > (np.inf if last is None else last)),

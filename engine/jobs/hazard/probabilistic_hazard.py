@@ -15,41 +15,34 @@ import numpy as np
 
 from ...base.arrays import Floats, Ints
 from ...base.errors import InputError
+from ...base.feedback import Feedback
 from ...geo.layer import Layer
 from ...hazard import probabilistic
 from ...hazard.probabilistic import Hazard, Sites
 from ...hazard.return_periods import DesignHazard
 from ...shaking import measures
 from ...shaking.measures import PGA, period_of
-from ..shaking.inputs.ground_motion import Vs30Keys, read_vs30
+from ..shaking.inputs.ground_motion import Vs30Keys
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.outputs import REPORT, Table, TableOutput, stack
-from ..spec.parameters import REQUIRED, Field, Group, Source, on
+from ..spec.parameters import Group, on
 from ..spec.running import RunnerKeys, open_runner
 from .inputs import hazard as reading
-from .inputs.hazard import IMTS, RETURN_PERIODS, YEARS
+from .inputs.hazard import RETURN_PERIODS, CurveKeys, SiteKeys
 
 MAX_ROWS = 5_000_000
 MAX_REPORTED_SITES = 6
 
 
-class SiteKeys(Group):
-    SITES = Source("Sites", REQUIRED)
-    NAME_FIELD = Field("Site name field", parent="SITES")
+class Keys(Group):
+    sites = SiteKeys
+    hazard = reading.HazardKeys
+    vs30 = on("SITES", Vs30Keys)
+    curves = CurveKeys
+    runner = RunnerKeys
 
 
-PARAMETERS = (
-    *SiteKeys,
-    *reading.HazardKeys,
-    *on("SITES", Vs30Keys),
-    reading.IMTS,
-    reading.LEVELS,
-    reading.YEARS,
-    reading.RETURN_PERIODS,
-    reading.CODE_VALUE,
-    *RunnerKeys,
-)
 OUTPUTS = (
     TableOutput("OUTPUT_VALUES", "Hazard at return periods"),
     TableOutput("OUTPUT_SPECTRA", "Uniform hazard spectra", by_default=False),
@@ -71,50 +64,36 @@ class SiteCurves:
     values: Floats  # (return periods, measures)
 
 
-def read_sites(inputs: Inputs) -> tuple[Layer, list[str], Sites]:
-    layer = inputs[SiteKeys.SITES]
-    lonlat = layer.shapes.anchors()
-    return (
-        layer,
-        layer.unique_names(inputs[SiteKeys.NAME_FIELD]),
-        Sites(lonlat, read_vs30(inputs, lonlat, layer)),
-    )
-
-
 def solve_by_block(
     inputs: Inputs, hazard: Hazard, sites: Sites, return_periods: Sequence[float]
 ) -> Iterator[tuple[Ints, tuple[Floats, Floats]]]:
     """Each block's sites, with their rates and their values at the return periods."""
     blocks = probabilistic.blocks(sites.lonlat)
     chunks = [Sites(sites.lonlat[block], sites.vs30_ms[block]) for block in blocks]
-    design = DesignHazard(hazard, inputs["YEARS"], return_periods)
+    design = DesignHazard(hazard, inputs[CurveKeys.YEARS], return_periods)
     with open_runner(inputs) as runner:
         solved = runner.map(DesignHazard.rates_and_values, design, chunks, inputs.feedback.progress)
         yield from zip(blocks, solved)
 
 
-def warn_of_gaps(inputs: Inputs, unreached: int, off_curve: int, what: str) -> None:
+def warn_of_gaps(feedback: Feedback, unreached: int, off_curve: int, what: str) -> None:
     if unreached:
-        inputs.feedback.warn(
+        feedback.warn(
             f"No source reaches {unreached:,} {what}(s) within MAX_DISTANCE. Check that the layers overlap."
         )
     if off_curve:
-        inputs.feedback.warn(
+        feedback.warn(
             f"At {off_curve:,} {what}(s) a return period lies beyond the computed curve, so its value "
             "is NULL. Widen LEVELS, or the hazard there is below the lowest level."
         )
 
 
 def run(inputs: Inputs) -> Result:
-    layer, names, sites = read_sites(inputs)
-    imts, years, periods = (
-        reading.read_measures(inputs[IMTS]),
-        inputs[YEARS],
-        inputs[RETURN_PERIODS],
-    )
-    hazard = reading.read_hazard(
-        inputs, imts, sites.vs30_ms, inputs.wants("OUTPUT_SOURCE_CURVES", REPORT.name)
-    )
+    layer, years, periods = inputs[SiteKeys.SITES], inputs[CurveKeys.YEARS], inputs[RETURN_PERIODS]
+    names, sites = reading.read_sites(inputs, layer)
+    imts = reading.read_measures(inputs[CurveKeys.IMTS])
+    keeps_sources = inputs.wants("OUTPUT_SOURCE_CURVES", REPORT.name)
+    hazard = reading.read_hazard(inputs, imts, sites.vs30_ms, by_source=keeps_sources)
     levels, weights = np.array(list(hazard.levels.values())), hazard.models.weights
     labels = {
         "OUTPUT_CURVES": ("", [""]),
@@ -134,10 +113,8 @@ def run(inputs: Inputs) -> Result:
     values, unreached = np.full((len(periods), len(layer), len(imts)), np.nan), 0
     shown, reported = np.flatnonzero(layer.shapes.present)[:MAX_REPORTED_SITES], {}
     for block, (rates, own_values) in solve_by_block(inputs, hazard, sites, periods):
-        by_model, by_source = (
-            rates.sum(axis=0),
-            probabilistic.mean_rate(rates.swapaxes(0, 1), weights, years),
-        )
+        by_model = rates.sum(axis=0)
+        by_source = probabilistic.mean_rate(rates.swapaxes(0, 1), weights, years)
         mean = probabilistic.mean_rate(by_model, weights, years)
         values[:, block] = own_values
         unreached += int((~mean.any(axis=(1, 2))).sum())
@@ -150,25 +127,23 @@ def run(inputs: Inputs) -> Result:
                 names[site], mean[at], by_model[:, at], by_source[:, at], values[:, site]
             )
     off_curve = (np.isnan(values).any(axis=(0, 2)) & layer.shapes.present).sum() - unreached
-    warn_of_gaps(inputs, unreached, off_curve if periods else 0, "site")
+    warn_of_gaps(inputs.feedback, unreached, off_curve if periods else 0, "site")
 
     outputs = _value_tables(layer, names, imts, periods, values) if periods else {}
     for output, rates in curves.items():
         field, options = labels[output]
         own = {field: np.array(options, dtype=object)[:, None, None]} if field else {}
         columns = {**own, "imt": np.array(imts)[:, None], "level": levels, "rate": rates}
-        outputs[output] = _per_site(
-            layer, names, {**columns, "poe": probabilistic.probability(rates, years)}, 4
-        )
+        columns["poe"] = probabilistic.probability(rates, years)
+        outputs[output] = _per_site(layer, names, columns, 4)
     return Result(outputs, (hazard, [reported[site] for site in shown], len(layer)))
 
 
 def _per_site(layer: Layer, names: list[str], columns: dict[str, Any], dimensions: int) -> Table:
     """From arrays that broadcast, with the sites as their first axis."""
     shape = (-1, *[1] * (dimensions - 1))
-    stacked = stack(
-        [{"site": np.reshape(names, shape), "row": np.arange(len(layer)).reshape(shape), **columns}]
-    )
+    sites = {"site": np.reshape(names, shape), "row": np.arange(len(layer)).reshape(shape)}
+    stacked = stack([{**sites, **columns}])
     rows = stacked.pop("row")
     return Table(stacked, layer, rows)
 
@@ -179,10 +154,8 @@ def _value_tables(
     """One wide table, which maps and chains well, and one long table, which plots well."""
     by_site = values.swapaxes(0, 1)
     fields = {measures.field_name(imt): imt for imt in imts}
-    wide = {
-        "return_yr": np.array(periods),
-        **{field: by_site[..., i] for i, field in enumerate(fields)},
-    }
+    by_field = {field: by_site[..., i] for i, field in enumerate(fields)}
+    wide = {"return_yr": np.array(periods), **by_field}
     long = {
         "return_yr": np.array(periods)[:, None],
         "imt": imts,
@@ -199,7 +172,7 @@ def _value_tables(
 JOB = Job(
     "Probabilistic hazard",
     __doc__,
-    PARAMETERS,
+    Keys,
     OUTPUTS,
     run,
     "PSHA, hazard curve, return period, uniform hazard spectrum",

@@ -13,7 +13,6 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from shapely.geometry import MultiPoint
@@ -21,6 +20,7 @@ from shapely.geometry import MultiPoint
 from ...base import text
 from ...base.arrays import Bools, Floats
 from ...base.errors import InputError
+from ...base.feedback import Feedback
 from ...geo import earth
 from ...geo.layer import POINTS, POLYGONS
 from ...geo.shapes import Shapes
@@ -28,21 +28,21 @@ from ...geo.spatial import points_in_polygons
 from ...hazard import completeness, recurrence
 from ...hazard.catalog import Catalog
 from ...hazard.completeness import Completeness
-from ...hazard.recurrence import NO_HISTORY, Fit, History, Sample
+from ...hazard.recurrence import LEAST_EVENTS, NO_HISTORY, Fit, History, Sample
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.outputs import REPORT, Table, TableOutput, ValueOutput, stack
 from ..spec.parameters import REQUIRED, Choice, Count, Group, Number, Source, Text, on
 from .inputs.catalog import CatalogKeys, read_mainshocks
 
-LEAST_EVENTS, FEW_EVENTS = 5, 30
+FEW_EVENTS = 30
 WHOLE = "whole catalog"
 
 
 class Keys(Group):
     INPUT = Source("Prepared catalog", REQUIRED, kind=POINTS)
     AREAS = Source("Source polygons (blank: the whole catalog)", kind=POLYGONS)
-    METHOD = Choice("Method", "weichert", options=("weichert", "aki_utsu", "kijko_sellevoll"))
+    METHOD = Choice("Method", "weichert", options=recurrence.METHODS)
     COMPLETENESS = Text("Complete from year:magnitude, such as 1985:4.0,1960:4.8 (blank: estimate)")
     END_YEAR = Count("Last year of the catalog (blank: of its last event)", low=-3000, high=3000)
     FIXED_B = Number("Fixed b-value (blank: estimate)", low=0.1, high=4, advanced=True)
@@ -84,35 +84,54 @@ OUTPUTS = (
 class Estimate:
     name: str
     sample: Sample
-    fit: Fit | None
-    columns: dict[str, Any]
+    fit: Fit
+    m_max: float
+    magnitude_error: float
+
+    @property
+    def is_found(self) -> bool:
+        return not np.isnan(self.fit.rate)
+
+    @property
+    def columns(self) -> dict[str, float]:
+        observed = self.sample.magnitude.max(initial=-np.inf)
+        return {
+            "events": self.fit.count,
+            "a_value": self.fit.a,
+            "b_value": float(self.fit.b),
+            "b_sigma": float(self.fit.sigma_b),
+            "mc": self.fit.magnitude,
+            "rate_mc": float(self.fit.rate),
+            "rate_sd": float(self.fit.sigma_rate),
+            "m_observed": float(observed),
+            "m_max": float(self.m_max),
+            "m_max_sd": float(np.hypot(self.magnitude_error, self.m_max - observed)),
+        }
 
 
 def run(inputs: Inputs) -> Result:
-    events = read_mainshocks(inputs, inputs[Keys.INPUT])
-    last_year = (
-        inputs[Keys.END_YEAR]
-        if inputs[Keys.END_YEAR] is not None
-        else np.floor(events.year.max(initial=-np.inf))
-    )
-    events = events[events.year < last_year + 1]
+    layer, last_year, width = inputs[Keys.INPUT], inputs[Keys.END_YEAR], inputs[Keys.MAGNITUDE_BIN]
+    events = read_mainshocks(inputs, layer)
+    end = 1 + (np.floor(events.year.max(initial=-np.inf)) if last_year is None else last_year)
+    events = events[events.year < end]
     if len(events) < LEAST_EVENTS:
-        raise InputError(
-            f"Layer '{inputs[Keys.INPUT].name}' has only {len(events)} mainshocks up to END_YEAR."
-        )
-    year, magnitude = events.year, completeness.binned(events.magnitude, inputs[Keys.MAGNITUDE_BIN])
-    table, errors = _completeness(inputs, year, magnitude, last_year + 1)
-
-    whole = Sample(year, magnitude, table, inputs["MAGNITUDE_BIN"])
-    history = _history(inputs, whole, errors)
+        raise InputError(f"Layer '{layer.name}' has only {len(events)} mainshocks up to END_YEAR.")
+    year, magnitude = events.year, completeness.binned(events.magnitude, width)
+    table, errors = _read_completeness(inputs, year, magnitude, end)
+    whole = Sample(year, magnitude, table, width)
+    history = _read_history(inputs, whole, errors)
+    method, fixed_b = inputs[Keys.METHOD], inputs[Keys.FIXED_B]
 
     def estimate(name: str, own: Bools) -> Estimate:
         inputs.feedback.progress(0)
         sample = replace(whole, year=year[own], magnitude=magnitude[own])
-        return _estimate(inputs, name, sample, errors, history)
+        fit, m_max = recurrence.fit_by(method, sample, errors, history, fixed_b)
+        found = Estimate(name, sample, fit, m_max, magnitude_error=inputs[Keys.MAGNITUDE_ERROR])
+        _tell(inputs.feedback, found)
+        return found
 
     estimates, areas = [estimate(WHOLE, np.ones(len(year), dtype=bool))], inputs[Keys.AREAS]
-    if estimates[0].fit is None:
+    if not estimates[0].is_found:
         raise InputError(
             f"The catalog gives no b-value with the completeness {table}: too few events, or "
             "too narrow a range."
@@ -128,29 +147,27 @@ def run(inputs: Inputs) -> Result:
     else:
         inputs.feedback.info("The output's polygon is the hull of the epicenters.")
         columns = stack([{"name": WHOLE, **estimates[0].columns}])
-        output = Table(columns, shapes=_hull(events), kind=POLYGONS, crs=inputs[Keys.INPUT].crs)
+        output = Table(columns, shapes=_hull(events), kind=POLYGONS, crs=layer.crs)
     values = {name: float(estimates[0].columns[field]) for name, field in VALUES.items()}
     return Result({"OUTPUT": output, "COMPLETENESS_USED": str(table), **values}, estimates)
 
 
-def _completeness(
+def _read_completeness(
     inputs: Inputs, year: Floats, magnitude: Floats, end: float
 ) -> tuple[Completeness, Floats]:
     """The table, and the magnitude error of each of its periods."""
     width, written = inputs[Keys.MAGNITUDE_BIN], inputs[Keys.COMPLETENESS]
+    error = inputs[Keys.MAGNITUDE_ERROR]
     if not written:
         table = completeness.estimate(year, magnitude, end, width)
         inputs.feedback.warn(
             f"Completeness was estimated as {table}. Check it in the report; the rates depend on it."
         )
-        return table, np.full(len(table.years), inputs[Keys.MAGNITUDE_ERROR])
+        return table, np.full(len(table.years), error)
     written = re.sub(r"\s*:\s*", ":", text.plain(written))
     items = re.split(r"[;\s]+|,(?=\s*-?\d+(?:\.\d+)?:)", written.replace(", ", " "))
-    rows = [
-        text.numbers([*item.replace(",", ".").split(":"), str(inputs[Keys.MAGNITUDE_ERROR])][:3])
-        for item in items
-        if item
-    ]
+    parts = [item.replace(",", ".").split(":") for item in items if item]
+    rows = [text.numbers([*own, str(error)][:3]) for own in parts]
     if not rows or any(
         len(row) < 3 or np.isnan(row).any() or not 0 <= row[2] <= 1 or abs(row[1]) > 10
         for row in rows
@@ -171,15 +188,14 @@ def _completeness(
     return Completeness(years, np.round(np.ceil(thresholds / width - 1e-6) * width, 6), end), errors
 
 
-def _history(inputs: Inputs, whole: Sample, errors: Floats) -> History:
+def _read_history(inputs: Inputs, whole: Sample, errors: Floats) -> History:
     """Polygons share it, as they share the completeness."""
-    start, threshold, error = (
-        inputs[f"HISTORICAL_{part}"] for part in ("START", "MAGNITUDE", "ERROR")
-    )
+    start, threshold = inputs[Keys.HISTORICAL_START], inputs[Keys.HISTORICAL_MAGNITUDE]
+    history = NO_HISTORY
     if threshold is None and start is None:
-        return NO_HISTORY
-    is_used = threshold is not None and inputs["METHOD"] == "kijko_sellevoll"
-    history = History.before(whole, start, threshold, error) if is_used else NO_HISTORY
+        return history
+    if threshold is not None and inputs[Keys.METHOD] == "kijko_sellevoll":
+        history = History.before(whole, start, threshold, inputs[Keys.HISTORICAL_ERROR])
     if not history.years:
         inputs.feedback.warn(
             "No historical part was used. It needs METHOD kijko_sellevoll, HISTORICAL_MAGNITUDE, "
@@ -192,7 +208,7 @@ def _history(inputs: Inputs, whole: Sample, errors: Floats) -> History:
         f"between {history.start:.0f} and {history.end:g}: {count:,} events."
     )
     if len(whole.complete) >= LEAST_EVENTS:
-        recent = recurrence.kijko_sellevoll(whole, errors, NO_HISTORY, inputs["FIXED_B"])
+        recent = recurrence.kijko_sellevoll(whole, errors, NO_HISTORY, inputs[Keys.FIXED_B])
         if missing := history.missing_events(whole, *recent):
             inputs.feedback.warn(
                 f"The historical part has {count:,} events where the complete periods suggest "
@@ -202,58 +218,31 @@ def _history(inputs: Inputs, whole: Sample, errors: Floats) -> History:
     return history
 
 
-def _estimate(
-    inputs: Inputs, name: str, sample: Sample, errors: Floats, history: History
-) -> Estimate:
-    feedback, method, fixed_b = inputs.feedback, inputs["METHOD"], inputs["FIXED_B"]
-    count, m_max = len(sample.complete), np.nan
-    fit = Fit(np.nan, np.nan, np.nan, np.nan, sample.lower_edge, count)
-    if count >= (1 if fixed_b else LEAST_EVENTS):
-        if method == "kijko_sellevoll":
-            fit, m_max = recurrence.kijko_sellevoll(sample, errors, history, fixed_b)
-        else:
-            fit = (recurrence.weichert if method == "weichert" else recurrence.aki_utsu)(
-                sample, fixed_b
-            )
-            m_max = recurrence.largest_from_longest_record(sample, fit.b)
-    observed = sample.magnitude.max(initial=-np.inf)
-    if np.isnan(fit.rate):
+def _tell(feedback: Feedback, estimate: Estimate) -> None:
+    name, sample, fit = estimate.name, estimate.sample, estimate.fit
+    if not estimate.is_found:
         feedback.warn(
-            f"{name}: {count} complete events give no estimate. Set FIXED_B, or enlarge the polygon."
+            f"{name}: {len(sample.complete)} complete events give no estimate. Set FIXED_B, or "
+            "enlarge the polygon."
         )
-    else:
-        feedback.info(
-            f"{name}: b = {fit.b:.3f} ± {np.nan_to_num(fit.sigma_b):.3f}; {fit.rate:.4g} ± "
-            f"{fit.sigma_rate:.2g} a "
-            f"year from Mw {fit.magnitude:.4g}; {fit.count:,} events."
+        return
+    feedback.info(
+        f"{name}: b = {fit.b:.3f} ± {np.nan_to_num(fit.sigma_b):.3f}; {fit.rate:.4g} ± "
+        f"{fit.sigma_rate:.2g} a year from Mw {fit.magnitude:.4g}; {fit.count:,} events."
+    )
+    if fit.count < FEW_EVENTS:
+        feedback.warn(f"{name}: only {fit.count} complete events, so the estimate is weak.")
+    if np.isnan(estimate.m_max):
+        feedback.warn(
+            f"{name}: there is no finite estimate of Mmax; the catalog does not bound it. The largest "
+            f"observed is {sample.magnitude.max():g}. Choose MMAX from the faults when you compute hazard."
         )
-        if fit.count < FEW_EVENTS:
-            feedback.warn(f"{name}: only {fit.count} complete events, so the estimate is weak.")
-        if np.isnan(m_max):
-            feedback.warn(
-                f"{name}: there is no finite estimate of Mmax; the catalog does not bound it. The "
-                f"largest observed is {observed:g}. Choose MMAX from the faults when you compute hazard."
-            )
-    columns = {
-        "events": fit.count,
-        "a_value": fit.a,
-        "b_value": float(fit.b),
-        "b_sigma": float(fit.sigma_b),
-        "mc": fit.magnitude,
-        "rate_mc": float(fit.rate),
-        "rate_sd": float(fit.sigma_rate),
-        "m_observed": float(observed),
-        "m_max": float(m_max),
-        "m_max_sd": float(np.hypot(inputs[Keys.MAGNITUDE_ERROR], m_max - observed)),
-    }
-    return Estimate(name, sample, None if np.isnan(fit.rate) else fit, columns)
 
 
 def _hull(events: Catalog) -> Shapes:
     plane = earth.LocalPlane(earth.center(events.lonlat))
-    hull = MultiPoint(np.unique(plane.to_km(events.lonlat).round(0), axis=0)).convex_hull.buffer(
-        1, 2
-    )
+    points_km = np.unique(plane.to_km(events.lonlat).round(0), axis=0)
+    hull = MultiPoint(points_km).convex_hull.buffer(1, 2)
     return Shapes.from_wkb([hull.wkb]).divided(10).transformed(plane.to_lonlat)
 
 

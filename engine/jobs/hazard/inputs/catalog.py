@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +15,6 @@ from ....base.errors import InputError
 from ....base.feedback import Feedback
 from ....formats import dates, tables
 from ....formats.quakeml import parse_quakeml
-from ....formats.tables import table_layer
 from ....formats.xml import looks_like_xml
 from ....geo.crs import WGS84
 from ....geo.layer import POINTS, Layer
@@ -38,31 +38,10 @@ MAGNITUDE_FIELDS = ("mw", "mag", "magnitude", "m", "ms", "mb", "ml", "mn", "بز
 SCALE_FIELDS = ("magtype", "mag type", "magnitude type", "magnitudetype", "mtype")
 DEPTH_FIELDS = ("depth_km", "depth", "عمق")
 KIND_FIELDS = ("type", "eventtype", "event type")
-EARTHQUAKE_KINDS = (
-    "",
-    "earthquake",
-    "null",
-    "eq",
-    "ke",
-    "se",
-    "fe",
-    "de",
-    "uk",
-    "not reported",
-    "unknown",
-)
-OTHER_KINDS = (
-    "blast",
-    "explosion",
-    "quarry",
-    "nuclear",
-    "collapse",
-    "burst",
-    "slide",
-    "boom",
-    "not existing",
-)
-MAGNITUDE_RANGE = (-3, 10)
+EARTHQUAKE_CODES = ("eq", "ke", "se", "fe", "de", "uk")
+EARTHQUAKE_KINDS = ("earthquake", "null", "not reported", "unknown", *EARTHQUAKE_CODES)
+OTHER_KIND = re.compile("blast|explosion|quarry|nuclear|collapse|burst|slide|boom|not existing")
+LEAST_MAGNITUDE, LARGEST_MAGNITUDE = -3, 10
 
 
 class CatalogKeys(Group):
@@ -76,34 +55,29 @@ class CatalogKeys(Group):
 
 def read_file(path: str, feedback: Feedback) -> Layer:
     name, data = Path(path).name, tables.read_bytes(path)
-    if looks_like_xml(data):
-        layer = replace(
-            table_layer(parse_quakeml(data, name, feedback), name, feedback), id_kind="events"
-        )
-    else:
-        layer = table_layer(tables.read_table(path, feedback), name, feedback)
-    return layer.located(POINTS)
+    if not looks_like_xml(data):
+        return tables.table_layer(tables.read_table(path, feedback), name, feedback).located(POINTS)
+    layer = tables.table_layer(parse_quakeml(data, name, feedback), name, feedback)
+    return replace(layer, id_kind="events").located(POINTS)
 
 
 def merge(layers: Sequence[Layer]) -> Layer:
     """One table with the columns of all."""
     if len(layers) == 1:
         return layers[0]
-    names = {name.casefold(): name for layer in reversed(layers) for name in layer.columns}
+    spelling = {name.casefold(): name for layer in reversed(layers) for name in layer.columns}
+    names = dict.fromkeys(spelling[name.casefold()] for layer in layers for name in layer.columns)
     columns = {
         name: [label for layer in layers for label in layer.labels(layer.find(name))]
-        for name in dict.fromkeys(
-            names[name.casefold()] for layer in layers for name in layer.columns
-        )
+        for name in names
     }
     ids = [f"{layer.name}:{own}" for layer in layers for own in layer.ids]
     shapes = Shapes.concatenate([layer.shapes for layer in layers])
-    return Layer(
-        "catalogs", ids, columns, shapes, layers[0].feedback, layers[0].crs or WGS84, id_kind="rows"
-    )
+    crs = layers[0].crs or WGS84
+    return Layer("catalogs", ids, columns, shapes, layers[0].feedback, crs=crs, id_kind="rows")
 
 
-def read_catalog(inputs: Inputs, layer: Layer) -> Catalog:
+def read_catalog(inputs: Inputs, layer: Layer, scale_field: str | None = None) -> Catalog:
     """One event per feature, with NaN for what it lacks."""
     picked = inputs[CatalogKeys.MAGNITUDE_FIELD]
     fields = [picked] if picked else [name for name in map(layer.find, MAGNITUDE_FIELDS) if name]
@@ -111,22 +85,19 @@ def read_catalog(inputs: Inputs, layer: Layer) -> Catalog:
         raise InputError(
             f"Layer '{layer.name}' has no field named mag or magnitude. Set MAGNITUDE_FIELD."
         )
-    stated = layer.labels(inputs.get("MAGNITUDE_TYPE_FIELD") or layer.find(*SCALE_FIELDS))
+    stated = layer.labels(scale_field or layer.find(*SCALE_FIELDS))
     magnitude, scale = np.full(len(layer), np.nan), np.full(len(layer), OTHER, dtype=object)
     for field in fields:  # a row takes the first that it has
         values = layer.raw_numbers(field)
-        takes = (
-            np.isnan(magnitude) & (values >= MAGNITUDE_RANGE[0]) & (values <= MAGNITUDE_RANGE[1])
-        )
+        takes = np.isnan(magnitude) & (values >= LEAST_MAGNITUDE) & (values <= LARGEST_MAGNITUDE)
         takes &= (values != 0) | (len(fields) == 1)
         by_label = {label: _scale(field) or _scale(label) or OTHER for label in set(stated)}
-        magnitude[takes], scale[takes] = (
-            values[takes],
-            np.array([by_label[s] for s in stated], dtype=object)[takes],
-        )
+        magnitude[takes] = values[takes]
+        scale[takes] = np.array([by_label[label] for label in stated], dtype=object)[takes]
     depth_field = inputs[CatalogKeys.DEPTH_FIELD] or layer.find(*DEPTH_FIELDS)
     depth_km = layer.numbers(depth_field, None, (-10, 800), blank_is_usual=True)
-    return Catalog(_days(inputs, layer), layer.shapes.anchors(), depth_km, magnitude, scale)
+    day = _days(layer, inputs[CatalogKeys.TIME_FIELD], inputs[CatalogKeys.DATE_ORDER])
+    return Catalog(day, layer.shapes.anchors(), depth_km, magnitude, scale)
 
 
 def read_mainshocks(inputs: Inputs, layer: Layer) -> Catalog:
@@ -148,19 +119,13 @@ def read_mainshocks(inputs: Inputs, layer: Layer) -> Catalog:
 
 def not_earthquakes(layer: Layer) -> Bools:
     labels = layer.labels(layer.find(*KIND_FIELDS))
-    kinds = {label: text.key(label) for label in set(labels)}
+    keys = {label: text.key(label) for label in set(labels)}
+    kinds = [keys[label] for label in labels]
     # A column named `type` may hold something else, such as the magnitude's.
-    if not any(
-        kind in EARTHQUAKE_KINDS[1:] or any(word in kind for word in OTHER_KINDS)
-        for kind in kinds.values()
-    ):
+    if not any(kind in EARTHQUAKE_KINDS or OTHER_KIND.search(kind) for kind in keys.values()):
         return np.zeros(len(layer), dtype=bool)
-    return np.array(
-        [
-            kinds[label] not in EARTHQUAKE_KINDS and "earthquake" not in kinds[label]
-            for label in labels
-        ]
-    )
+    usual = ("", *EARTHQUAKE_KINDS)
+    return np.array([kind not in usual and "earthquake" not in kind for kind in kinds])
 
 
 def _scale(name: str) -> str | None:
@@ -172,30 +137,18 @@ def _scale(name: str) -> str | None:
     return MB if word == "mb" else OTHER if word in ("ml", "mn") else None
 
 
-def _days(inputs: Inputs, layer: Layer) -> Floats:
-    time_field, date_field = (
-        inputs[CatalogKeys.TIME_FIELD] or layer.find(*TIME_FIELDS),
-        layer.find(*DATE_FIELDS),
-    )
+def _days(layer: Layer, time_field: str | None, order: str) -> Floats:
+    time_field, date_field = time_field or layer.find(*TIME_FIELDS), layer.find(*DATE_FIELDS)
+    day = np.full(len(layer), np.nan)
     try:
-        day = (
-            dates.parse(layer.column(time_field), inputs[CatalogKeys.DATE_ORDER])
-            if time_field
-            else np.full(len(layer), np.nan)
-        )
+        if time_field:
+            day = dates.parse(layer.column(time_field), order)
         if np.isfinite(day).any() and not (date_field and np.nanmax(day) < -600_000):
-            clock_field = (
-                layer.find("time")
-                if time_field != layer.find("time") and time_field == date_field
-                else None
-            )
+            lacks_clock = time_field == date_field and time_field != layer.find("time")
+            clock_field = layer.find("time") if lacks_clock else None
         else:
             clock_field = time_field
-            day = (
-                dates.parse(layer.column(date_field), inputs[CatalogKeys.DATE_ORDER])
-                if date_field
-                else _from_parts(layer)
-            )
+            day = dates.parse(layer.column(date_field), order) if date_field else _from_parts(layer)
     except dates.AmbiguousDate as error:
         raise InputError(f"Layer '{layer.name}': {error}") from error
     if not np.isfinite(day).any():
@@ -206,16 +159,8 @@ def _days(inputs: Inputs, layer: Layer) -> Floats:
 
 
 def _from_parts(layer: Layer) -> Floats:
-    names = (
-        ("year", "yr", "سال"),
-        ("month", "mo", "mon"),
-        ("day", "dy"),
-        ("hour", "hr"),
-        ("minute", "min"),
-        ("second", "sec"),
-    )
-    year, month, day, *clock = (layer.raw_numbers(layer.find(*usual)) for usual in names)
-    return (
-        dates.days(year, month, day)
-        + np.array([3600, 60, 1]) @ np.nan_to_num(clock) / SECONDS_PER_DAY
-    )
+    date_names = ("year", "yr", "سال"), ("month", "mo", "mon"), ("day", "dy")
+    clock_names = ("hour", "hr"), ("minute", "min"), ("second", "sec")
+    date = [layer.raw_numbers(layer.find(*usual)) for usual in date_names]
+    clock = [layer.raw_numbers(layer.find(*usual)) for usual in clock_names]
+    return dates.days(*date) + np.array([3600, 60, 1]) @ np.nan_to_num(clock) / SECONDS_PER_DAY

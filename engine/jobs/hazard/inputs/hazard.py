@@ -1,4 +1,4 @@
-"""Reading what the probabilistic jobs share: sources, models, measures and levels."""
+"""Reading what the probabilistic jobs share: sites, sources, models, measures and levels."""
 
 from __future__ import annotations
 
@@ -8,13 +8,15 @@ import numpy as np
 
 from ....base.arrays import Floats
 from ....base.errors import InputError
+from ....geo.layer import Layer
+from ....geo.raster import GridFrame
 from ....hazard.area_source import CELL_PER_STEP
-from ....hazard.probabilistic import Hazard, Truncation
+from ....hazard.probabilistic import Hazard, Sites, Truncation
 from ....hazard.rupture_layout import Spacing
 from ....shaking import measures
-from ...shaking.inputs.ground_motion import ModelKeys, check_ranges, read_models
+from ...shaking.inputs.ground_motion import ModelKeys, check_ranges, read_models, read_vs30
 from ...spec.inputs import Inputs
-from ...spec.parameters import Choice, Group, Number, Numbers, Text
+from ...spec.parameters import REQUIRED, Choice, Field, Group, Number, Numbers, Source, Text
 from .source_checks import check_sources
 from .sources import SourceKeys, read_sources
 
@@ -29,6 +31,10 @@ MAX_DISTANCE = Number(
 MAGNITUDE_STEP = Number(
     "Magnitude step", 0.1, low=0.005, high=0.5, advanced=True, name="MAGNITUDE_STEP"
 )
+RETURN_PERIODS = Numbers(
+    "Return periods (years)", "475, 2475", low=0.1, high=1e8, name="RETURN_PERIODS"
+)
+IMT = Text("Intensity measure: PGA, PGV or such as SA(1.0)", "PGA", name="IMT")
 
 
 class HazardKeys(Group):
@@ -49,25 +55,34 @@ class HazardKeys(Group):
     )
 
 
-IMTS = Text("Intensity measures, such as PGA, SA(0.2), SA(1.0)", "PGA", name="IMTS")
-IMT = Text("Intensity measure: PGA, PGV or such as SA(1.0)", "PGA", name="IMT")
-LEVELS = Numbers(
-    "Levels (g, or cm/s for PGV; blank: 40 from 0.001 g to 6 g)",
-    low=1e-9,
-    high=1e4,
-    advanced=True,
-    name="LEVELS",
-)
-YEARS = Number("Years that probabilities refer to", 50.0, low=0.01, high=1e5, name="YEARS")
-RETURN_PERIODS = Numbers(
-    "Return periods (years)", "475, 2475", low=0.1, high=1e8, name="RETURN_PERIODS"
-)
-CODE_VALUE = Number(
-    "Code PGA to mark in the report (g; Standard 2800 has 0.35)",
-    low=0.001,
-    high=5,
-    name="CODE_VALUE",
-)
+class SiteKeys(Group):
+    SITES = Source("Sites", REQUIRED)
+    NAME_FIELD = Field("Site name field", parent="SITES")
+
+
+class CurveKeys(Group):
+    IMTS = Text("Intensity measures, such as PGA, SA(0.2), SA(1.0)", "PGA")
+    LEVELS = Numbers(
+        "Levels (g, or cm/s for PGV; blank: 40 from 0.001 g to 6 g)",
+        low=1e-9,
+        high=1e4,
+        advanced=True,
+    )
+    YEARS = Number("Years that probabilities refer to", 50.0, low=0.01, high=1e5)
+    return_periods = RETURN_PERIODS
+    CODE_VALUE = Number(
+        "Code PGA to mark in the report (g; Standard 2800 has 0.35)", low=0.001, high=5
+    )
+
+
+def read_sites(inputs: Inputs, layer: Layer) -> tuple[list[str], Sites]:
+    names, lonlat = layer.unique_names(inputs[SiteKeys.NAME_FIELD]), layer.shapes.anchors()
+    return names, Sites(lonlat, read_vs30(inputs, lonlat, layer))
+
+
+def read_cells(inputs: Inputs, frame: GridFrame) -> Sites:
+    lonlat = frame.centers(slice(None))
+    return Sites(lonlat, read_vs30(inputs, lonlat))
 
 
 def read_measures(written: str) -> list[str]:
@@ -78,7 +93,7 @@ def read_measures(written: str) -> list[str]:
 
 
 def read_levels(inputs: Inputs, imts: Sequence[str]) -> dict[str, Floats]:
-    given = inputs.get(LEVELS)
+    given = inputs.get(CurveKeys.LEVELS)
     if not given:
         return {
             imt: DEFAULT_LEVELS_G * (CMS_PER_G_OF_LEVELS if imt == measures.PGV else 1)
@@ -102,26 +117,19 @@ def read_hazard(
             model.require(imt)
     truncation = Truncation(inputs[HazardKeys.TRUNCATION], inputs[HazardKeys.TAILS] == "both")
     in_space, in_magnitude = (1, 1) if truncation.sigmas else MEDIAN_ONLY_REFINEMENT
-    spacing = Spacing(inputs[HazardKeys.RUPTURE_SPACING] / in_space, widens=bool(truncation.sigmas))
+    spacing_km, max_km = inputs[HazardKeys.RUPTURE_SPACING], inputs[MAX_DISTANCE]
     sources = read_sources(
-        inputs,
-        inputs[MAGNITUDE_STEP] / in_magnitude,
-        CELL_PER_STEP * inputs[HazardKeys.RUPTURE_SPACING],
+        inputs, inputs[MAGNITUDE_STEP] / in_magnitude, CELL_PER_STEP * spacing_km
     )
-    check_ranges(
-        inputs,
-        models,
-        np.concatenate([source.magnitudes for source in sources]),
-        vs30_ms,
-        inputs[MAX_DISTANCE],
-    )
+    magnitudes = np.concatenate([source.magnitudes for source in sources])
+    check_ranges(inputs, models, magnitudes, vs30_ms, max_km)
     check_sources(inputs, models, sources)
     return Hazard(
-        sources,
-        models,
-        read_levels(inputs, imts),
-        truncation,
-        inputs[MAX_DISTANCE],
-        spacing,
-        by_source,
+        sources=sources,
+        models=models,
+        levels=read_levels(inputs, imts),
+        truncation=truncation,
+        max_distance_km=max_km,
+        spacing=Spacing(spacing_km / in_space, widens=bool(truncation.sigmas)),
+        by_source=by_source,
     )

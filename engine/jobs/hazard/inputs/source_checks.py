@@ -20,7 +20,8 @@ def check_sources(inputs: Inputs, models: WeightedModels, sources: Sequence[Sour
     deepest = max(sources, key=_deepest_km)
     check_depth(inputs, models, _deepest_km(deepest), f"The deepest source, {deepest.name}")
     blind = list(dict.fromkeys(source.name for source in sources if is_blind(source)))
-    if blind and inputs.get(GroundKeys.FAULT_OFFSET):
+    with_offset = inputs.get(GroundKeys.FAULT_OFFSET)
+    if blind and with_offset:
         inputs.feedback.warn(
             f"{len(blind):,} source(s) give no fault offset, since they are {WHAT_IS_BLIND}: "
             f"{first_few(blind)}."

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from shapely.ops import linemerge
@@ -16,27 +15,17 @@ from ....geo.layer import POINTS, POLYGONS, Layer
 from ....hazard.area_cells import fill
 from ....hazard.area_source import AreaSource, Mechanism
 from ....hazard.fault_source import FaultSource
-from ....hazard.magnitudes import SHAPES
-from ....hazard.rupture_layout import SCALINGS, Sizing
+from ....hazard.rupture_layout import Sizing
 from ....hazard.sources import Source as QuakeSource
 from ....shaking import traces
 from ....shaking.faults import TRACE_TOLERANCE_KM, Fault, usual_dip_deg
-from ...shaking.inputs.faults import (
-    FAULTS,
-    RAKE,
-    FaultKeys,
-    check_dip,
-    rake_on,
-    read_faults,
-    read_rakes,
-)
+from ...shaking.inputs import faults
+from ...shaking.inputs.faults import FAULTS, RAKE, FaultKeys
 from ...spec.inputs import Inputs
-from ...spec.parameters import Choice, Field, Flag, Group, Number, Source
-from .activity import QUANTITIES, Activity, weighted_list
+from ...spec.parameters import Flag, Group, Number, Source
+from .activity import Activity, ActivityKeys, SizingKeys, refuse_one, weighted_list
 
 MAX_SEPARATE_POINTS = 50
-
-
 NOTE = """
 Sources. A source's rate comes from its field rate (a year, from m_min up), a_value, or for faults
 slip_mmyr; else from the constants. Other fields that are read when present: name, mfd (exponential,
@@ -47,46 +36,21 @@ and GEM's fault fields, work as they are.
 
 
 class SourceKeys(Group):
-    faults = replace(FAULTS, label="Fault sources", may_be_empty=True)
-    AREAS = Source("Area sources", kind=POLYGONS, may_be_empty=True)
+    traces = replace(FAULTS, label="Fault sources", may_be_empty=True)
+    AREAS = Source("Area sources", kind=POLYGONS, may_be_empty=True, note=NOTE)
     POINTS = Source("Point sources", kind=POINTS, may_be_empty=True, advanced=True)
-    DISTRIBUTION = Choice(
-        "Magnitude distribution where field mfd gives none", SHAPES[0], options=SHAPES[:3]
-    )
-    quantities = tuple(
-        Number(label, default, low=low, high=high, name=name)
-        for name, label, _, default, (low, high) in QUANTITIES
-    )
-    faults_keys = tuple(
-        Field(
-            f"Faults: field instead of {usual[0]}",
-            parent="FAULTS",
-            advanced=True,
-            name=f"{name}_FIELD",
-        )
-        for name, _, usual, *_ in QUANTITIES
-    )
-    area_ = tuple(
-        Field(
-            f"Areas: field instead of {usual[0]}",
-            parent="AREAS",
-            advanced=True,
-            name=f"AREA_{name}_FIELD",
-        )
-        for name, _, usual, *_ in QUANTITIES[:-1]
-    )
+    activity = ActivityKeys
     rake = RAKE
     fault = FaultKeys
     TRACE_IS_TOP_EDGE = Flag("Traces mark the top of faulting, not the surface", advanced=True)
     DEPTH = Number("Hypocenter depth in areas (km)", 10.0, low=0, high=200, advanced=True)
-    SCALING = Choice(
-        "Rupture area from magnitude", SCALINGS[0], options=SCALINGS, advanced=True, note=NOTE
-    )
-    ASPECT = Number("Rupture length over width", 1.5, low=0.1, high=20, advanced=True)
+    sizing = SizingKeys
 
 
 def read_sources(inputs: Inputs, magnitude_step: float, cell_km: float) -> list[QuakeSource]:
-    found: list[QuakeSource] = [*_fault_sources(inputs, magnitude_step)] if inputs[FAULTS] else []
+    found: list[QuakeSource] = []
+    if layer := inputs[FAULTS]:
+        found += _fault_sources(inputs, layer, magnitude_step)
     for layer in filter(None, (inputs[SourceKeys.AREAS], inputs[SourceKeys.POINTS])):
         found += _gathered(list(_area_sources(inputs, layer, magnitude_step, cell_km)), layer.name)
     if not found:
@@ -98,22 +62,34 @@ def read_sources(inputs: Inputs, magnitude_step: float, cell_km: float) -> list[
     return found
 
 
-def _fault_sources(inputs: Inputs, step: float) -> Iterator[FaultSource]:
-    activity = Activity(inputs, inputs[FAULTS], "", step)
-    for i, fault in read_faults(inputs).items():
+def _fault_sources(inputs: Inputs, layer: Layer, step: float) -> Iterator[FaultSource]:
+    activity = Activity(inputs, layer, step, of_faults=True)
+    is_top_edge = inputs[SourceKeys.TRACE_IS_TOP_EDGE]
+    for i, fault in faults.read_faults(inputs).items():
         inputs.feedback.progress(0)
-        rake_deg = rake_on(fault, inputs.feedback)
+        rake_deg = faults.rake_on(fault, inputs.feedback)
         dip_deg = fault.dip_for(rake_deg)
-        check_dip(fault, dip_deg, inputs.feedback)
+        faults.check_dip(fault, dip_deg, inputs.feedback)
         plane = earth.LocalPlane(fault.middle)
-        tops_km = [_top_edge_km(inputs, fault, line, dip_deg) for line in _joined_km(fault, plane)]
+        shift_km = 0 if is_top_edge else fault.upper_km / np.tan(np.radians(dip_deg))
+        traces_km = map(fault.dipping_right, _joined_km(fault, plane))
+        tops_km = [trace_km + shift_km * traces.right_of(trace_km) for trace_km in traces_km]
         lengths_km = np.array([traces.stations_km(top)[-1] for top in tops_km])
         width_km = (fault.lower_km - fault.upper_km) / np.sin(np.radians(dip_deg))
         magnitudes, rates = activity.of(i, lengths_km.sum() * width_km, rake_deg)
         for top_km, share in zip(tops_km, lengths_km / lengths_km.sum()) if len(rates) else ():
-            geometry = top_km, fault.upper_km, fault.lower_km, dip_deg, rake_deg, fault.is_blind
             yield FaultSource(
-                fault.name, plane, magnitudes, rates * share, activity.sizings[i], *geometry
+                name=fault.name,
+                plane=plane,
+                magnitudes=magnitudes,
+                rates=rates * share,
+                sizing=activity.sizings[i],
+                top_km=top_km,
+                upper_km=fault.upper_km,
+                lower_km=fault.lower_km,
+                dip_deg=dip_deg,
+                rake_deg=rake_deg,
+                mapped_as_blind=fault.is_blind,
             )
 
 
@@ -125,92 +101,64 @@ def _joined_km(fault: Fault, plane: earth.LocalPlane) -> list[Floats]:
     return [traces.simplified(line, TRACE_TOLERANCE_KM) for line in lines]
 
 
-def _top_edge_km(inputs: Inputs, fault: Fault, trace_km: Floats, dip_deg: float) -> Floats:
-    trace_km = fault.dipping_right(trace_km)
-    shift_km = (
-        0 if inputs[SourceKeys.TRACE_IS_TOP_EDGE] else fault.upper_km / np.tan(np.radians(dip_deg))
-    )
-    return trace_km + shift_km * traces.right_of(trace_km)
-
-
 def _area_sources(
     inputs: Inputs, layer: Layer, step: float, cell_km: float
 ) -> Iterator[AreaSource]:
-    activity = Activity(inputs, layer, "AREA_", step)
+    activity = Activity(inputs, layer, step, of_faults=False)
 
     def numbers(field: str, constant: float | None, low: float, high: float) -> Floats:
         return layer.numbers(layer.find(field), constant, (low, high), blank_is_usual=True)
 
-    upper, lower = (
-        numbers("upper_km", inputs[FaultKeys.UPPER_DEPTH], 0, 700),
-        numbers("lower_km", inputs[FaultKeys.LOWER_DEPTH], 0, 700),
-    )
+    upper = numbers("upper_km", inputs[FaultKeys.UPPER_DEPTH], 0, 700)
+    lower = numbers("lower_km", inputs[FaultKeys.LOWER_DEPTH], 0, 700)
     layer.refuse(upper >= lower, "the top of faulting is not above its bottom. Check the depths.")
     depth = numbers("depth_km", inputs[SourceKeys.DEPTH], 0, 700)
     strike, dip = numbers("strike", None, 0, 360), numbers("dip", inputs[FaultKeys.DIP], 5, 90)
-    rake = read_rakes(layer, layer.find("rake"))
+    rake = faults.read_rakes(layer, layer.find("rake"))
     rake[np.isnan(rake)] = earth.wrap_degrees(inputs[RAKE] or 0)
-    names, planes, depths = (
-        layer.labels(layer.find(field)) for field in ("name", "planes", "depths")
-    )
+    names, planes, depths = map(layer.labels, map(layer.find, ("name", "planes", "depths")))
     for i in np.flatnonzero(layer.shapes.present):
         inputs.feedback.progress(0)
         magnitudes, rates = activity.of(i)
-        angles = (
-            weighted_list(layer, i, "planes", planes[i], 3)
-            if planes[i]
-            else _planes(strike[i], dip[i], rake[i], activity.sizings[i])
-        )
-        levels = (
-            weighted_list(layer, i, "depths", depths[i], 1)
-            if depths[i]
-            else (depth[i : i + 1, None], np.ones(1))
-        )
-        activity.refuse(
-            i,
-            not (
-                angles[1].sum()
-                and levels[1].sum()
-                and ((angles[0][:, 1] > 0) & (angles[0][:, 1] <= 90)).all()
-            ),
-            "its planes or depths are impossible.",
-        )
-        activity.refuse(
-            i,
-            ((levels[0] < upper[i]) | (levels[0] > lower[i])).any(),
-            "the hypocenter is outside the depths of faulting. Check DEPTH and LOWER_DEPTH.",
-        )
-        mechanisms = tuple(
-            Mechanism(
-                a_weight / angles[1].sum() * d_weight / levels[1].sum(), *plane_deg, *depth_km
+        angles_deg, angle_weights = _planes(strike[i], dip[i], rake[i], activity.sizings[i])
+        depths_km, depth_weights = depth[[i], None], np.ones(1)
+        if planes[i]:
+            angles_deg, angle_weights = weighted_list(layer, i, "planes", planes[i], 3)
+        if depths[i]:
+            depths_km, depth_weights = weighted_list(layer, i, "depths", depths[i], 1)
+        has_dips = ((angles_deg[:, 1] > 0) & (angles_deg[:, 1] <= 90)).all()
+        if not (angle_weights.sum() and depth_weights.sum() and has_dips):
+            refuse_one(layer, i, "its planes or depths are impossible.")
+        if ((depths_km < upper[i]) | (depths_km > lower[i])).any():
+            problem = (
+                "the hypocenter is outside the depths of faulting. Check DEPTH and LOWER_DEPTH."
             )
-            for plane_deg, a_weight in zip(*angles)
-            for depth_km, d_weight in zip(*levels)
+            refuse_one(layer, i, problem)
+        mechanisms = tuple(
+            Mechanism(share * weight / depth_weights.sum(), *plane_deg, *depth_km)
+            for plane_deg, share in zip(angles_deg, angle_weights / angle_weights.sum())
+            for depth_km, weight in zip(depths_km, depth_weights)
         )
         shape = layer.shapes.feature(i)
         plane = earth.LocalPlane(earth.center(shape.xy))
         shape = shape.transformed(plane.to_km)
         is_points = shape.dimension[0] == POINTS
-        xy_km, shares, size_km = (
-            (shape.xy, np.full(len(shape.xy), 1 / len(shape.xy)), cell_km)
-            if is_points
-            else fill(shape, cell_km)
-        )
+        as_drawn = shape.xy, np.full(len(shape.xy), 1 / len(shape.xy)), cell_km
+        points_km, shares, size_km = as_drawn if is_points else fill(shape, cell_km)
         if len(rates):
-            name = names[i] or f"{'point' if is_points else 'area'} {layer.ids[i]}"
             yield AreaSource(
-                name,
-                plane,
-                magnitudes,
-                rates,
-                activity.sizings[i],
-                xy_km,
-                shares,
-                upper[i],
-                lower[i],
-                mechanisms,
-                size_km,
-                None if is_points else shape,
+                name=names[i] or f"{'point' if is_points else 'area'} {layer.ids[i]}",
+                plane=plane,
+                magnitudes=magnitudes,
+                rates=rates,
+                sizing=activity.sizings[i],
+                points_km=points_km,
+                shares=shares,
+                upper_km=upper[i],
+                lower_km=lower[i],
+                mechanisms=mechanisms,
+                cell_km=size_km,
+                polygon_km=None if is_points else shape,
             )
 
 
@@ -219,13 +167,8 @@ def _planes(
 ) -> tuple[Floats, Floats]:
     """Without a strike, ruptures take several in turn."""
     dip_deg = usual_dip_deg(rake_deg) if np.isnan(dip_deg) else dip_deg
-    every = (
-        [0.0]
-        if sizing.relation == "PointMSR"
-        else np.arange(0, 180, 45)
-        if dip_deg == 90
-        else np.arange(0, 360, 72)
-    )
+    around = range(0, 180, 45) if dip_deg == 90 else range(0, 360, 72)
+    every = [0.0] if sizing.relation == "PointMSR" else around
     strikes = every if np.isnan(strike_deg) else [strike_deg]
     return np.array([(strike, dip_deg, rake_deg) for strike in strikes]), np.ones(len(strikes))
 
@@ -235,34 +178,22 @@ def _gathered(found: list[AreaSource], name: str) -> list[AreaSource]:
     points = [source for source in found if len(source.shares) == 1]
     if len(points) <= MAX_SEPARATE_POINTS:
         return found
-    alike: dict[Any, list[AreaSource]] = {}
+    alike: dict[Hashable, list[AreaSource]] = {}
     for source in points:
         shape = np.round(np.log(source.rates / source.rates.sum()), 3)
-        key = (
-            *source.magnitudes,
-            *shape,
-            source.sizing,
-            source.upper_km,
-            source.lower_km,
-            source.mechanisms,
-        )
-        alike.setdefault(key, []).append(source)
+        ruptures = source.sizing, source.upper_km, source.lower_km, source.mechanisms
+        alike.setdefault((*source.magnitudes, *shape, ruptures), []).append(source)
     gathered = [source for source in found if len(source.shares) > 1]
     for members in alike.values():
-        lonlat, rate = (
-            np.array([_position(member) for member in members]),
-            np.array([m.rates.sum() for m in members]),
-        )
-        plane, rates = (
-            earth.LocalPlane(earth.center(lonlat)),
-            np.sum([m.rates for m in members], axis=0),
-        )
+        lonlat = np.array([_position(member) for member in members])
+        rate = np.array([member.rates.sum() for member in members])
+        plane = earth.LocalPlane(earth.center(lonlat))
         gathered.append(
             replace(
                 members[0],
                 name=f"points of {name}",
                 plane=plane,
-                rates=rates,
+                rates=np.sum([member.rates for member in members], axis=0),
                 points_km=plane.to_km(lonlat),
                 shares=rate / rate.sum(),
                 polygon_km=None,
