@@ -2,7 +2,7 @@
 PYTHON ?= /usr/bin/python3
 PACKAGES = qgis python3-qgis qgis-providers python3-shapely python3-geopandas python3-rasterio \
 	python3-scipy python3-pyproj python3-matplotlib python3-pytest python3-hypothesis python3-venv git \
-	python3-distributed xvfb xauth
+	python3-pytest-xdist python3-distributed xvfb xauth
 LINTERS = ruff==0.14.0 mypy==1.18.2 import-linter==2.6 numpy==2.0.2
 SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 SAMPLE = resources/sample
@@ -32,7 +32,7 @@ demo: system
 	@echo "The report is $(abspath $(DEMO))/report.html. The sample district is invented."
 
 test: system
-	$(PYTHON) -m pytest
+	$(PYTHON) -m pytest -n 2 --dist loadfile
 
 platforms: system
 	$(PYTHON) tools/platforms.py
