@@ -115,7 +115,7 @@ def _check_conditions(inputs: Inputs) -> None:
     for parameter in inputs.parameters:
         if not isinstance(parameter, p.Condition) or (chosen := inputs[parameter]) is None:
             continue
-        (layer,) = (inputs[own] for own in inputs.parameters if own.name == parameter.parent)
+        (layer,) = (inputs.need(own) for own in inputs.parameters if own.name == parameter.parent)
         if chosen.dtype != bool or chosen.shape != (len(layer),):
             raise parameter.error("give one True or False for each feature.")
 
