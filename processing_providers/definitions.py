@@ -14,6 +14,8 @@ from .compat import tr
 
 
 def parameter_definition(parameter: p.AnyParameter) -> core.QgsProcessingParameterDefinition:
+    if parameter.default is p.BY_SET:
+        parameter = p.with_default(parameter, None)
     kind, options = _kind_and_options(parameter)
     # What has a default needs no "not set" state, but may still be left out of a call.
     optional = parameter.default is None

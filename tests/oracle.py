@@ -40,8 +40,8 @@ class Polygons:
 class Oracle:
     """Shares no geometry code with the engine: PROJ and GeographicLib place the ellipses."""
 
-    def __init__(self, land, footprints, downwind_deg, center, vertices=64):
-        self._land, self._footprints, self._downwind_deg = land, footprints, downwind_deg
+    def __init__(self, land, footprints, center, vertices=64):
+        self._land, self._footprints = land, footprints
         crs = f"+proj=laea +lon_0={center[0]} +lat_0={center[1]} +ellps=WGS84"
         self._project = pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform
         self._parcels = Polygons(land.parcels, self._project)
@@ -50,14 +50,15 @@ class Oracle:
 
     def ellipses(self, fires, zone):
         shapes = self._footprints
-        fires = fires[shapes.across_m[zone, fires.release] > 0]
+        fires = fires[shapes.across_m[zone, fires.footprint] > 0]
         along, across, shift = (
-            m[zone, fires.release, None] for m in (shapes.along_m, shapes.across_m, shapes.shift_m)
+            m[zone, fires.footprint, None]
+            for m in (shapes.along_m, shapes.across_m, shapes.shift_m)
         )
         stretch = np.sqrt(self._angle[1] / np.sin(self._angle[1]))  # keeps the ellipse's area
         x, y = shift + stretch * along * np.cos(self._angle), stretch * across * np.sin(self._angle)
         lon, lat = (np.repeat(axis, len(self._angle)) for axis in fires.lonlat.T)
-        bearing = self._downwind_deg + np.degrees(np.arctan2(y, x)).ravel()
+        bearing = (fires.wind_to_deg[:, None] + np.degrees(np.arctan2(y, x))).ravel()
         lon, lat, _ = GEOD.fwd(lon, lat, bearing, np.hypot(x, y).ravel())
         rings = np.column_stack(self._project(lon, lat)).reshape(len(x), len(self._angle), 2)
         return [Polygon(ring) for ring in rings]

@@ -9,7 +9,7 @@ from plugin_loader import ROOT, algorithms
 
 def _row(parameter: Any) -> str:
     default = "" if parameter.default is None else parameter.default
-    shown = "required" if parameter.required else default
+    shown = getattr(default, "value", default)
     return f"| `{parameter.name}` | {parameter.label} | {parameter.takes} | {shown} |"
 
 

@@ -8,11 +8,13 @@ import numpy as np
 from scipy.spatial import cKDTree
 from scipy.special import ndtr
 
-from ..base.arrays import Bools, Floats
+from ..base.arrays import Bools, Floats, Ints
+from ..base.units import PA_PER_BAR
 from ..geo import earth
 from ..geo.shapes import Shapes
+from .flames.releases import Releases
 
-SOURCES = ("both", "power_lines", "release_rate")
+SOURCES = ("both", "power_lines", "release_rate", "incident_record")
 
 # Hazus electric distribution circuits: median PGA (g) and beta of the four damage states.
 CIRCUIT_FRAGILITY = {
@@ -29,6 +31,13 @@ UKOOA_CURVES = {
     "ukooa_rural": ((0.04799, 0.001), (0.1, 0.0011), (10, 0.002), (1000, 0.08), (23408.5, 1)),
 }
 RELEASE_CURVES = ("hyram", *UKOOA_CURVES)
+
+# Acton and Baldwin, for transmission breaks: a + b p d², in bar and m, up to a limit. Unconfirmed in
+# the original, but it gives 67.5 fires for the 298 ruptures reported to PHMSA from 2002 to 2022,
+# of which 71 burned.
+BREAK_BASE, BREAK_PER_BAR_M2, BREAK_LIMIT = 0.0555, 0.0137, 0.81
+LEAK_PROBABILITY = 12 / 328  # of the transmission leaks in those reports
+MAIN_PROBABILITY = 0.01  # Northridge 1994: at most 3 street fires from 271 repairs
 
 
 def failed_circuit_share(pga_g: Floats, components: str = "standard") -> Floats:
@@ -48,6 +57,15 @@ def release_probability(flow_kgs: Floats, curve: str = "hyram") -> Floats:
         )
     ln_flow, ln_probability = np.log(UKOOA_CURVES[curve]).T
     return np.exp(np.interp(np.log(np.maximum(flow_kgs, 1e-9)), ln_flow, ln_probability))
+
+
+def recorded_probability(
+    is_break: Bools, diameter_mm: Floats, pressure_pa: Floats, is_main: Bools
+) -> Floats:
+    """From all causes, power lines included."""
+    size = pressure_pa / PA_PER_BAR * (diameter_mm / 1000) ** 2
+    of_break = np.minimum(BREAK_BASE + BREAK_PER_BAR_M2 * size, BREAK_LIMIT)
+    return np.select([is_main, is_break], [MAIN_PROBABILITY, of_break], LEAK_PROBABILITY)
 
 
 class PowerLines:
@@ -73,10 +91,11 @@ class IgnitionModel:
     components: str = "standard"
     release_curve: str = "hyram"
     power_lines: PowerLines | None = None  # None: everywhere
+    highest_main_pa: float = 0.0
 
     @property
     def needs_pga(self) -> bool:
-        return self.source != "release_rate"
+        return self.source in ("both", "power_lines")
 
     def from_power_lines(self, pga_g: Floats) -> Floats:
         """Within their reach."""
@@ -84,11 +103,17 @@ class IgnitionModel:
             return np.zeros(len(pga_g))
         return self.spark_probability * failed_circuit_share(pga_g, self.components)
 
-    def probability(self, from_power_lines: Floats, flow_kgs: Floats) -> Floats:
+    def probability(self, from_power_lines: Floats, releases: Releases, release: Ints) -> Floats:
         """The two causes are independent."""
-        own = (
-            0.0
-            if self.source == "power_lines"
-            else release_probability(flow_kgs, self.release_curve)
-        )
-        return np.where(flow_kgs > 0, 1 - (1 - from_power_lines) * (1 - own), 0.0)
+        flow_kgs, own = releases.flow_kgs, np.zeros(len(releases))
+        if self.source == "incident_record":
+            is_break, is_main = (
+                np.isnan(releases.hole_mm),
+                releases.pressure_pa <= self.highest_main_pa,
+            )
+            own = recorded_probability(
+                is_break, releases.diameter_mm, releases.pressure_pa, is_main
+            )
+        elif self.source != "power_lines":
+            own = release_probability(flow_kgs, self.release_curve)
+        return np.where(flow_kgs[release] > 0, 1 - (1 - from_power_lines) * (1 - own[release]), 0.0)

@@ -12,6 +12,7 @@ from ..gas.damage_process import Damage
 from ..gas.supply import Outage
 from ..geo.segments import Segments
 from .exposure.model import Fires
+from .wind import Wind
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,9 @@ class Outcome:
     damaged: Bools  # which of the drawn damage this variant has
     releasing: Bools  # damaged, and reached by gas
     opening: Ints
-    release: Ints  # a column of the footprints
+    release: Ints
+    footprint: Ints  # its column in this iteration's wind
+    wind: Wind  # per iteration
     fire_chance: Floats
     ignites: Bools  # if gas reaches it
     offset: Floats
@@ -43,6 +46,12 @@ class Outcome:
     def fires_at(self, chosen: Ints) -> Fires:
         damage, segment = self.damage, self.damage.segment[chosen]
         lonlat = self.segments.position(segment, damage.fraction[chosen])
+        iteration = damage.iteration[chosen]
         return Fires(
-            damage.iteration[chosen], segment, lonlat, self.release[chosen], self.offset[chosen]
+            iteration=iteration,
+            segment=segment,
+            lonlat=lonlat,
+            footprint=self.footprint[chosen],
+            wind_to_deg=self.wind.to_deg[iteration],
+            offset=self.offset[chosen],
         )

@@ -8,6 +8,7 @@ from textwrap import fill
 from typing import Any
 
 from ..jobs.spec.job import find_job
+from ..jobs.spec.parameters import BY_SET
 from .running import offered_outputs, run
 
 
@@ -21,7 +22,11 @@ def function_of(algorithm: str) -> Callable[..., dict[str, Any]]:
         Parameter(
             own.name.lower(),
             Parameter.KEYWORD_ONLY,
-            default=Parameter.empty if own.required else own.default,
+            default=Parameter.empty
+            if own.required
+            else None
+            if own.default is BY_SET
+            else own.default,
         )
         for own in job.parameters
     ]

@@ -114,7 +114,7 @@ class LocalPlane:
 class Mercator:
     """A map in meters, turned so that x points along one true bearing everywhere.
 
-    Mercator keeps angles and north, so all wind-oriented ellipses line up with the axes at any
+    Mercator keeps angles and north, so one wind has one angle on the map at any
     extent. Only the scale varies, and `scale` gives it.
     """
 

@@ -51,7 +51,7 @@ def risk_map(
         view.axes.plot(*view.km(rupture.plane.origin[None]).T, zorder=6, **star)
         view.key("Epicenter", **star)
     if fires is not None and len(fires):
-        largest = np.argsort(-study.releases.footprints.flow_kgs[fires.release])[:MAX_FIRE_MARKS]
+        largest = np.argsort(-study.releases.footprints.flow_kgs[fires.footprint])[:MAX_FIRE_MARKS]
         ring = {
             "marker": "o",
             "markersize": 4,
@@ -86,9 +86,9 @@ def _focus(study: FireStudy, risk: np.ndarray) -> np.ndarray:
 
 
 def fire_map(study: FireStudy, fires: Fires) -> Figure:
-    footprints, weather = study.releases.footprints, study.fire_model.weather
-    largest = int(footprints.flow_kgs[fires.release].argmax())
-    half_km = max(2.5 * footprints.along_m[:, fires.release[largest]].max() / 1000, 0.05)
+    footprints, wind_to_deg = study.releases.footprints, fires.wind_to_deg[0]
+    largest = int(footprints.flow_kgs[fires.footprint].argmax())
+    half_km = max(2.5 * footprints.along_m[:, fires.footprint[largest]].max() / 1000, 0.05)
     plane = earth.LocalPlane(fires.lonlat[largest])
     figure, view = plots.map_panel(
         plane.to_lonlat(half_km * np.array([[-1.4, -1], [1.4, 1]])), 4.2, 0
@@ -112,7 +112,7 @@ def fire_map(study: FireStudy, fires: Fires) -> Figure:
     pipes = nearby(study.inputs[PIPES].shapes)
     view.lines(pipes, np.arange(len(pipes.owner)), color="#55626e", linewidth=1, zorder=4)
     view.key("Pipe", color="#55626e", linewidth=1)
-    _, columns, ellipses = zone_rows(footprints, fires.release, fires.lonlat, weather)
+    _, columns, ellipses = zone_rows(footprints, fires.footprint, fires.lonlat, wind_to_deg)
     ellipses = nearby(ellipses)
     for zone, color in ZONE_COLORS.items():
         own = ellipses.keep_parts(columns["zone"][ellipses.owner] == zone)
@@ -125,5 +125,6 @@ def fire_map(study: FireStudy, fires: Fires) -> Figure:
                 zorder=2,
             )
             view.key(ZONE_LABELS[zone], color=color, linewidth=1 if "blast" in zone else 6)
-    view.legend(f"Wind {weather.wind_ms:g} m/s from {weather.wind_from_deg:g}°")
+    wind_ms = footprints.wind_ms[fires.footprint[largest]]
+    view.legend(f"Wind {wind_ms:.2g} m/s from {(wind_to_deg + 180) % 360:.0f}°")
     return figure

@@ -3,7 +3,7 @@
 import numpy as np
 from measure import peer, timed
 
-from quakeline.engine.fire.flames.contours import heat_ellipses
+from quakeline.engine.fire.flames.contours import Target, heat_ellipses
 from quakeline.engine.fire.flames.flame import jet_flames
 from quakeline.engine.fire.flames.radiation import flux_kwm2
 from quakeline.engine.fire.flames.weather import Weather
@@ -67,7 +67,9 @@ def bench_real_ruptures(folder):
         )
         for jet in JETS:
             flames = jet_flames(flow, pressure_pa, Weather(), *JETS[jet])
-            along, across, shift = heat_ellipses((Weather(), np.array([12.5]), 1.5), flames).ravel()
+            along, across, shift = heat_ellipses(
+                Target(Weather(), np.array([12.5]), 1.5), flames
+            ).ravel()
             print(
                 f"  {jet}: flame {flames.length_m[0]:.0f} m; 12.5 kW/m² to {shift + along:.0f} m "
                 f"downwind, equal-area radius {np.sqrt(along * across):.0f} m"

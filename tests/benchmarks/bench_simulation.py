@@ -41,7 +41,7 @@ def beside_oracle(simulation):
     model, count = simulation.consequences.exposure, ORACLE_ITERATIONS
     fires = simulation.fires_of(range(count), simulation.consequences.variants[0])
     fast = model.expose(fires, np.ones(count))
-    oracle = Oracle(model.land, model.footprints, 90, earth.center(fires.lonlat))
+    oracle = Oracle(model.land, model.footprints, earth.center(fires.lonlat))
     seconds, errors = 0.0, []
     for zone in range(len(ZONES)):
         ellipses = [oracle.ellipses(fires[fires.iteration == i], zone) for i in range(count)]

@@ -1,7 +1,7 @@
-"""The union of many ellipses, as weighted chords along the wind.
+"""The union of many ellipses, as weighted chords along the map's x.
 
 An ellipse is cut into strips of equal area, and each strip is stood in for by one chord at a
-random place in it. So the estimate of anything inside is unbiased, exact along the wind, and
+random place in it. So the estimate of anything inside is unbiased, exact along the chords, and
 exact for an ellipse that lies in one polygon. What a larger fire covers is cut from the chords.
 
 All arrays are flat: an entry per ellipse, or per chord with `Chords.ellipse` as its owner. A
@@ -32,15 +32,35 @@ _ACROSS, _HALF_LENGTH = np.sin(_angle), np.cos(_angle)
 
 
 class Ellipses(NamedTuple):
-    """Centers and semi-axes on the map, whose x is downwind. Absent ones have zero axes."""
+    """A turned ellipse is a sheared one, so its chords along x are as simple. Absent ones have no size."""
 
-    x: Floats
+    x: Floats  # the center
     y: Floats
-    along: Floats
-    across: Floats
+    along: Floats  # half the chord through the center
+    across: Floats  # half the extent in y
+    shear: Floats  # how far the chords' middles move in x for a step in y
+    reach: Floats  # half the extent in x
+
+    @classmethod
+    def turned(
+        cls, x: Floats, y: Floats, a: Floats, b: Floats, cos: Floats, sin: Floats
+    ) -> Ellipses:
+        """With semi-axis `a` at that angle from x."""
+        across = np.sqrt((a * sin) ** 2 + (b * cos) ** 2)
+        divisor = np.where(across > 0, across, 1)
+        shear = (a * a - b * b) * sin * cos / divisor**2
+        return cls(x, y, a * (b / divisor), across, shear, np.sqrt((a * cos) ** 2 + (b * sin) ** 2))
+
+    @classmethod
+    def around_boxes(
+        cls, x: Floats, y: Floats, a: Floats, b: Floats, cos: Floats, sin: Floats
+    ) -> Ellipses:
+        """With the extents of turned boxes of those half sides."""
+        reach, across = a * np.abs(cos) + b * np.abs(sin), a * np.abs(sin) + b * np.abs(cos)
+        return cls(x, y, reach, across, 0 * x, reach)
 
     def boxes_overlap(self, a: Ints, b: Ints) -> Ints:
-        near_in_x = np.abs(self.x[a] - self.x[b]) < self.along[a] + self.along[b]
+        near_in_x = np.abs(self.x[a] - self.x[b]) < self.reach[a] + self.reach[b]
         return near_in_x & (np.abs(self.y[a] - self.y[b]) < self.across[a] + self.across[b])
 
 
@@ -102,8 +122,8 @@ def uncovered_chords(
             np.int64
         )
         half = ellipses.along[ellipse] * _HALF_LENGTH[quantile]
-        x = ellipses.x[ellipse]
-        y = ellipses.y[ellipse] + ellipses.across[ellipse] * _ACROSS[quantile]
+        rise = ellipses.across[ellipse] * _ACROSS[quantile]
+        x, y = ellipses.x[ellipse] + ellipses.shear[ellipse] * rise, ellipses.y[ellipse] + rise
         chords = Chords(ellipse, y, x - half, x + half, strip_area[ellipse] / (2 * half))
         here = slice(*np.searchsorted(smaller, (batch.start, batch.stop)))
         if here.stop > here.start:
@@ -121,7 +141,8 @@ def _uncovered(chords: Chords, chord: Ints, ellipses: Ellipses, cover: Ints) -> 
     chord, cover, across = chord[meets], cover[meets], across[meets]
     half = ellipses.along[cover] * np.sqrt(1 - across * across)
     length = chords.east - chords.west
-    middle, own_length = ellipses.x[cover] - chords.west[chord], length[chord]
+    middle = ellipses.x[cover] + ellipses.shear[cover] * ellipses.across[cover] * across
+    middle, own_length = middle - chords.west[chord], length[chord]
     start, end = (
         np.maximum((middle - half) / own_length, 0),
         np.minimum((middle + half) / own_length, 1),

@@ -1,6 +1,6 @@
 """Land as runs along closely spaced rows, so that any chord of an ellipse is two look-ups.
 
-The rows follow the wind. A key is `row * width + x`, which puts all rows on one number line. Each
+The rows follow the map's x. A key is `row * width + x`, which puts all rows on one number line. Each
 polygon edge that crosses a row adds a key, and a run is the stretch from one key to the next: the
 land does not change along it. `parcel`, `has_home` and each period's `people_per_m2` have an entry
 per run. A span is where one row is inside one polygon, and may cover several runs.
@@ -18,6 +18,7 @@ from ...base.feedback import Progress, no_progress
 from ...geo.earth import Mercator
 from ...geo.shapes import Shapes
 from ...geo.spatial import PointIndex, RowFinder
+from .chords import Ellipses
 from .land import Land
 
 FINEST_ROW_M = 0.5
@@ -91,19 +92,19 @@ class LandIndex:
             np.concatenate([np.minimum(end, first_end) - start, length]),
         )
 
-    def parcels_reached(
-        self, x: Floats, y: Floats, along: Floats, across: Floats
-    ) -> tuple[Ints, Ints]:
+    def parcels_reached(self, shapes: Ellipses) -> tuple[Ints, Ints]:
         """(ellipse, parcel) pairs, with repeats. Edges are tested, since chords can miss a corner."""
+        x, y, along, across, shear, reach = shapes
         ellipses, parcels = [np.arange(len(x))], [self._parcel_at(x, y)]
         index, owner, mid_x, mid_y, half_x, half_y, pad = self._edges
-        boxes = x - along - pad, x + along + pad, y - across - pad, y + across + pad
+        boxes = x - reach - pad, x + reach + pad, y - across - pad, y + across + pad
         for ellipse, edge in index.candidates(*boxes):
             # Scaled so that the ellipse is the unit circle, the edge is (u, v) ± (du, dv), and
             # its point nearest to the center lies `back` half lengths before its middle.
             a, b = along[ellipse], across[ellipse]
-            u, v = (mid_x[edge] - x[ellipse]) / a, (mid_y[edge] - y[ellipse]) / b
-            du, dv = half_x[edge] / a, half_y[edge] / b
+            rise, slope, half_rise = mid_y[edge] - y[ellipse], shear[ellipse], half_y[edge]
+            u, v = (mid_x[edge] - x[ellipse] - slope * rise) / a, rise / b
+            du, dv = (half_x[edge] - slope * half_rise) / a, half_rise / b
             back = np.clip((u * du + v * dv) / (du * du + dv * dv + 1e-18), -1, 1)
             hit = (u - back * du) ** 2 + (v - back * dv) ** 2 < 1
             ellipse, edge, back = ellipse[hit], edge[hit], back[hit]

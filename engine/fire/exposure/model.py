@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ...base.arrays import Floats, Ints, of_period, sum_by
 from ...base.feedback import Progress, no_progress
 from ...geo.earth import Mercator
-from ..flames.zones import CONTOURS, DEATH_WEIGHTS, ZONES, Footprints
+from ..flames.zones import CONTOURS, ZONES, Footprints
 from .chords import Ellipses, overlaps, uncovered_chords, union_chords
 from .land import Land
 from .land_index import LandIndex
@@ -22,7 +24,8 @@ class Fires:
     iteration: Ints
     segment: Ints
     lonlat: Floats
-    release: Ints  # a column of the footprints
+    footprint: Ints  # a column of the footprints
+    wind_to_deg: Floats
     offset: Floats  # uniform numbers that place the chords
 
     def __len__(self) -> int:
@@ -45,6 +48,16 @@ class Exposure:
     overlaps: tuple[Ints, Ints]  # as `ExposureModel.overlaps`
 
 
+class _Places(NamedTuple):
+    """Of fires on the map: position, the map's scale, and the wind's angle from x."""
+
+    x: Floats
+    y: Floats
+    scale: Floats
+    cos: Floats
+    sin: Floats
+
+
 class ExposureModel:
     def __init__(
         self,
@@ -55,11 +68,13 @@ class ExposureModel:
         sites: Floats,
         margin_m: float,
         mapped_zone: str,
+        indoor_shares: Sequence[float] = (0.0,),
         progress: Progress = no_progress,
     ) -> None:
-        """For fires within `margin_m` of the sites. The plane's x must point downwind."""
+        """For fires within `margin_m` of the sites. `indoor_shares` has one entry, or one per period."""
         self.land, self.footprints, self.mapped_zone = land, footprints, mapped_zone
         self._plane = plane
+        self.death_weights = [footprints.death_weights(share) for share in indoor_shares]
         present = footprints.across_m > 0
         west_m = np.where(present, footprints.shift_m - footprints.along_m, 0).min(axis=0)
         east_m = np.where(present, footprints.shift_m + footprints.along_m, 0).max(axis=0)
@@ -74,12 +89,13 @@ class ExposureModel:
 
     def expose(self, fires: Fires, weights: Floats, period: int = 0) -> Exposure:
         """`weights` has one entry per iteration."""
-        x, y, scale = self._places(fires)
-        order = np.argsort(y)  # neighbors in turn read neighboring memory
-        fires, places = fires[order], (x[order], y[order], scale[order])
-        sums = _Sums(self, fires, weights, period, places[2])
+        places = self._places(fires)
+        order = np.argsort(places.y)  # neighbors in turn read neighboring memory
+        fires, places = fires[order], _Places(*(values[order] for values in places))
+        sums = _Sums(self, fires, weights, period, places.scale)
+        lethal = of_period(self.death_weights, period) if self.land.has_people else ()
         pairs = overlaps(self._ellipses(fires, places), fires.iteration, fires.offset)
-        for name in CONTOURS if self.land.has_people else ZONES:
+        for name in (name for name in CONTOURS if name in ZONES or name in lethal):
             ellipses = self._ellipses(fires, places, name)
             for chords in union_chords(ellipses, fires.iteration, pairs, fires.offset):
                 chord, run, length = self.index.pieces(chords.y, chords.west, chords.east)
@@ -102,8 +118,8 @@ class ExposureModel:
         count, density = len(chosen), of_period(self.index.people_per_m2, period)
         covering, cover = np.unique(covers[1], return_inverse=True)
         fires, pairs = fires[np.append(chosen, covering)], (covers[0], count + cover)
-        places, people = self._places(fires), {}
-        for name in dict.fromkeys((self.mapped_zone, *DEATH_WEIGHTS)):
+        places, people, lethal = self._places(fires), {}, of_period(self.death_weights, period)
+        for name in dict.fromkeys((self.mapped_zone, *lethal)):
             ellipses, people[name] = self._ellipses(fires, places, name), np.zeros(count)
             counts = np.zeros(len(fires), dtype=np.int64)
             counts[:count] = CHORDS_OF_ADDED_FIRE * (ellipses.across[:count] > 0)
@@ -111,24 +127,26 @@ class ExposureModel:
                 chord, run, length = self.index.pieces(chords.y, chords.west, chords.east)
                 inside = length * chords.width[chord] * density[run]
                 people[name] += sum_by(chords.ellipse[chord], inside, count)
-        deaths = sum(weight * people[name] for name, weight in DEATH_WEIGHTS.items())
-        return np.array([people[self.mapped_zone], deaths]) / places[2][:count] ** 2
+        own = fires.footprint[:count]
+        deaths = sum(
+            (weight[own] * people[name] for name, weight in lethal.items()), np.zeros(count)
+        )
+        return np.array([people[self.mapped_zone], deaths]) / places.scale[:count] ** 2
 
-    def _places(self, fires: Fires) -> tuple[Floats, Floats, Floats]:
-        """x, y and the map's scale."""
+    def _places(self, fires: Fires) -> _Places:
         x, y = self._plane.points_to_map(fires.lonlat).T
-        return x, y, self._plane.scale(fires.lonlat[:, 1])
+        angle = np.radians(self._plane.x_bearing_deg - fires.wind_to_deg)
+        return _Places(x, y, self._plane.scale(fires.lonlat[:, 1]), np.cos(angle), np.sin(angle))
 
-    def _ellipses(
-        self, fires: Fires, places: tuple[Floats, Floats, Floats], contour: str | None = None
-    ) -> Ellipses:
+    def _ellipses(self, fires: Fires, places: _Places, contour: str | None = None) -> Ellipses:
         """Without a contour, the envelopes of all."""
-        (x, y, scale), shapes, axes_m = places, self.footprints, self._envelope
+        (x, y, scale, cos, sin), shapes, axes_m = places, self.footprints, self._envelope
         if contour:
             row = CONTOURS.index(contour)
             axes_m = shapes.shift_m[row], shapes.along_m[row], shapes.across_m[row]
-        shift, along, across = (m[fires.release] * scale for m in axes_m)
-        return Ellipses(x + shift, y, along, across)
+        shift, along, across = (m[fires.footprint] * scale for m in axes_m)
+        build = Ellipses.turned if contour else Ellipses.around_boxes
+        return build(x + shift * cos, y + shift * sin, along, across, cos, sin)
 
 
 class _Sums:
@@ -139,6 +157,7 @@ class _Sums:
     ) -> None:
         self._index, self._land, self._mapped_zone = model.index, model.land, model.mapped_zone
         self._iteration, self._weights = fires.iteration, weights
+        self._footprint, self._lethal = fires.footprint, of_period(model.death_weights, period)
         self._m2_per_map_area = scale**-2
         densities = self._index.people_per_m2
         self._density = of_period(densities, period) if densities else None
@@ -167,15 +186,15 @@ class _Sums:
             covered = self._index.is_covered[parcel]
             self._reached.append((fire[covered], parcel[covered]))
             self._unpeopled_m2 += float((area_m2 * weight)[~self._index.has_home[run]].sum())
-        if contour in DEATH_WEIGHTS:
-            deaths = people * DEATH_WEIGHTS[contour]
+        if contour in self._lethal:
+            deaths = people * self._lethal[contour][self._footprint][fire]
             self._credit("deaths", deaths, fire, parcel, self._fire_weight[fire])
 
     def add_reached(self, ellipses: Ellipses) -> None:
         if not self._index.reaches_parcels:
             return
         present = np.flatnonzero(ellipses.across > 0)
-        fire, parcel = self._index.parcels_reached(*(values[present] for values in ellipses))
+        fire, parcel = self._index.parcels_reached(Ellipses(*(v[present] for v in ellipses)))
         fire, parcel = map(np.concatenate, zip((present[fire], parcel), *self._reached))
         slots = self._index.no_parcel + 1
         keys = np.sort(self._iteration[fire].astype(np.int64) * slots + parcel)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
 from ...base.arrays import Floats
@@ -13,16 +16,26 @@ STATIONS_UNDER_FLAME = 17
 STATIONS_BEYOND = 12
 CROSS_SECTIONS = 9
 STATIONS_ACROSS = 14
+# To measure a contour: a count of rays, and stations along each, with the first ellipse at 1.
+RAYS_FOR_UPRIGHT = 6, (0.5, 0.95, 1.06, 1.4)
+RAYS_FOR_LEVEL = 15, (0.3, 0.7, 0.82, 0.9, 0.96, 1.02, 1.08, 1.16, 1.3, 1.5)  # it is no ellipse
 FLAMES_PER_PASS = 32  # keeps the work arrays to a few MB
 
 
-def heat_ellipses(shared: tuple[Weather, Floats, float], flames: Flames) -> Floats:
+class Target(NamedTuple):
+    weather: Weather
+    thresholds_kwm2: Floats
+    height_m: float  # of the receivers
+    rays: tuple[int, tuple[float, ...]] | None = None  # with them, ellipses match areas
+
+
+def heat_ellipses(target: Target, flames: Flames) -> Floats:
     """Semi-axis along, semi-axis across and downwind shift, as (3, thresholds, flames).
 
-    `shared` is the weather, the thresholds in kW/m² and the receivers' height. An ellipse has its
-    contour's two ends on the wind's axis and its greatest half-width.
+    An ellipse has its contour's two ends on the wind's axis and its greatest half-width. It may then
+    be scaled to the contour's area.
     """
-    weather, thresholds_kwm2, height_m = shared
+    weather, thresholds_kwm2, height_m, rays = target
 
     def flux(x_m: Floats, y_m: Floats) -> Floats:
         passes = [slice(i, i + FLAMES_PER_PASS) for i in range(0, len(x_m), FLAMES_PER_PASS)]
@@ -62,7 +75,31 @@ def heat_ellipses(shared: tuple[Weather, Floats, float], flames: Flames) -> Floa
             (downwind_m + upwind_m) / 2,
         ]
     )
-    return np.where((ellipses[0] > 0) & (ellipses[1] > 0), ellipses, 0.0)
+    ellipses = np.where((ellipses[0] > 0) & (ellipses[1] > 0), ellipses, 0.0)
+    if rays:
+        for row, threshold in enumerate(thresholds_kwm2):
+            ellipses[:2, row] *= _scale_to_equal_area(
+                flux, threshold, rays, *ellipses[:, row, :, None]
+            )
+    return np.where(ellipses[1] > 0, ellipses, 0.0)
+
+
+def _scale_to_equal_area(
+    flux: Callable[[Floats, Floats], Floats],
+    threshold_kwm2: float,
+    rays: tuple[int, tuple[float, ...]],
+    along_m: Floats,
+    across_m: Floats,
+    shift_m: Floats,
+) -> Floats:
+    """From where rays out of the ellipse's center leave the contour."""
+    count, stations = rays[0], np.array(rays[1])
+    angle = np.pi * (np.arange(count)[:, None] + 0.5) / count
+    x_m = shift_m + along_m * (np.cos(angle) * stations).ravel()
+    found = flux(x_m, across_m * (np.sin(angle) * stations).ravel())
+    by_ray = found.reshape(len(x_m), count, -1)
+    (reach,) = np.nan_to_num(_last_crossing(stations, by_ray, np.array([threshold_kwm2])))
+    return np.sqrt((reach**2).mean(axis=1))
 
 
 def _last_crossing(position: Floats, flux: Floats, thresholds: Floats) -> Floats:

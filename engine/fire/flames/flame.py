@@ -35,9 +35,18 @@ class Flames:
 
 
 def jet_flames(
-    flow_kgs: Floats, pressure_pa: Floats, weather: Weather, angle_deg: float, height_m: float
+    flow_kgs: Floats,
+    pressure_pa: Floats,
+    weather: Weather,
+    angle_deg: float,
+    height_m: float,
+    lifts_off: bool = True,
 ) -> Flames:
-    """`angle_deg` is the hole's axis above the downwind horizontal. Flows must be positive."""
+    """`angle_deg` is the hole's axis above the downwind horizontal. Flows must be positive.
+
+    A jet that has lost its momentum in a crater does not lift off: its flame stands on the ground,
+    with the same length and power.
+    """
     k = HEAT_CAPACITY_RATIO
     jet_k = weather.temperature_k * (1 + pressure_pa / ATMOSPHERE_PA) ** ((1 - k) / k)
     cooling_k = weather.temperature_k - jet_k
@@ -50,7 +59,7 @@ def jet_flames(
 
     wind_ratio = weather.wind_ms / jet_ms
     tilt = np.radians(_tilt_deg(wind_ratio, richardson_per_m * still_air_m, angle_deg))
-    lift_share = 0.185 * np.exp(-20 * wind_ratio) + 0.015
+    lift_share = (0.185 * np.exp(-20 * wind_ratio) + 0.015) * lifts_off
     # sin(K a) / sin(a), in a form that holds at a = 0
     lift_m = length_m * lift_share * np.sinc(lift_share * tilt / np.pi) / np.sinc(tilt / np.pi)
     frustum_m = np.sqrt(length_m**2 - (lift_m * np.sin(tilt)) ** 2) - lift_m * np.cos(tilt)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...base.arrays import Floats, Ints, group_rows, of_period
-from ...base.feedback import Progress
+from ...base.feedback import Progress, step
 from ...gas import release
 from ...parallel.chunks import Runner
 from .zones import FireModel, Footprints, footprints
@@ -19,17 +19,37 @@ ROUNDING = 0.01  # beyond that, diameters and pressures are taken in steps of th
 
 @dataclass(frozen=True)
 class Releases:
+    """`footprints` has all releases in the first class of wind speed, then in the second, and so on."""
+
     footprints: Footprints
     pipe_type: Ints  # (periods, segments): a diameter at a pressure
-    column: Ints  # (pipe types, openings): where the release is in `footprints`
-    hole_mm: Floats  # per release; NaN for a break
+    column: Ints  # (pipe types, openings): the release
+    hole_mm: Floats  # these are per release; NaN for a break
+    diameter_mm: Floats
+    pressure_pa: Floats
+
+    def __len__(self) -> int:
+        return len(self.hole_mm)
+
+    @property
+    def flow_kgs(self) -> Floats:
+        return self.footprints.flow_kgs[: len(self)]
 
     def of(self, period: int, segment: Ints, opening: Ints) -> Ints:
         return self.column[of_period(self.pipe_type, period)[segment], opening]
 
+    def in_wind(self, release: Ints, speed_class: Ints) -> Ints:
+        """Their columns of `footprints`."""
+        return release + len(self) * speed_class
+
 
 def tabulate(
-    model: FireModel, diameter_mm: Floats, pressure_pa: Floats, runner: Runner, progress: Progress
+    model: FireModel,
+    diameter_mm: Floats,
+    pressure_pa: Floats,
+    wind_speeds_ms: Floats,
+    runner: Runner,
+    progress: Progress,
 ) -> Releases:
     """`diameter_mm` is per segment, and `pressure_pa` is (periods, segments)."""
     diameters, pressures = (v.ravel() for v in np.broadcast_arrays(diameter_mm, pressure_pa))
@@ -45,15 +65,29 @@ def tabulate(
             np.arange(BREAK + 1), diameters[first, None], pressures[first, None]
         )
     )
-    # A leak's flow does not depend on the pipe's size.
-    distinct, column = group_rows(opening, np.where(opening == BREAK, diameters, 0), pressures)
-    hole_mm = np.append(release.LEAK_HOLES_MM, np.nan)[opening[distinct]]
-    flow_kgs = model.flow_kgs(hole_mm, diameters[distinct], pressures[distinct])
+    hole_mm = np.append(release.LEAK_HOLES_MM, np.nan)[opening]
+    flow_kgs = model.flow_kgs(hole_mm, diameters, pressures)
+    # Leaks in pipes of different sizes mostly have the same flow.
+    distinct, column = group_rows(
+        opening, np.where(opening == BREAK, diameters, 0), pressures, flow_kgs
+    )
+    by_speed = [
+        footprints(
+            replace(model, weather=replace(model.weather, wind_ms=float(speed_ms))),
+            flow_kgs[distinct],
+            pressures[distinct],
+            runner,
+            step(progress, number, len(wind_speeds_ms)),
+        )
+        for number, speed_ms in enumerate(wind_speeds_ms)
+    ]
     return Releases(
-        footprints(model, flow_kgs, pressures[distinct], runner, progress),
-        pipe_type.reshape(pressure_pa.shape),
-        column.reshape(-1, BREAK + 1),
-        hole_mm,
+        footprints=Footprints.concatenate(by_speed),
+        pipe_type=pipe_type.reshape(pressure_pa.shape),
+        column=column.reshape(-1, BREAK + 1),
+        hole_mm=hole_mm[distinct],
+        diameter_mm=diameters[distinct],
+        pressure_pa=pressures[distinct],
     )
 
 

@@ -17,13 +17,8 @@ class Weather:
     """By default that of Sadeghian and Omidvar. The gas is at the air's temperature."""
 
     wind_ms: float = 4.0
-    wind_from_deg: float = 270.0
     temperature_k: float = 285.15
     humidity: float = 0.6  # 0 to 1
-
-    @property
-    def downwind_deg(self) -> float:
-        return (self.wind_from_deg + 180) % 360
 
     @property
     def air_density_kgm3(self) -> float:

@@ -79,7 +79,7 @@ class AnnualSimulation:
         placed = self.events.place(chunk.strata, random, self.damage.earthquakes_at_once)
         damage, shaking = self.damage.draw(placed, count, random)
         tallies, burning = {}, {}
-        for variant, outcome in self.consequences.outcomes(damage, random).items():
+        for variant, outcome in self.consequences.outcomes(damage, count, random).items():
             tallies[variant] = self.consequences.tally(outcome, chunk.weights)
             burning[variant] = self.places.burning(outcome, chunk.weights)
         exceeded = np.einsum(

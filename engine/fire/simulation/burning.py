@@ -79,9 +79,9 @@ class FirePlaces:
         spread = np.flatnonzero(outcome.releasing & ~is_local)
         chances = [outcome.fire_chance[spread]]
         if ignition.power_lines:
-            flow_kgs = self._consequences.releases.footprints.flow_kgs[outcome.release[spread]]
+            releases = self._consequences.releases, outcome.release[spread]
             sparks = ignition.from_power_lines(damage.pga_g[spread])
-            chances = [ignition.probability(chance, flow_kgs) for chance in (0 * sparks, sparks)]
+            chances = [ignition.probability(chance, *releases) for chance in (0 * sparks, sparks)]
         slots, slot = np.unique(
             self._place[damage.segment[spread]] * OPENINGS + outcome.opening[spread],
             return_inverse=True,

@@ -17,6 +17,7 @@ from ..exposure.model import ExposureModel, Fires
 from ..flames.releases import BREAK, Releases
 from ..ignition import IgnitionModel
 from ..outcome import Outcome
+from ..wind import Winds
 
 AS_BUILT, RETROFIT = "as_built", "retrofit"
 
@@ -62,6 +63,7 @@ class Consequences:
     pipes: Pipes
     stretch: Ints  # each segment's stretch of pipe, the unit in which results are summed
     releases: Releases
+    winds: Winds
     ignition: IgnitionModel
     exposure: ExposureModel
     periods: tuple[str, ...]
@@ -75,11 +77,14 @@ class Consequences:
         cases = (AS_BUILT,) if self.replacement.chosen is None else (AS_BUILT, RETROFIT)
         return [Variant(case, period) for case in cases for period in self.periods]
 
-    def outcomes(self, damage: Damage, rng: np.random.Generator) -> dict[Variant, Outcome]:
+    def outcomes(
+        self, damage: Damage, iterations: int, rng: np.random.Generator
+    ) -> dict[Variant, Outcome]:
         """All variants share their random numbers, so that their differences are precise."""
         segments = self.pipes.segments
         pipe = segments.pipe[damage.segment]
         size, spark, offset, luck = rng.random((4, len(damage)))
+        wind = self.winds.draw(rng, iterations)
         holes = release.hole_choices(self.pipes.diameter_mm)[pipe]
         opening = np.where(damage.is_break, BREAK, (size * holes).astype(int))
         is_wired: Bools | bool = True
@@ -99,8 +104,7 @@ class Consequences:
             releasing = damaged & outage.is_fed if outage else damaged
             for period, name in enumerate(self.periods):
                 column = self.releases.of(period, damage.segment, opening)
-                flow_kgs = self.releases.footprints.flow_kgs[column]
-                chance = self.ignition.probability(from_power_lines, flow_kgs)
+                chance = self.ignition.probability(from_power_lines, self.releases, column)
                 outcomes[Variant(case, name)] = Outcome(
                     damage,
                     segments,
@@ -109,6 +113,8 @@ class Consequences:
                     releasing=releasing,
                     opening=opening,
                     release=column,
+                    footprint=self.releases.in_wind(column, wind.speed_class[damage.iteration]),
+                    wind=wind,
                     fire_chance=releasing * chance,
                     ignites=damaged & (spark < chance),
                     offset=offset,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,12 +12,16 @@ from ...base.feedback import Progress
 from ...geo import earth
 from ...geo.raster import GridFrame
 from ...geo.segments import Segments
+from ..flames.releases import Releases
 from ..flames.zones import CONTOURS, DEATH_WEIGHTS, Footprints
+from ..wind import Winds
 
 POINTS_PER_CELL = 12
 LEAST_POINTS = 400
+SECTORS = 72
 GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 _ROWS = [CONTOURS.index(name) for name in DEATH_WEIGHTS]
+Points = tuple[Floats, Floats]
 
 
 def lethal_reach_m(footprints: Footprints) -> float:
@@ -37,16 +42,16 @@ def individual_risk(
     frame: GridFrame,
     segments: Segments,
     fires: tuple[Ints, Floats],
-    footprints: Footprints,
-    wind_to_deg: float | None,
+    releases: Releases,
+    winds: Winds,
     progress: Progress,
 ) -> Floats:
     """Each cell's mean. `fires` are releases and their rates a year, both (segments, openings).
 
-    Without `wind_to_deg`, all directions are equally likely. Fires add up, so ground that two fires
-    of one earthquake reach counts twice.
+    Fires add up, so ground that two fires of one earthquake reach counts twice.
     """
-    downwind_deg, to_grid = (0.0, _all_around) if wind_to_deg is None else (wind_to_deg, _in_place)
+    footprints, rose = releases.footprints, winds.rose(SECTORS)
+    downwind_deg = winds.fixed_to_deg or 0.0
     to_cells = np.linalg.inv(
         _cell_vectors_m(frame, np.array([[frame.columns, frame.rows]]) / 2, downwind_deg)[0]
     )
@@ -69,9 +74,12 @@ def individual_risk(
     keys, per_m2 = keys[per_m2 > 0], per_m2[per_m2 > 0]
     risk = np.zeros(size)
     for one in np.unique(keys // size):
-        progress(one / len(footprints.flow_kgs))
+        progress(one / len(releases))
         own = slice(*np.searchsorted(keys, np.array([one, one + 1], dtype=np.int64) * size))
-        steps, lethal_m2 = to_grid(*_lethal_points(footprints, one, to_cells), to_cells)
+        columns = releases.in_wind(one, np.arange(len(rose)))
+        by_speed = [_lethal_points(footprints, column, to_cells) for column in columns]
+        to_grid = _by_rose if winds.fixed_to_deg is None else _in_place
+        steps, lethal_m2 = to_grid(by_speed, rose, to_cells)
         offsets, which = np.unique(steps @ (1, wide.columns), return_inverse=True)
         pair = (keys[own] % size, per_m2[own]), (offsets, sum_by(which, lethal_m2, len(offsets)))
         few, (cells, values) = sorted(pair, key=lambda part: len(part[0]))
@@ -109,7 +117,7 @@ def _along_pipes(
     return near[owner], row * frame.columns + column, 1 / (counts * cell_m2)[owner]
 
 
-def _lethal_points(footprints: Footprints, release: int, to_cells: Floats) -> tuple[Floats, Floats]:
+def _lethal_points(footprints: Footprints, release: int, to_cells: Floats) -> Points:
     """Meters along and across the wind from a fire, and each point's area times its lethality."""
     points, areas = [], []
     for row, weight in zip(_ROWS, DEATH_WEIGHTS.values()):
@@ -125,18 +133,36 @@ def _lethal_points(footprints: Footprints, release: int, to_cells: Floats) -> tu
     return np.hstack(points).T, np.concatenate(areas)
 
 
-def _in_place(xy_m: Floats, amounts: Floats, to_cells: Floats) -> tuple[Ints, Floats]:
-    """The steps in columns and rows to each point's cell."""
-    return np.round(xy_m @ to_cells).astype(int), amounts
+def _in_place(by_speed: Sequence[Points], rose: Floats, to_cells: Floats) -> tuple[Ints, Floats]:
+    """The steps in columns and rows to each point's cell, for a wind of one direction."""
+    amounts = [chance * own for chance, (_, own) in zip(rose.sum(axis=1), by_speed)]
+    xy_m = np.vstack([xy_m for xy_m, _ in by_speed])
+    return np.round(xy_m @ to_cells).astype(int), np.concatenate(amounts)
 
 
-def _all_around(xy_m: Floats, amounts: Floats, to_cells: Floats) -> tuple[Ints, Floats]:
-    """Each point is shared among all cells at its distance."""
+def _by_rose(by_speed: Sequence[Points], rose: Floats, to_cells: Floats) -> tuple[Ints, Floats]:
+    """Each point is shared among the cells at its distance, as the winds turn it. x is north."""
     to_m = np.linalg.inv(to_cells)
     ring_m = np.hypot(*to_m.T).max()
-    by_ring = sum_by(np.round(np.hypot(*xy_m.T) / ring_m).astype(int), amounts, 1)
-    most = int(len(by_ring) * ring_m * np.hypot(*to_cells).max())
+
+    def ring_and_sector(xy_m: Floats) -> tuple[Ints, Ints]:
+        bearing = np.round(np.arctan2(-xy_m[:, 1], xy_m[:, 0]) * SECTORS / (2 * np.pi))
+        return np.round(np.hypot(*xy_m.T) / ring_m).astype(int), bearing.astype(int) % SECTORS
+
+    places = [ring_and_sector(xy_m) for xy_m, _ in by_speed]
+    rings = max(ring.max() for ring, _ in places) + 1
+    turns = (np.arange(SECTORS) - np.arange(SECTORS)[:, None]) % SECTORS
+    turned = np.zeros((rings, SECTORS))
+    for (ring, sector), (_, amounts), chances in zip(places, by_speed, rose):
+        turned += (
+            sum_by(ring * SECTORS + sector, amounts, turned.size).reshape(turned.shape)
+            @ chances[turns]
+        )
+    most = int(rings * ring_m * np.hypot(*to_cells).max())
     steps = np.mgrid[-most : most + 1, -most : most + 1].reshape(2, -1).T
-    ring = np.round(np.hypot(*(steps @ to_m).T) / ring_m).astype(int)
-    steps, ring = steps[ring < len(by_ring)], ring[ring < len(by_ring)]
-    return steps, by_ring[ring] / np.bincount(ring)[ring]
+    ring, sector = ring_and_sector(steps @ to_m)
+    steps, ring, sector = (values[ring < rings] for values in (steps, ring, sector))
+    # The innermost cells span many sectors. A ring's area grows with its number; the first is a disk.
+    turned[:2] = turned[:2].mean(axis=1, keepdims=True)
+    density = turned[ring, sector] / np.maximum(ring, 1 / 8) + 1e-300
+    return steps, density / density.sum() * turned.sum()

@@ -52,7 +52,7 @@ class Simulation:
         random = chunk_random(self.seed, chunk)
         count = len(self._weights(chunk))
         damage = self.process.draw(random, count)
-        return self.consequences.outcomes(damage, random)
+        return self.consequences.outcomes(damage, count, random)
 
     def fires_of(self, iterations: range, variant: Variant) -> Fires:
         """Drawn again from the seed, so that a run need not keep its fires."""

@@ -9,8 +9,8 @@ as the mean of each cell, with contours at 1e-4, 1e-5 and 1e-6. It holds only fi
 earthquakes. The F-N curve is the rate of earthquakes with N or more deaths. The value at a
 return period is what one earthquake reaches once in that many years.
 
-The wind always blows from one direction, which leaves little risk upwind of a pipe. Individual
-risk alone can be mapped for all directions instead.
+Each earthquake has its own wind, unless one direction is set, as screening does. That leaves little
+risk upwind of a pipe; individual risk alone can then be mapped for all directions.
 
 The shaking is not truncated. To compare the curves at your sites with Probabilistic hazard,
 set its truncation to 99.

@@ -1,17 +1,11 @@
 """Simulates an earthquake on a gas network: leaks, breaks, fires, and who is within reach.
 
-Each iteration draws damage along the pipes, a hole for each leak, and which releases ignite,
-then measures the land and people inside the fire zones. The summary gives means, standard
+Each iteration draws the shaking, damage along the pipes, a hole for each leak, which releases
+ignite and a wind, then measures the land and people inside the fire zones. The summary gives means, standard
 errors and percentiles. The same inputs and seed give the same numbers.
 
-The shaking is the median unless you sample its variability, which typically doubles or
-triples the mean damage. Gas is ignited by damaged power lines (Hazus circuit fragility and a
-chance of sparks), by everyday causes that grow with the release rate (HyRAM), or by both. The
-UKOOA ignition curves are unconfirmed.
-
-People per pipe and per polygon are those in the chosen zone, 4 kW/m² by default. Deaths take
-everyone to be outdoors and unshielded, which is on the high side. The fire zones show a
-typical (median) and a bad (95th percentile) iteration; switch between them in the legend.
+People per pipe and per polygon are those in the chosen zone, 4 kW/m² by default. The fire zones
+show a typical (median) and a bad (95th percentile) iteration; switch between them in the legend.
 
 With gas sources, each fire has the solved pressure of its place and period, damage that
 breaks have cut off releases nothing, and the summary adds the demand and consumers cut off.

@@ -2,33 +2,36 @@
 
 A point with a hole (mm) is a leak; one without is a full break of the pipe. along_m and
 across_m are the semi-axes, and shift_m is how far downwind the center lies. A zone that is
-never reached has no ellipse.
+never reached has no ellipse. Of a wind record, the mean speed and prevailing direction are drawn.
 """
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...base.arrays import Floats, Ints, group_rows
-from ...fire.flames.weather import Weather
-from ...fire.flames.zones import ZONES, Footprints, footprints, outlines
+from ...fire.flames.zones import ZONES, FireModel, Footprints, footprints, outlines
 from ...gas.release import impact_radius_m
 from ...geo.layer import POINTS, POLYGONS, Layer
 from ...geo.shapes import Shapes
 from ..gas.inputs import pipes
 from ..gas.inputs.pipes import DiameterKeys
+from ..spec.assumptions import ASSUMPTIONS
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.outputs import Table, TableOutput
 from ..spec.parameters import REQUIRED, Field, Group, Number, Source, on
 from .inputs.fire import FireKeys, read_fire_model
+from .inputs.wind import read_winds
 
 HOLE_RANGE_MM = (0.1, 2500.0)
 
 
 class Keys(Group):
+    assumptions = ASSUMPTIONS
     INPUT = Source("Release points", REQUIRED, kind=POINTS)
     HOLE_FIELD = Field("Hole field (mm; blank is a break)", parent="INPUT")
     HOLE = Number(
@@ -42,7 +45,7 @@ class Keys(Group):
 
 
 def zone_rows(
-    shapes: Footprints, release: Ints, lonlat: Floats, weather: Weather
+    shapes: Footprints, release: Ints, lonlat: Floats, wind_to_deg: float
 ) -> tuple[Ints, dict[str, Any], Shapes]:
     """A row per fire and reached zone: its fire, its columns and its ellipse."""
     fire, zone = np.nonzero(shapes.across_m[: len(ZONES), release].T)
@@ -55,13 +58,15 @@ def zone_rows(
         **axes,
         "flow_kgs": shapes.flow_kgs[column],
         "flame_m": shapes.flame_m[column],
+        "wind_ms": shapes.wind_ms[column],
+        "wind_from": np.full(len(column), (wind_to_deg + 180) % 360),
     }
-    return fire, columns, outlines(lonlat[fire], weather=weather, **axes)
+    return fire, columns, outlines(lonlat[fire], wind_to_deg=wind_to_deg, **axes)
 
 
 def run(inputs: Inputs) -> Result:
     layer = inputs[Keys.INPUT]
-    model = read_fire_model(inputs)
+    model, wind_to_deg = _in_one_wind(inputs)
     hole_mm, diameter_mm = _read_openings(inputs, layer)
     pressure_pa = pipes.read_pressures_pa(inputs, layer)
     flow_kgs = model.flow_kgs(hole_mm, diameter_mm, pressure_pa)
@@ -72,10 +77,22 @@ def run(inputs: Inputs) -> Result:
     reaches = shapes.across_m[: len(ZONES)].any(axis=0)[release]
     layer.warn(~reaches & layer.shapes.present, "the fire reaches no zone, so it has no ellipse.")
     feature = layer.shapes.owner
-    point, columns, ellipses = zone_rows(shapes, release[feature], layer.shapes.xy, model.weather)
+    point, columns, ellipses = zone_rows(shapes, release[feature], layer.shapes.xy, wind_to_deg)
     rows = feature[point]
     columns["pir_m"] = impact_radius_m(diameter_mm, pressure_pa)[rows]
     return Result({"OUTPUT": Table(columns, layer, rows, ellipses, POLYGONS)})
+
+
+def _in_one_wind(inputs: Inputs) -> tuple[FireModel, float]:
+    model, winds = read_fire_model(inputs), read_winds(inputs)
+    speed_ms, to_deg = winds.prevailing()
+    to_deg = 90.0 if to_deg is None else to_deg
+    if winds.fixed_to_deg is None:
+        inputs.feedback.info(
+            f"Zones are drawn for one wind: {speed_ms:.2g} m/s from {(to_deg + 180) % 360:g}°. "
+            "WIND_SPEED and WIND_FROM choose another."
+        )
+    return replace(model, weather=replace(model.weather, wind_ms=speed_ms)), to_deg
 
 
 def _read_openings(inputs: Inputs, layer: Layer) -> tuple[Floats, Floats]:

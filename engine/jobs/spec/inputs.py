@@ -7,7 +7,8 @@ from copy import copy
 from typing import Any, overload
 
 from ...base.feedback import Feedback
-from .parameters import REQUIRED, AnyParameter, Parameter, Value, is_unset
+from .assumptions import ASSUMPTIONS, BLANK_MEANS, SCREENING, SETS, TABLE, UNNAMED
+from .parameters import BY_SET, REQUIRED, AnyParameter, Parameter, Value, is_unset
 
 
 class Inputs:
@@ -24,12 +25,17 @@ class Inputs:
         self.feedback = feedback
         self._wanted = wanted
         self._values: dict[str, Any] = {}
+        self.given = {name for name, value in values.items() if not is_unset(value)}
+        is_named = ASSUMPTIONS.name in self.given
+        self.assumptions = ASSUMPTIONS.clean(values[ASSUMPTIONS.name]) if is_named else SCREENING
         for parameter in self.parameters:
-            value = values.get(parameter.name)
-            value = parameter.default if is_unset(value) else value
+            value = values[parameter.name] if parameter.name in self.given else parameter.default
+            value = self.assumed(parameter.name) if value is BY_SET else value
             if value is REQUIRED:
                 raise parameter.error("this is required.")
             self._values[parameter.name] = None if value is None else parameter.clean(value)
+        if ASSUMPTIONS.name in self._values:
+            self._announce(is_named)
 
     @overload
     def __getitem__(self, key: Parameter[Value, None]) -> Value | None: ...
@@ -48,6 +54,25 @@ class Inputs:
         """Like `[]`, for code shared by jobs of which only some have the parameter."""
         return self._values.get(key.name)
 
+    def assumed(self, name: str) -> Any:
+        """What the set of assumptions has under that name."""
+        return TABLE[name][SETS.index(self.assumptions)]
+
+    def assumptions_in_use(self) -> list[tuple[str, str, bool]]:
+        """The rows of the set that this job has: name, value, and whether the user set it."""
+        own = {name: self._values[name] for name in TABLE if name in self._values}
+        if "JET" in own:  # the rest is about fires
+            own.update({name: self.assumed(name) for name in TABLE if name.islower()})
+        return [(name, _shown(name, value), name in self.given) for name, value in own.items()]
+
+    def _announce(self, is_named: bool) -> None:
+        if not is_named:
+            self.feedback.warn(UNNAMED)
+        rows = (
+            f"{name} {value}{' (yours)' * own}" for name, value, own in self.assumptions_in_use()
+        )
+        self.feedback.info(f"Assumptions: {self.assumptions}, with {', '.join(rows)}.")
+
     def changed(self, key: Parameter[Value, Any], value: Value | None) -> Inputs:
         twin = copy(self)
         twin._values = {**self._values, key.name: value}
@@ -61,3 +86,12 @@ class Inputs:
 
     def wants(self, *outputs: str) -> bool:
         return any(output in self._wanted for output in outputs)
+
+
+def _shown(name: str, value: Any) -> str:
+    if value is None:
+        return BLANK_MEANS[name]
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    items = value if isinstance(value, list) else [value]
+    return ";".join(item if isinstance(item, str) else f"{item:g}" for item in items)

@@ -28,11 +28,14 @@ else:
     Default = TypeVar("Default")
 
 
-class Required(Enum):
+class Marker(Enum):
+    """In place of a default."""
+
     REQUIRED = "required"
+    BY_SET = "by ASSUMPTIONS"
 
 
-REQUIRED = Required.REQUIRED  # in place of a default
+REQUIRED, BY_SET = Marker
 
 
 _KINDS = {
@@ -144,8 +147,8 @@ class Numbers(_Bounded["list[float]", Default]):
 
 
 @dataclass(frozen=True)
-class Flag(Parameter[bool, bool]):
-    default: bool = False
+class Flag(Parameter[bool, "bool | Marker"]):
+    default: bool | Marker = False
 
     def clean(self, value: Any) -> bool:
         word = text.key(value)

@@ -9,7 +9,6 @@ from oracle import Oracle
 from quakeline.engine.fire.exposure.land import Land
 from quakeline.engine.fire.exposure.model import ExposureModel, Fires
 from quakeline.engine.fire.exposure.overlay import Overlay
-from quakeline.engine.fire.flames.weather import Weather
 from quakeline.engine.fire.flames.zones import FireModel, footprints, outlines
 from quakeline.engine.geo import earth
 from quakeline.engine.geo.shapes import Shapes
@@ -34,23 +33,27 @@ def scene(center, wind_from, fires_each):
     land = Land(
         placed(parcels), np.arange(len(parcels)) % 3, ("a", "b", "c"), placed(homes), people
     )
-    model = FireModel(Weather(wind_from_deg=wind_from))
-    shapes = footprints(model, np.array([0.05, 1, 15, 200]), np.full(4, 2e6))
+    shapes = footprints(FireModel(), np.array([0.05, 1, 15, 200]), np.full(4, 2e6))
     count = ITERATIONS * fires_each
     lonlat = plane.to_lonlat(random.uniform(-0.9, 0.9, (count, 2)))
     iteration = np.repeat(np.arange(ITERATIONS), fires_each)
-    fires = Fires(
-        iteration, 0 * iteration, lonlat, random.integers(0, 4, count), random.random(count)
+    to_deg = (
+        random.uniform(0, 360, ITERATIONS)
+        if wind_from is None
+        else np.full(ITERATIONS, wind_from + 180)
     )
-    wind_map = earth.Mercator(center[0] + 3, center[1] + 3, model.weather.downwind_deg)
+    sizes = random.integers(0, 4, count)
+    fires = Fires(iteration, 0 * iteration, lonlat, sizes, to_deg[iteration], random.random(count))
+    wind_map = earth.Mercator(center[0] + 3, center[1] + 3, to_deg[0])
     fast = ExposureModel(
         land=land, footprints=shapes, plane=wind_map, sites=lonlat, margin_m=1, mapped_zone="heat_4"
     )
-    return fast, fires, Oracle(land, shapes, model.weather.downwind_deg, center), model.weather
+    return fast, fires, Oracle(land, shapes, center), to_deg[0]
 
 
 @pytest.mark.parametrize(
-    "center, wind_from, fires_each", [((51, 35), 270, 6), ((150, -60), 37, 60)]
+    "center, wind_from, fires_each",
+    [((51, 35), 270, 6), ((150, -60), 37, 60), ((51, 35), None, 25)],
 )
 def test_fast_exposure_agrees_with_the_oracle(center, wind_from, fires_each):
     fast, fires, oracle, _ = scene(center, wind_from, fires_each)
@@ -71,12 +74,12 @@ def test_fast_exposure_agrees_with_the_oracle(center, wind_from, fires_each):
 
 
 def test_exact_overlay_agrees_with_the_oracle():
-    fast, fires, oracle, weather = scene((51, 35), 200, 20)
+    fast, fires, oracle, to_deg = scene((51, 35), 200, 20)
     fires, shapes = fires[fires.iteration == 0], fast.footprints
     axes = (
-        values[0, fires.release] for values in (shapes.along_m, shapes.across_m, shapes.shift_m)
+        values[0, fires.footprint] for values in (shapes.along_m, shapes.across_m, shapes.shift_m)
     )
-    area, people, _ = Overlay(fast.land, outlines(fires.lonlat, *axes, weather)).expose(range(20))
+    area, people, _ = Overlay(fast.land, outlines(fires.lonlat, *axes, to_deg)).expose(range(20))
     total, expected_people, by_parcel = oracle.expose(oracle.ellipses(fires, 0))
     assert (area.sum(), people.sum()) == pytest.approx((total, expected_people), rel=5e-4)
     assert area[:3] == pytest.approx(np.bincount(fast.land.parcel_class, by_parcel), rel=1e-3)

@@ -28,6 +28,8 @@ from ...spec.parameters import Choice, Condition, Flag, Group, Number, folded
 from ...spec.running import SEED, RunnerKeys
 from .fire import FireKeys, IgnitionKeys, read_fire_model, read_ignition
 from .land import LandKeys, people_fields, read_land
+from .shelter import INDOOR_SHARE, read_indoor_shares
+from .wind import read_winds
 
 MAX_ITERATIONS = 1_000_000
 OVERLAP_SHARE_TO_WARN = 0.001
@@ -35,6 +37,7 @@ OVERLAP_SHARE_TO_WARN = 0.001
 
 class StudyKeys(Group):
     land = LandKeys
+    indoor_share = INDOOR_SHARE
     fire = FireKeys
     ignition = IgnitionKeys
     RETROFIT = Flag("Compare with ductile replacement")
@@ -65,17 +68,19 @@ class FireStudy:
         self.pressure_pa, supply, demand_periods = self._pressures(span(progress, 0, 0.1))
         periods, fields = _match_periods(demand_periods, people_fields(inputs))
         self.land = read_land(inputs, fields)
-        self.fire_model = read_fire_model(inputs)
+        fire_model, self.winds = read_fire_model(inputs), read_winds(inputs)
         self.shaken = ShakenPipes(inputs, self.pipes)
         self.stretches = Stretches.along(segments, inputs[StudyKeys.STRETCH_LENGTH] / 1000)
         self.releases = releases.tabulate(
-            self.fire_model,
+            fire_model,
             self.pipes.diameter_mm[segments.pipe],
             self.pressure_pa,
+            self.winds.class_speeds_ms,
             Threads(inputs[RunnerKeys.THREADS]),
             span(progress, 0.2, 0.5),
         )
-        self.plane = earth.Mercator.around(segments.middle, self.fire_model.weather.downwind_deg)
+        to_deg = self.winds.fixed_to_deg
+        self.plane = earth.Mercator.around(segments.middle, 90 if to_deg is None else to_deg)
         exposure = ExposureModel(
             land=self.land,
             footprints=self.releases.footprints,
@@ -83,12 +88,16 @@ class FireStudy:
             sites=segments.middle,
             margin_m=SEGMENT_M,
             mapped_zone=inputs[StudyKeys.ZONE],
+            indoor_shares=read_indoor_shares(inputs, periods, fire_model.jet)
+            if self.land.has_people
+            else [0],
             progress=span(progress, 0.5, 1),
         )
         self.consequences = Consequences(
             pipes=self.pipes,
             stretch=self.stretches.of_segment,
             releases=self.releases,
+            winds=self.winds,
             ignition=read_ignition(inputs),
             exposure=exposure,
             periods=periods,

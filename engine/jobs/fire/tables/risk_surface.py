@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from ....base.feedback import Progress, step
 from ....fire.simulation import individual_risk
 from ....fire.simulation.annual import AnnualRisk, AnnualSimulation
 from ....fire.simulation.burning import OPENINGS
+from ....fire.wind import Winds
 from ....geo.crs import WGS84
 from ....geo.isolines import isolines
 from ....geo.layer import LINES
@@ -18,7 +20,6 @@ from ....geo.shapes import LINE, Shapes
 from ...gas.inputs.pipes import PIPES
 from ...spec.outputs import Grid, Table
 from ..inputs.annual import DEFAULT_CELL_M, AnnualKeys
-from ..inputs.fire import FireKeys
 from ..inputs.land import LandKeys
 from ..inputs.study import FireStudy
 
@@ -59,14 +60,16 @@ def _default_extent(study: FireStudy) -> Extent:
     return Extent.around(lonlat, margin_km, crs)
 
 
-def _wind_to_deg(study: FireStudy) -> float | None:
+def _winds(study: FireStudy) -> Winds:
+    winds = study.winds
     if study.inputs[AnnualKeys.ALL_WINDS]:
-        return None
-    study.inputs.feedback.warn(
-        f"The wind is always from {study.inputs[FireKeys.WIND_FROM]:g}°, so individual risk is too low "
-        "upwind of the pipes. Set ALL_WINDS to map it for wind from every direction."
-    )
-    return study.fire_model.weather.downwind_deg
+        return replace(winds, from_deg=winds.from_deg * np.nan)
+    if winds.fixed_to_deg is not None:
+        study.inputs.feedback.warn(
+            f"The wind is always from {winds.from_deg[0]:g}°, so individual risk is too low "
+            "upwind of the pipes. Set ALL_WINDS to map it for wind from every direction."
+        )
+    return winds
 
 
 def risk_surface(
@@ -77,13 +80,13 @@ def risk_surface(
     progress: Progress,
 ) -> dict[str, Any]:
     footprints = study.releases.footprints
-    bands, lines, rows, wind_to_deg = [], [], [], _wind_to_deg(study)
+    bands, lines, rows, winds = [], [], [], _winds(study)
     for number, (variant, totals) in enumerate(risk.totals.items()):
         period = study.consequences.periods.index(variant.period)
         bits, segment, rates = simulation.places.fire_rates(totals.burning)
         fires = study.releases.of(period, segment[:, None], np.arange(OPENINGS)), rates
         own = step(progress, number, len(risk.totals))
-        values = individual_risk.individual_risk(frame, bits, fires, footprints, wind_to_deg, own)
+        values = individual_risk.individual_risk(frame, bits, fires, study.releases, winds, own)
         bands.append(values.astype(np.float32))
         width_m = individual_risk.typical_width_m(footprints, *fires)
         if not number and frame.cell_m > width_m / CELLS_PER_ZONE:

@@ -122,9 +122,12 @@ class FireRiskTables(PlaceTables):
     def _add_zones(self, labels: dict[str, Any], fires: Fires) -> None:
         study = self.study
         fire, columns, ellipses = zone_rows(
-            study.releases.footprints, fires.release, fires.lonlat, study.fire_model.weather
+            study.releases.footprints,
+            fires.footprint,
+            fires.lonlat,
+            fires.wind_to_deg[0] if len(fires) else 0,
         )
-        hole_mm = study.releases.hole_mm[fires.release[fire]]
+        hole_mm = study.releases.hole_mm[fires.footprint[fire] % len(study.releases)]
         damage = np.where(np.isnan(hole_mm), "break", "leak")
         own = {"fire": fire + 1, "damage": damage, "hole_mm": hole_mm}
         self._append("OUTPUT_ZONES", {**labels, **own, **columns})

@@ -16,8 +16,9 @@ from ....gas.pipes import Pipes
 from ....geo import overlaps
 from ....geo.layer import LINES, Layer
 from ....geo.segments import SEGMENT_M, Segments
+from ...spec.assumptions import ASSUMPTIONS
 from ...spec.inputs import Inputs
-from ...spec.parameters import REQUIRED, Choice, Field, Group, Number, Source, on
+from ...spec.parameters import BY_SET, REQUIRED, Choice, Field, Group, Number, Source, on
 from ...spec.quantity import Quantity
 
 MM_PER = {"mm": 1.0, "in": 1000 * M_PER_INCH}
@@ -45,7 +46,7 @@ understood. Plain 'steel' of unknown age is brittle.
 class MaterialKeys(Group):
     MATERIAL_FIELD = Field("Material field", parent="PIPES")
     MATERIAL = Choice(
-        "Material where the field gives none", "brittle", options=materials.MATERIALS[::-1]
+        "Material where the field gives none", BY_SET, options=materials.MATERIALS[::-1]
     )
     YEAR_FIELD = Field(
         "Year laid field (steel from 1935 is ductile)", parent="PIPES", advanced=True
@@ -93,6 +94,7 @@ PRESSURE_PA = Quantity(
 
 
 class PipeKeys(Group):
+    assumptions = ASSUMPTIONS
     pipes = PIPES
     size = on("PIPES", (*DiameterKeys, *PressureKeys))
     material = MaterialKeys

@@ -19,7 +19,7 @@ from ....ground.failure import UNKNOWN, Ground
 from ....shaking.rupture import BLIND_BELOW_KM, BURIED_BELOW_KM
 from ....shaking.scenarios import Scenario
 from ...spec.inputs import Inputs
-from ...spec.parameters import Choice, Field, Flag, Group, Number, RasterSource, Source
+from ...spec.parameters import BY_SET, Choice, Field, Flag, Group, Number, RasterSource, Source
 
 GROUNDWATER_RANGE_M = (0, 500)
 LARGEST_PGD_M = 20.0
@@ -67,7 +67,7 @@ class GroundKeys(Group):
     LANDSLIDE_CLASS = _class_choice("Landslide class where the field gives none", landslide.CLASSES)
     LANDSLIDE_OUTSIDE = _class_choice("Landslide class outside the polygons", landslide.CLASSES)
     PGD_RASTER = RasterSource("Your own ground displacement raster (m)", advanced=True)
-    FAULT_OFFSET = Flag("Include the offset where pipes cross the rupture")
+    FAULT_OFFSET = Flag("Include the offset where pipes cross the rupture", BY_SET)
 
 
 class PipeGroundKeys(Group):

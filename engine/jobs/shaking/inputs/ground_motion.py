@@ -13,7 +13,17 @@ from ....geo.layer import Layer
 from ....shaking.model import ASSUMED_TAU_SHARE, WeightedModels
 from ....shaking.models import DEFAULT_MODEL, MODELS, zare_1999
 from ...spec.inputs import Inputs
-from ...spec.parameters import Choice, Choices, Field, Flag, Group, Number, Numbers, RasterSource
+from ...spec.parameters import (
+    BY_SET,
+    Choice,
+    Choices,
+    Field,
+    Flag,
+    Group,
+    Number,
+    Numbers,
+    RasterSource,
+)
 from .regions import check_layer_regions
 
 VS30_RANGE_MS = (50, 4000)
@@ -47,7 +57,7 @@ class Vs30Keys(Group):
     VS30_RASTER = RasterSource("Vs30 raster (m/s)")
 
 
-VARIABILITY = Flag("Sample the variability of the shaking", name="VARIABILITY")
+VARIABILITY = Flag("Sample the variability of the shaking", BY_SET, name="VARIABILITY")
 VS30_CLUSTERED = Flag(
     "Soils are clustered (PGA correlates farther)", advanced=True, name="VS30_CLUSTERED"
 )
