@@ -3,11 +3,11 @@
 import numpy as np
 from measure import peer, timed
 
-from quakeline.engine.fire.flames.contours import Target, heat_ellipses
 from quakeline.engine.fire.flames.flame import jet_flames
 from quakeline.engine.fire.flames.radiation import flux_kwm2
+from quakeline.engine.fire.flames.shelter import INDOORS_BY_DAY
 from quakeline.engine.fire.flames.weather import Weather
-from quakeline.engine.fire.flames.zones import JETS, FireModel, footprints
+from quakeline.engine.fire.flames.zones import CONTOURS, HOUSES_IGNITE, JETS, FireModel, footprints
 from support import column, read_csv, shared, where
 
 
@@ -39,7 +39,7 @@ def bench_measured_jet_fires(folder):
 
 def bench_hyram_table(folder):
     table = read_csv(shared("reference/fire/hyram_jet_fire.csv"))
-    for jet in JETS:
+    for jet in ("horizontal", "vertical"):
         for wind in ("4", "0"):
             rows = where(table, orientation=jet, wind_m_s=wind)
             model = FireModel(Weather(wind_ms=float(wind)), jet, discharge_coefficient=1.0)
@@ -58,21 +58,43 @@ def bench_hyram_table(folder):
                 )
 
 
+def rupture(inches, psig, jet, wind_ms=4.0):
+    model, pressure_pa = (
+        FireModel(Weather(wind_ms=wind_ms), jet, matches_area=True),
+        np.array([psig * 6894.757]),
+    )
+    return footprints(
+        model, model.flow_kgs(np.nan, np.array([inches * 25.4]), pressure_pa), pressure_pa
+    )
+
+
 def bench_real_ruptures(folder):
     for row in read_csv(shared("reference/fire/pipeline_ruptures.csv")):
-        pressure_pa = column([row], "pressure_psig") * 6894.757
-        flow = FireModel().flow_kgs(np.nan, column([row], "diameter_in") * 25.4, pressure_pa)
         print(
-            f"{row['event']}: {row['observation']} {row['observed_min_m']}-{row['observed_max_m']}, PIR {row['pir_m']}"
+            f"{row['event']}: {row['observation']} {row['observed_min_m']}-{row['observed_max_m']}"
         )
         for jet in JETS:
-            flames = jet_flames(flow, pressure_pa, Weather(), *JETS[jet])
-            along, across, shift = heat_ellipses(
-                Target(Weather(), np.array([12.5]), 1.5), flames
-            ).ravel()
+            shapes = rupture(float(row["diameter_in"]), float(row["pressure_psig"]), jet)
+            radius = dict(zip(CONTOURS, np.sqrt(shapes.along_m * shapes.across_m)[:, 0]))
             print(
-                f"  {jet}: flame {flames.length_m[0]:.0f} m; 12.5 kW/m² to {shift + along:.0f} m "
-                f"downwind, equal-area radius {np.sqrt(along * across):.0f} m"
+                f"  {jet}: flame {shapes.flame_m[0]:.0f} m; houses ignite within "
+                f"{radius[HOUSES_IGNITE]:.0f} m; 1 % die outdoors within {radius['death_1']:.0f} m"
+            )
+
+
+def bench_san_bruno_by_model(folder):
+    """With the census tract's 1,889 people and 706 homes a km², spread evenly."""
+    for jet in JETS:
+        for wind_ms in (4.0, 8.0):
+            shapes = rupture(30, 386, jet, wind_ms)
+            km2 = dict(zip(CONTOURS, np.pi * (shapes.along_m * shapes.across_m)[:, 0] / 1e6))
+            outdoors, by_day = (
+                1889 * sum(w[0] * km2[name] for name, w in shapes.death_weights(share).items())
+                for share in (0, INDOORS_BY_DAY)
+            )
+            print(
+                f"{jet}, {wind_ms:g} m/s: {outdoors:.1f} deaths outdoors, {by_day:.1f} with shelter, "
+                f"{706 * km2[HOUSES_IGNITE]:.0f} homes"
             )
 
 
