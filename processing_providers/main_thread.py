@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+import threading
 from collections.abc import Callable
 from concurrent import futures
 from typing import Any, TypeVar
@@ -41,6 +43,11 @@ def _is_elsewhere(project: Any) -> bool:
     return project is not None and project.thread() != QThread.currentThread()
 
 
+def _place_of_main_thread() -> tuple[Any, int] | None:
+    frame = sys._current_frames().get(threading.main_thread().ident or 0)
+    return (frame.f_code, frame.f_lasti) if frame else None
+
+
 class _Errand(QObject):
     """A call on the main thread."""
 
@@ -61,6 +68,13 @@ class _Errand(QObject):
         self.deleteLater()
 
     def result(self) -> Any:
-        """None if the main thread does not answer, as when it is itself waiting for the run."""
-        futures.wait([self._future], WAIT_FOR_MAIN_THREAD_S)
+        """None if the main thread stands still, as when it is itself waiting for the run.
+
+        One that is only busy, such as with building a dialog, may be using the same layers.
+        """
+        place = _place_of_main_thread()
+        while not futures.wait([self._future], WAIT_FOR_MAIN_THREAD_S).done:
+            before, place = place, _place_of_main_thread()
+            if place == before:
+                break
         return None if self._future.cancel() else self._future.result()
