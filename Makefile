@@ -16,11 +16,11 @@ DIST ?= dist
 
 demo: system
 	@mkdir -p $(DEMO)
-	$(PYTHON) tools/headless.py run quakeline:firerisk \
+	$(PYTHON) tools/headless.py run quakeline:firerisk --ASSUMPTIONS=best_estimate \
 		--EPICENTERS=$(SAMPLE)/epicenters.geojson --NAME_FIELD=name --MAGNITUDE_FIELD=mw \
 		--DEPTH_FIELD=depth_km --RAKE=90 --VS30=350 \
 		--PIPES=$(SAMPLE)/pipes.geojson --DIAMETER_FIELD=diam_mm \
-		--MATERIAL_FIELD=material --POWER_LINES=$(SAMPLE)/power_lines.geojson \
+		--MATERIAL_FIELD=material \
 		--LANDUSE=$(SAMPLE)/landuse.geojson --LANDUSE_FIELD=use --POPULATION_FIELD="morning;evening" \
 		--SOURCES=$(SAMPLE)/sources.geojson --SOURCE_PRESSURE_FIELD=press_bar \
 		--DEMANDS=$(SAMPLE)/demands.geojson --DEMAND_FIELDS="morning;evening" --DEMAND_UNIT=m3/h \

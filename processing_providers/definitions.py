@@ -9,13 +9,15 @@ from qgis import core
 from ..engine.geo.layer import POINTS
 from ..engine.jobs.spec import outputs
 from ..engine.jobs.spec import parameters as p
+from ..engine.jobs.spec.assumptions import ASSUMPTIONS, BEST_ESTIMATE, SETS, TABLE
+from ..engine.jobs.spec.inputs import shown
 from . import compat
 from .compat import tr
 
 
 def parameter_definition(parameter: p.AnyParameter) -> core.QgsProcessingParameterDefinition:
     if parameter.default is p.BY_SET:
-        parameter = p.with_default(parameter, None)
+        return _following_the_set(parameter)
     kind, options = _kind_and_options(parameter)
     # What has a default needs no "not set" state, but may still be left out of a call.
     optional = parameter.default is None
@@ -23,6 +25,23 @@ def parameter_definition(parameter: p.AnyParameter) -> core.QgsProcessingParamet
     definition = kind(parameter.name, tr(parameter.label), optional=optional, **options)
     if parameter.advanced:
         definition.setFlags(definition.flags() | compat.ADVANCED)
+    if parameter.name == ASSUMPTIONS.name:  # calls that leave it out stay as in release 1.0
+        definition.setGuiDefaultValueOverride(BEST_ESTIMATE)
+    return definition
+
+
+def _following_the_set(parameter: p.AnyParameter) -> core.QgsProcessingParameterDefinition:
+    """Starts blank in every dialog, and says what that means."""
+    name, definition = parameter.name, parameter_definition(p.with_default(parameter, None))
+    values = [f"{own}: {shown(name, value)}" for own, value in zip(SETS, TABLE[name])]
+    left_alone = f"{tr('As the assumptions say')} ({'; '.join(values[::-1])})"
+    definition.setHelp(f"{tr('If left blank')}: {left_alone}")
+    if isinstance(parameter, (p.Flag, p.Choice)):
+        # By name, so that no GUI code is loaded without a window.
+        wrapper = {"class": f"{__package__}.widgets.BySetWrapper", "left_alone": left_alone}
+        definition.setMetadata({"widget_wrapper": wrapper})
+    elif "blank" not in parameter.label:
+        definition.setDescription(f"{tr(parameter.label)} ({tr('blank: as the assumptions say')})")
     return definition
 
 

@@ -27,6 +27,7 @@ MODELS: dict[str, dict[str, tuple[dict[str, Any], dict[str, str]]]] = {
             {
                 **dict.fromkeys(
                     (
+                        "ASSUMPTIONS",
                         "PIPES",
                         "DIAMETER_FIELD",
                         "DIAMETER",
@@ -123,6 +124,7 @@ def build(
         child.setModelOutputs(kept)
         model.addChildAlgorithm(child)
     for row, definition in enumerate(inputs):
+        definition.setDefaultValue(definition.defaultValueForGui())  # best_estimate
         component = core.QgsProcessingModelParameter(definition.name())
         component.setPosition(QPointF(130, 40 + 48 * row))
         model.addModelParameter(definition, component)

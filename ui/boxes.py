@@ -8,7 +8,7 @@ from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import QEvent, QObject, Qt
 
-from ..processing_providers.compat import LAYER_FILTERS
+from ..processing_providers.compat import LAYER_FILTERS, tr
 
 
 def narrow(box: Any) -> Any:
@@ -55,6 +55,21 @@ class FieldBox(QgsFieldComboBox):
         if first <= self.currentIndex() <= last:
             self.setCurrentIndex(0)
             self.fieldChanged.emit("")
+
+
+class BySetBox(QtWidgets.QComboBox):
+    """Its first entry has no value, and so leaves the parameter to the set of assumptions."""
+
+    def __init__(self, labels: dict[Any, str]) -> None:
+        super().__init__()
+        self._labels = labels
+        self.addItem("")
+        for value, label in labels.items():
+            self.addItem(label, value)
+        narrow(self).setMinimumContentsLength(14)
+
+    def show_assumed(self, value: Any) -> None:
+        self.setItemText(0, f"{tr('As assumed')}: {self._labels[value]}")
 
 
 class WheelScrolls(QObject):

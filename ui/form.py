@@ -9,11 +9,18 @@ from qgis.gui import QgsCheckableComboBox, QgsDoubleSpinBox, QgsFieldComboBox, Q
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import QTimer
 
-from ..engine.jobs.gas.inputs.pipes import ASSUMED_DIAMETER_MM, ASSUMED_PRESSURE_PA, MM_PER, PA_PER
+from ..engine.jobs.gas.inputs.pipes import (
+    ASSUMED_DIAMETER_MM,
+    ASSUMED_PRESSURE_PA,
+    MM_PER,
+    PA_PER,
+    MaterialKeys,
+)
+from ..engine.jobs.spec.assumptions import BEST_ESTIMATE, SCREENING, SETS, TABLE
 from ..processing_providers.compat import tr
 from ..processing_providers.own_results import only_own_lines
 from . import suggest
-from .boxes import FieldBox, LayerBox, narrow
+from .boxes import BySetBox, FieldBox, LayerBox, narrow
 
 
 def _choices(options: Any) -> QtWidgets.QComboBox:
@@ -40,6 +47,9 @@ class Form(QtWidgets.QWidget):
         super().__init__()
         self.clicked_lonlat: QgsPointXY | None = None
         self._added = set(QgsProject.instance().mapLayers())
+        self.assumptions = QtWidgets.QComboBox()
+        self.assumptions.addItem(tr("Best estimate"), BEST_ESTIMATE)
+        self.assumptions.addItem(tr("Screening (very cautious)"), SCREENING)
         self.epicenters, self.faults = (
             LayerBox("point", tr("Click on the map")),
             LayerBox("line", tr("None")),
@@ -67,7 +77,7 @@ class Form(QtWidgets.QWidget):
             _number(ASSUMED_PRESSURE_PA / PA_PER["bar"], 0, 30_000, 2),
             _choices(PA_PER),
         )
-        self.material = _choices(["brittle", "ductile"])
+        self.material = BySetBox({name: name for name in MaterialKeys.MATERIAL.options})
         self.landuse, self.landuse_field = LayerBox("polygon", tr("None")), FieldBox()
         self.population, self.people_fields = (
             LayerBox("polygon", tr("In the land use")),
@@ -79,16 +89,14 @@ class Form(QtWidgets.QWidget):
         )
         self.wind_speed, self.wind_from = (
             _number(4, 0, 40, 1, " m/s"),
-            _number(270, 0, 360, 0, "°", tr("from ")),
+            _number(-1, -1, 360, 0, "°", tr("from ")),  # the lowest value leaves it to the set
         )
         self.iterations = QgsSpinBox()
         self.iterations.setShowClearButton(False)
         self.iterations.setRange(1, 1_000_000)
         self.iterations.setValue(10_000)
-        self.variability, self.retrofit = (
-            QtWidgets.QCheckBox(tr("Vary the shaking")),
-            QtWidgets.QCheckBox(tr("Retrofit")),
-        )
+        self.variability = BySetBox({True: tr("sampled"), False: tr("median")})
+        self.retrofit = QtWidgets.QCheckBox(tr("Retrofit"))
         for box in (self.magnitude, self.diameter, self.pressure, self.material):
             box.setToolTip(tr("Used where the field gives no value"))
         self._lay_out()
@@ -100,10 +108,12 @@ class Form(QtWidgets.QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setVerticalSpacing(3)
         rows = {
+            tr("Assumptions"): (self.assumptions,),
             tr("Epicenter"): (self.epicenters, self.pick),
             tr("Magnitude"): (self.magnitude_field, self.magnitude),
             tr("Faults"): (self.faults,),
             tr("Vs30"): (self.vs30_raster, self.vs30),
+            tr("Shaking"): (self.variability,),
             tr("Gas pipes"): (self.pipes,),
             tr("Diameter"): (self.diameter_field, self.diameter, self.diameter_unit),
             tr("Pressure"): (self.pressure_field, self.pressure, self.pressure_unit),
@@ -111,7 +121,7 @@ class Form(QtWidgets.QWidget):
             tr("Land use"): (self.landuse, self.landuse_field),
             tr("People"): (self.population, self.people_fields),
             tr("Wind"): (self.wind_speed, self.wind_from),
-            tr("Iterations"): (self.iterations, self.variability, self.retrofit),
+            tr("Iterations"): (self.iterations, self.retrofit),
         }
         for label, widgets in rows.items():
             row = QtWidgets.QHBoxLayout()
@@ -125,7 +135,19 @@ class Form(QtWidgets.QWidget):
                 )
             layout.addRow(label, row)
 
+    def _show_set(self, *_: Any) -> None:
+        """Boxes that are left alone show what the chosen set does."""
+        column = SETS.index(self.assumptions.currentData())
+        self.material.show_assumed(TABLE["MATERIAL"][column])
+        self.variability.show_assumed(TABLE["VARIABILITY"][column])
+        degrees = TABLE["WIND_FROM"][column]
+        self.wind_from.setSpecialValueText(
+            tr("any direction") if degrees is None else f"{tr('As assumed')}: {degrees:g}°"
+        )
+
     def _connect(self) -> None:
+        self.assumptions.currentIndexChanged.connect(self._show_set)
+        self._show_set()
         for layers, fields, parameter in (
             (self.epicenters, self.magnitude_field, "MAGNITUDE_FIELD"),
             (self.pipes, self.diameter_field, "DIAMETER_FIELD"),
@@ -205,7 +227,7 @@ class Form(QtWidgets.QWidget):
             "DEPTH_FIELD": suggest.field_for("DEPTH_FIELD", epicenters),
             "MAGNITUDE_FIELD": self.magnitude_field.currentField(),
             "POPULATION_FIELD": self.people_fields.checkedItems(),
-            "VARIABILITY": self.variability.isChecked(),
+            "WIND_FROM": self.wind_from.value() if self.wind_from.value() >= 0 else None,
             "RETROFIT": self.retrofit.isChecked(),
         }
         # The other widgets are named as their parameters.
@@ -213,7 +235,9 @@ class Form(QtWidgets.QWidget):
             values[name.upper()] = getattr(self, name).currentLayer()
         for name in ("diameter_field", "pressure_field", "material_field", "landuse_field"):
             values[name.upper()] = getattr(self, name).currentField()
-        for name in ("diameter_unit", "pressure_unit", "material"):
+        for name in ("assumptions", "material", "variability"):
+            values[name.upper()] = getattr(self, name).currentData()
+        for name in ("diameter_unit", "pressure_unit"):
             values[name.upper()] = getattr(self, name).currentText()
         for name in (
             "magnitude",
@@ -221,7 +245,6 @@ class Form(QtWidgets.QWidget):
             "diameter",
             "pressure",
             "wind_speed",
-            "wind_from",
             "iterations",
         ):
             values[name.upper()] = getattr(self, name).value()

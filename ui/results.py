@@ -5,6 +5,7 @@ from __future__ import annotations
 from html import escape
 from typing import Any
 
+import numpy as np
 from qgis import core
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import Qt, QUrl
@@ -16,6 +17,7 @@ from ..processing_providers.compat import python_value, tr
 from .chart import BarChart
 
 LAYERS = ("OUTPUT_ZONES", "OUTPUT_PIPES", "OUTPUT_LANDUSE", "OUTPUT_SUMMARY")  # from the top down
+EXAMPLE_KEY = ("scenario", "period", "case", "example")
 ZONE_OF_RISK_LAYERS = "heat_4"
 
 
@@ -33,6 +35,9 @@ class Results(QtWidgets.QWidget):
         super().__init__()
         self._summary: list[dict[str, Any]] = []
         self._report = ""
+        self._with_fires: set[tuple[str, ...]] = set()
+        self.no_fire = QtWidgets.QLabel()
+        self.no_fire.setWordWrap(True)
         self.layer_ids: dict[str, str] = {}
         self.switches = {
             name: QtWidgets.QComboBox()
@@ -56,7 +61,7 @@ class Results(QtWidgets.QWidget):
                 row.addWidget(self.switches[name])
                 self.switches[name].currentIndexChanged.connect(self._refresh)
             layout.addLayout(row)
-        for widget in (self.headline, self.chart_title, self.chart, self.open_report):
+        for widget in (self.no_fire, self.headline, self.chart_title, self.chart, self.open_report):
             layout.addWidget(widget)
 
     def take(self, results: dict[str, Any], context: core.QgsProcessingContext, title: str) -> None:
@@ -94,13 +99,34 @@ class Results(QtWidgets.QWidget):
             for value, label in options[name].items():
                 box.addItem(label, value)
             box.setVisible(box.count() > 1)
+        zones = project.mapLayer(self.layer_ids.get("OUTPUT_ZONES", ""))
+        self._with_fires = {
+            tuple(python_value(zone[name]) or "" for name in EXAMPLE_KEY)
+            for zone in (zones.getFeatures() if zones else ())
+        }
+        if not self._has_fires("typical") and self._has_fires("bad"):
+            self.switches["example"].setCurrentIndex(1)
         self._summary = rows
         self.open_report.setVisible(bool(self._report))
         self._refresh()
 
+    def _has_fires(self, example: str) -> bool:
+        variant = (self.switches[name].currentData() or "" for name in EXAMPLE_KEY[:-1])
+        return (*variant, example) in self._with_fires
+
+    def _explain_empty_map(self) -> None:
+        means = tr("Pipes and land use show the mean of all iterations.")
+        self.no_fire.setText(
+            f"{tr('A typical iteration has no fire zones.')} {means}"
+            if self._has_fires("bad")
+            else f"{tr('Even a bad iteration (1 in 20) has no fire zones.')} {means}"
+        )
+        self.no_fire.setVisible(not self._has_fires("typical"))
+
     def _refresh(self, *_: Any) -> None:
         if not self._summary:
             return
+        self._explain_empty_map()
         chosen = {name: box.currentData() for name, box in self.switches.items()}
         for layer in map(core.QgsProject.instance().mapLayer, self.layer_ids.values()):
             if layer and isinstance(layer.renderer(), core.QgsRuleBasedRenderer):
@@ -126,9 +152,9 @@ class Results(QtWidgets.QWidget):
         }
         cells = [
             "<td "
-            f"width='33%'><big><big><b>{number(totals[metric]['mean'])}</b></big></big><br>{escape(name)}<br>"
-            f"<small>{tr('5–95 %')}: {number(totals[metric]['p05'])} – "
-            f"{number(totals[metric]['p95'])}</small></td>"
+            f"width='33%'><big><big><b>{_rounded(totals[metric]['mean'])}</b></big></big><br>{escape(name)}<br>"
+            f"<small>{tr('5–95 %')}: {_rounded(totals[metric]['p05'])} – "
+            f"{_rounded(totals[metric]['p95'])}</small></td>"
             for metric, name in names.items()
         ]
         self.headline.setWordWrap(True)
@@ -143,6 +169,13 @@ class Results(QtWidgets.QWidget):
         self.chart_title.setText(
             tr("Mean {what}, by land use").format(what=names[metric]) if self.chart.bars else ""
         )
+
+
+def _rounded(value: float | None) -> str:
+    """A small mean keeps two digits, and never turns into 0 or an exponent."""
+    if value is not None and 0 < value < 1:
+        return np.format_float_positional(value, 2, fractional=False, trim="-")
+    return number(value)
 
 
 def _show_only(layer: core.QgsVectorLayer, chosen: dict[str, str]) -> None:

@@ -12,7 +12,7 @@ from ..jobs.fire.inputs.annual import AnnualKeys
 from ..jobs.fire.tables.annual import RISKS, AnnualTables
 from ..jobs.spec.inputs import Inputs
 from ..jobs.spec.outputs import Table
-from . import fire, fire_maps, plots, retrofit
+from . import assumptions, fire, fire_maps, plots, retrofit
 from .page import Page
 
 MAX_SOURCES = 15
@@ -20,7 +20,6 @@ ASSUMPTIONS = (
     "Earthquakes are independent in time, and the network is repaired between them. Each uses one "
     "ground-motion model, drawn by weight, with untruncated variability.",
     "Each period is a separate result, as if every earthquake struck in it.",
-    *fire.ASSUMPTIONS,
 )
 
 
@@ -35,6 +34,7 @@ def report(inputs: Inputs, tables: AnnualTables) -> str:
     labels = {key: label for label, key in fire.headline_keys(study, first.yearly).items()}
     names = {key[0]: label for key, label in labels.items()}
 
+    assumptions.purpose(page, inputs)
     page.heading(f"Expected in a year: {variant.title}")
     page.cards(
         {names[metric]: first.yearly.series[tables.key(metric)].mean() for metric in metrics}
@@ -88,7 +88,8 @@ def report(inputs: Inputs, tables: AnnualTables) -> str:
         [(name, mean, error, 100 * share, count) for name, mean, error, share, count in shares],
     )
     retrofit.where_to_start(page, study, first.yearly, " a year")
-    return page.finish(ASSUMPTIONS)
+    assumptions.table(page, inputs)
+    return page.finish([*ASSUMPTIONS, *assumptions.statements(inputs)])
 
 
 def _rows(table: Table, fields: tuple[str, ...], **wanted: str) -> list[tuple[Any, ...]]:

@@ -13,27 +13,17 @@ from ..jobs.fire.tables.scenario import FireRiskTables, Run
 from ..jobs.shaking.inputs.earthquakes import describe
 from ..jobs.shaking.inputs.ground_motion import VARIABILITY
 from ..jobs.spec.inputs import Inputs
-from . import fire_maps, plots, retrofit
-from .page import Page
+from . import assumptions, fire_maps, plots, retrofit
+from .page import Page, number
 from .palette import ZONE_LABELS
 
 MAX_DETAILED_SCENARIOS = 12
-
-ASSUMPTIONS = (
-    "Damage is a Poisson process along the pipes. A leak's hole is 5, 25 or 100 mm with equal "
-    "chances, as far as the pipe's size allows; a break is full bore.",
-    "Ignition is drawn for each release. Each fire is a steady jet of methane over flat ground, "
-    "with no fireball, flash fire or spread to buildings.",
-    "People are spread evenly over their polygons. Deaths are from heat, for people outdoors and "
-    "unshielded who do not escape within the exposure time.",
-    "Standard errors tell only how well the iterations fix the mean. The models themselves are "
-    "uncertain by a factor of several.",
-)
 
 
 def report(inputs: Inputs, tables: FireRiskTables) -> str:
     page = Page("Gas fire risk after an earthquake", inputs)
     study, runs = tables.study, tables.runs
+    assumptions.purpose(page, inputs)
     _overview(page, study, runs)
     page.warnings()
     by_scenario: dict[str, list[Run]] = {}
@@ -43,7 +33,8 @@ def report(inputs: Inputs, tables: FireRiskTables) -> str:
         _scenario(page, study, own)
     if len(by_scenario) > MAX_DETAILED_SCENARIOS:
         page.text(f"Only the first {MAX_DETAILED_SCENARIOS} scenarios are shown in detail.", "note")
-    return page.finish(ASSUMPTIONS)
+    assumptions.table(page, inputs)
+    return page.finish(assumptions.statements(inputs))
 
 
 def _series(study: FireStudy, run: Run, metric: str, zone: str = "") -> np.ndarray:
@@ -92,9 +83,16 @@ def _scenario(page: Page, study: FireStudy, runs: list[Run]) -> None:
     page.heading(f"Scenario {run.scenario.name}")
     if run.scenario.rupture:
         page.text(f"{describe(run.scenario.rupture)}.")
+    burning = np.mean(_series(study, run, "ignitions") > 0)
+    page.text(f"{run.title}: {number(100 * burning)} % of the iterations have a fire.")
+    fires = (
+        ", and the fires of a bad (95th percentile) iteration"
+        if len(run.examples["bad"])
+        else ". Even a bad (95th percentile) iteration has no fire to show"
+    )
     page.figure(
         fire_maps.risk_map(study, run.totals, [run.scenario.rupture], run.examples["bad"]),
-        f"{run.title}: mean risk along the pipes, and the fires of a bad (95th percentile) iteration.",
+        f"{run.title}: mean risk along the pipes{fires}.",
     )
     if len(run.examples["bad"]):
         page.figure(

@@ -78,3 +78,16 @@ def test_catalog_to_dam_risk(run_model, tmp_path):
     assert rows(tmp_path / "sources.gpkg")[0]["b_value"] == pytest.approx(1, abs=0.07)
     inside, outside = column(where(rows(tmp_path / "risk.gpkg"), return_yr=475), "pga_g")
     assert inside > 2 * outside > 0
+
+
+@pytest.mark.parametrize(
+    ("given", "logged"),
+    [([], "FAULT_OFFSET yes"), (["--FAULT_OFFSET=false"], "FAULT_OFFSET no (yours)")],
+)
+def test_a_flag_that_is_left_out_follows_the_set(given, logged, tmp_path):
+    options = [f"--{name.upper()}={SAMPLE / name}.geojson" for name in ("pipes", "epicenters")]
+    options += ["--MAGNITUDE=6", "--ASSUMPTIONS=best_estimate", f"--OUTPUT={tmp_path / 'out.csv'}"]
+    with scratch_profile() as environment:
+        command = [QGIS_PROCESS, "run", "quakeline:pipedamage", *options, *given]
+        done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0 and logged in done.stdout, done.stdout + done.stderr

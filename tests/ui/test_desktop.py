@@ -30,6 +30,15 @@ def test_three_clicks_lead_to_a_styled_group_with_numbers(walk):
     assert seen["first"][1] == [["North Rey, morning, typical", 7]]
 
 
+def test_the_panel_starts_from_the_best_estimate_and_sends_nothing_left_alone(walk):
+    names, assumptions = walk[0]["sent"]
+    assert assumptions == "best_estimate"
+    assert not {"WIND_FROM", "VARIABILITY", "MATERIAL"} & set(names)
+    report = (walk[1] / "report.html").read_text(encoding="utf-8")
+    assert "Set of assumptions: best_estimate" in report and "from a crater" in report
+    assert "Everyone is outdoors" not in report and "You set" not in report
+
+
 def test_switches_change_the_map_and_the_numbers(walk):
     headline, groups, bars = walk[0]["switched"]
     assert groups == [["South Rey, evening, bad", 1]] and bars[0][0] == "residential"

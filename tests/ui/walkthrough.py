@@ -1,5 +1,7 @@
 """Runs inside the real QGIS window: a new user's first steps."""
 
+import shutil
+
 import qgis.utils
 from qgis import core, gui
 from qgis.PyQt import QtWidgets
@@ -53,8 +55,11 @@ def use_the_panel():
         for name, value in panel.form.parameters().items()
         if name.endswith(("FIELD", "UNIT"))
     }
+    seen["sent"] = sorted(panel.form.parameters()), panel.form.parameters()["ASSUMPTIONS"]
     click(panel.run_button)
     wait(lambda: panel.task is None)
+    seen["said"] = panel.message.text(), panel.results.no_fire.isVisible()
+    shutil.copy(panel.results._report, FOLDER / "report.html")
     seen["layers"] = [
         node.name() for node in core.QgsProject.instance().layerTreeRoot().children()[0].children()
     ]

@@ -63,7 +63,7 @@ class Inputs:
         own = {name: self._values[name] for name in TABLE if name in self._values}
         if "JET" in own:  # the rest is about fires
             own.update({name: self.assumed(name) for name in TABLE if name.islower()})
-        return [(name, _shown(name, value), name in self.given) for name, value in own.items()]
+        return [(name, shown(name, value), name in self.given) for name, value in own.items()]
 
     def _announce(self, is_named: bool) -> None:
         if not is_named:
@@ -88,7 +88,7 @@ class Inputs:
         return any(output in self._wanted for output in outputs)
 
 
-def _shown(name: str, value: Any) -> str:
+def shown(name: str, value: Any) -> str:
     if value is None:
         return BLANK_MEANS[name]
     if isinstance(value, bool):

@@ -1,0 +1,72 @@
+"""Runs inside the real QGIS window: what Processing's dialogs send for the set of assumptions."""
+
+import sys
+
+from qgis import core
+from qgis.PyQt.QtWidgets import QScrollArea
+from window import seen, shoot, start
+
+Source = core.QgsProcessingModelChildParameterSource
+
+
+def algorithm():
+    return core.QgsApplication.processingRegistry().createAlgorithmById("quakeline:firerisk")
+
+
+def not_blank(values):
+    from quakeline.engine.jobs.spec.assumptions import TABLE
+    from quakeline.processing_providers.compat import python_value
+
+    plain = {name: python_value(values[name]) for name in {"ASSUMPTIONS", *TABLE} & set(values)}
+    return {name: value for name, value in plain.items() if value not in (None, "")}
+
+
+def sent(wrappers):
+    return not_blank({own.parameterDefinition().name(): own.parameterValue() for own in wrappers})
+
+
+def saved(step):
+    return not_blank(
+        {
+            name: own[0].expression() or own[0].parameterName() or own[0].staticValue()
+            for name, own in step.parameterSources().items()
+        }
+    )
+
+
+def main():
+    from processing.gui import AlgorithmDialog, BatchAlgorithmDialog
+    from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
+
+    seen["loaded early"] = "quakeline.processing_providers.widgets" in sys.modules
+    dialog = AlgorithmDialog.AlgorithmDialog(algorithm())
+    wrappers = dialog.mainWidget().wrappers
+    seen["dialog"] = sent(wrappers.values())
+    dialog.resize(1100, 1000)
+    dialog.show()
+    dialog.mainWidget().findChild(QScrollArea).ensureWidgetVisible(wrappers["IGNITION"].widget)
+    shoot("assumptions", dialog)
+    dialog.setParameters({"ASSUMPTIONS": "screening", "VARIABILITY": False, "JET": "crater"})
+    seen["changed"] = sent(wrappers.values())
+
+    batch = BatchAlgorithmDialog.BatchAlgorithmDialog(algorithm())
+    seen["batch"] = sent(filter(None, batch.mainWidget().wrappers[0]))
+
+    model = core.QgsProcessingModelAlgorithm("model", "tests")
+    model.addModelParameter(
+        core.QgsProcessingParameterBoolean("vary", "Vary"), core.QgsProcessingModelParameter("vary")
+    )
+    new = ModelerParametersDialog(algorithm(), model)
+    seen["new step"] = saved(new.createAlgorithm())
+
+    step = core.QgsProcessingModelChildAlgorithm("quakeline:firerisk")
+    step.setChildId("old")
+    step.addParameterSources("MATERIAL", [Source.fromStaticValue("ductile")])
+    step.addParameterSources("VARIABILITY", [Source.fromModelParameter("vary")])
+    step.addParameterSources("FAULT_OFFSET", [Source.fromExpression("1 > 0")])
+    model.addChildAlgorithm(step)
+    old = ModelerParametersDialog(algorithm(), model, "old")
+    seen["old step"] = saved(old.createAlgorithm())
+
+
+start(main)
