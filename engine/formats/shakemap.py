@@ -40,6 +40,7 @@ class ShakeMap:
     magnitude: float
     frame: GridFrame
     fields: dict[str, Floats]  # (rows, columns), in our units
+    is_recorded: bool  # of a real earthquake, not of a scenario or a test
 
 
 def parse_grid(data: bytes, name: str) -> ShakeMap:
@@ -75,7 +76,8 @@ def parse_grid(data: bytes, name: str) -> ShakeMap:
         fields[field] = np.where(values >= 0, values, np.nan)
     event = next((element.attrib for element in root.iter("event")), {})
     title = event.get("event_description") or root.get("event_id") or "1"
-    return ShakeMap(title, text.number(event.get("magnitude")), frame, fields)
+    is_recorded = root.get("shakemap_event_type", "").upper() == "ACTUAL"
+    return ShakeMap(title, text.number(event.get("magnitude")), frame, fields, is_recorded)
 
 
 def _frame(specification: Element, name: str) -> GridFrame:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,9 +12,10 @@ from ..base.arrays import Floats
 from ..base.units import M_PER_FOOT, M_PER_INCH
 from ..ground.failure import Ground
 
-# Hazus. ALA gives no split, so these serve it too.
+# Hazus. The other models give no split, so these serve them too.
 SHAKING_BREAK_SHARE = 0.2
 GROUND_BREAK_SHARE = 0.8
+GAS_MODEL = "orourke_2020"  # the others are for water pipes
 
 
 @dataclass(frozen=True)
@@ -25,13 +27,15 @@ class RepairModel:
     shaking_power: float
     ground_scale: float
     ground_power: float
+    harmless_pgd_m: float = 0.0
 
     def shaking_per_km(self, pgv_cms: Floats) -> Floats:
         return self.shaking_scale * pgv_cms**self.shaking_power
 
     def ground_per_km(self, probability: Floats, pgd_m: Floats) -> Floats:
         """`pgd_m` is the displacement given that the ground fails."""
-        return self.ground_scale * probability * (pgd_m / M_PER_INCH) ** self.ground_power
+        inches = np.maximum(pgd_m - self.harmless_pgd_m, 0) / M_PER_INCH
+        return self.ground_scale * probability * inches**self.ground_power
 
     def on_ground_per_km(self, ground: Ground, pga_g: Floats, magnitude: Any) -> Floats:
         """From all ways in which it can fail. Unknown ground adds none."""
@@ -53,6 +57,7 @@ REPAIR_MODELS = {
         RepairModel(
             "ala_2001", 0.00187 / (100 * M_PER_INCH) / M_PER_FOOT, 1.0, 1.06 / M_PER_FOOT, 0.319
         ),
+        RepairModel(GAS_MODEL, math.exp(-11), 2.5, 1.06 / M_PER_FOOT, 0.319, 4 * M_PER_INCH),
     )
 }
 

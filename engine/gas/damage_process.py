@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +10,10 @@ import numpy as np
 from ..base.arrays import Bools, Floats, Ints, group_rows, mean_by, sum_by
 from ..base.errors import InputError
 from ..geo.spatial import RowFinder
-from ..shaking.residuals import Residual, ResidualSampler
+from ..shaking.residuals import Residual, ResidualSampler, mean_gain, truncated
 from .damage import GROUND_BREAK_SHARE, SHAKING_BREAK_SHARE
-from .loads import Loads
+from .loads import Loads, Vulnerability
+from .uncertainty import RateFactors
 
 PATCH_LN_PGA_STEP = 0.02
 MAX_DAMAGE_AT_ONCE = 5_000_000
@@ -28,6 +30,8 @@ class Damage:
     is_ground: Bools  # from ground failure or fault offset, not from shaking
     is_offset: Bools
     pga_g: Floats
+    offset_m: Floats  # of the fault, where a crossing's one draw broke the pipe; else NaN
+    weld_factor: Floats  # what its sampled weld type did to its rate
 
     def __len__(self) -> int:
         return len(self.iteration)
@@ -41,13 +45,27 @@ class Damage:
         is_ground: Bools,
         pga_g: Floats,
         crossing: Floats,
+        offset_m: Floats | float,
+        pipes: Vulnerability,
+        factors: RateFactors,
     ) -> Damage:
         """Draws which are breaks, and their places, unless `crossing` has that of a fault."""
         fraction, severity = random.random((2, len(segment)))
-        is_break = severity < np.where(is_ground, GROUND_BREAK_SHARE, SHAKING_BREAK_SHARE)
         is_offset = ~np.isnan(crossing)
-        fraction = np.where(is_offset, crossing, fraction)
-        return cls(iteration, segment, fraction, is_break, is_ground, is_offset, pga_g)
+        is_torn = is_offset & pipes.breaks_at_crossings
+        break_share = np.where(is_ground, GROUND_BREAK_SHARE, SHAKING_BREAK_SHARE)
+        is_sampled = pipes.unknown_welds[segment] & ~is_offset
+        return cls(
+            iteration=iteration,
+            segment=segment,
+            fraction=np.where(is_offset, crossing, fraction),
+            is_break=is_torn | (severity < break_share),
+            is_ground=is_ground,
+            is_offset=is_offset,
+            pga_g=pga_g,
+            offset_m=np.where(is_torn, offset_m, np.nan),
+            weld_factor=np.where(is_sampled, factors.weld[iteration], 1),
+        )
 
 
 class SegmentGroups:
@@ -75,6 +93,22 @@ class SegmentGroups:
         return self._segments[np.minimum(position, len(self._segments) - 1)]
 
 
+class GroupsByWeld:
+    """The same groups, once for pipe of known and once for pipe of unknown welds."""
+
+    def __init__(self, group: Ints, weights: Floats, count: int, unknown_welds: Bools) -> None:
+        self.totals = sum_by(group, weights, count)
+        self.parts = {
+            is_unknown: SegmentGroups(group, weights * (unknown_welds == is_unknown), count)
+            for is_unknown in np.unique(unknown_welds).tolist()
+        }
+
+    def scaled(self, scatter: Floats, weld: Floats) -> Iterator[tuple[SegmentGroups, Floats]]:
+        """Each part, with its factor per earthquake."""
+        for is_unknown, groups in self.parts.items():
+            yield groups, scatter * weld if is_unknown else scatter
+
+
 def poisson_events(random: np.random.Generator, expected: Floats) -> tuple[Ints, Ints]:
     """The row and column of each event, for a table of expected counts."""
     cumulative = np.cumsum(expected, dtype=float)
@@ -94,6 +128,7 @@ def poisson_events(random: np.random.Generator, expected: Floats) -> tuple[Ints,
 class Variability:
     cell: Ints  # of each segment
     sampler: ResidualSampler
+    max_pgv_cms: float | None = None
 
 
 class DamageProcess:
@@ -103,63 +138,113 @@ class DamageProcess:
         self._loads, self._variability = loads, variability
         self._cell = variability.cell if variability else np.zeros(len(loads.covered), dtype=int)
         cells = variability.sampler.cell_count if variability else 1
-        from_shaking, from_ground, at_crossings = (
-            loads.from_shaking(),
-            loads.from_ground(),
-            loads.at_crossings(),
-        )
-        self._shaken = SegmentGroups(self._cell, from_shaking, cells)
-        # The rate is a power of PGV, so a residual scales a whole cell's rate alike.
-        power = loads.pipes.model.shaking_power
-        self._tau, self._phi = (
-            (power * mean_by(self._cell, np.nan_to_num(sd), from_shaking, cells)).astype(
-                np.float32
-            )[:, None]
-            for sd in (loads.pgv.tau, loads.pgv.phi)
-        )
-        self._failing = SegmentGroups(0 * self._cell, from_ground, 1)
+        from_shaking, from_ground = loads.from_shaking(), loads.from_ground()
+        self.at_crossings = loads.at_crossings()
+        self.surface_probability = loads.crossings.probability
+        unknown = loads.pipes.unknown_welds
+        self._shaken = GroupsByWeld(self._cell, from_shaking, cells, unknown)
+        self._gain = _ShakingGain(loads, from_shaking, variability) if variability else None
         self._patches = _Patches(loads, self._cell) if variability and loads.pipes.ground else None
-        self._crossed = SegmentGroups(0 * loads.crossings.segment, at_crossings, 1)
-        gain = np.exp((self._tau**2 + self._phi**2) / 2)[:, 0] if variability else 1.0
+        self._failing = (
+            self._patches.groups
+            if self._patches
+            else GroupsByWeld(0 * self._cell, from_ground, 1, unknown)
+        )
+        self._crossed = SegmentGroups(0 * loads.crossings.segment, self.at_crossings, 1)
+        gain = self._gain.mean if self._gain else 1.0
         self.expected_count = float(
-            (self._shaken.totals * gain).sum() + from_ground.sum() + at_crossings.sum()
+            (self._shaken.totals * gain).sum() + from_ground.sum() + self.at_crossings.sum()
         )
         self.values_per_iteration = cells + (
             4 * len(self._patches.groups.totals) if self._patches else 0
         )
 
-    def draw(self, random: np.random.Generator, iterations: int) -> Damage:
-        pga, crossings, each = (
-            self._loads.pga,
-            self._loads.crossings,
-            np.ones(iterations, dtype=np.float32),
-        )
-        expected = self._shaken.totals.astype(np.float32)[:, None]
-        if self._variability:
-            of_pga, of_pgv = self._variability.sampler.draw(random, iterations)
-            shaken = self._shaken.draw(
-                random, expected * np.exp(self._tau * of_pgv.between + self._phi * of_pgv.within)
-            )
-        else:
-            shaken = self._shaken.draw(random, expected * each)
-        if self._patches:
-            failed = self._patches.groups.draw(random, self._patches.expected(of_pga))
-        else:
-            failed = self._failing.draw(random, self._failing.totals[:, None] * each)
-        surfaces = random.random(iterations) < crossings.probability
-        offset_in, crossing = self._crossed.draw(random, self._crossed.totals[:, None] * surfaces)
+    def draw(self, random: np.random.Generator, factors: RateFactors) -> Damage:
+        """An iteration for each of the factors."""
+        pga, crossings = self._loads.pga, self._loads.crossings
+        of_pga, by_shaking, by_ground = self._rates(random, len(factors))
+        found = [
+            groups.draw(random, groups.totals.astype(np.float32)[:, None] * by_shaking * factor)
+            for groups, factor in self._shaken.scaled(factors.shaking, factors.weld)
+        ]
+        shaken_count = sum(len(iteration) for iteration, _ in found)
+        found += [
+            groups.draw(random, groups.totals[: len(by_ground), None] * by_ground * factor)
+            for groups, factor in self._failing.scaled(factors.ground, factors.weld)
+        ]
+        offset_in, crossing = self._draw_crossings(random, len(factors))
+        found.append((offset_in, crossings.segment[crossing]))
 
-        iteration = np.concatenate([shaken[0], failed[0], offset_in])
-        segment = np.concatenate([shaken[1], failed[1], crossings.segment[crossing]])
+        iteration, segment = map(np.concatenate, zip(*found))
         ln_pga = pga.ln_median[segment]
-        if self._variability:
+        if of_pga:
             within = of_pga.within[self._cell[segment], iteration]
             ln_pga += pga.tau[segment] * of_pga.between[iteration] + pga.phi[segment] * within
-        is_ground = np.arange(len(segment)) >= len(shaken[1])
+        is_ground = np.arange(len(segment)) >= shaken_count
         fixed = np.append(
             np.full(len(segment) - len(crossing), np.nan), crossings.fraction[crossing]
         )
-        return Damage.of(random, iteration, segment, is_ground, np.exp(ln_pga), fixed)
+        where = iteration, segment, is_ground, np.exp(ln_pga), fixed, crossings.offset_m
+        return Damage.of(random, *where, self._loads.pipes, factors)
+
+    def expected(self, random: np.random.Generator, iterations: int) -> Floats:
+        """Repairs in sampled shaking, as (shaking and ground, known and unknown welds, iterations)."""
+        repairs = np.zeros((2, 2, iterations))
+        _, *rates = self._rates(random, iterations)
+        for of_cause, split, rate in zip(repairs, (self._shaken, self._failing), rates):
+            for is_unknown, groups in split.parts.items():
+                of_cause[int(is_unknown)] = (groups.totals[: len(rate), None] * rate).sum(axis=0)
+        return repairs
+
+    def _rates(
+        self, random: np.random.Generator, iterations: int
+    ) -> tuple[Residual | None, Floats, Floats]:
+        """PGA's residuals, and (groups, iterations) of factors on the totals of each cause."""
+        same = np.ones((1, iterations), dtype=np.float32)
+        if not self._variability or not self._gain:
+            return None, same, same
+        of_pga, of_pgv = self._variability.sampler.draw(random, iterations)
+        return (
+            of_pga,
+            self._gain.of(of_pgv),
+            self._patches.per_km(of_pga) if self._patches else same,
+        )
+
+    def _draw_crossings(self, random: np.random.Generator, iterations: int) -> tuple[Ints, Ints]:
+        """The iteration and crossing of each damage."""
+        surfaces = random.random(iterations) < self.surface_probability
+        if not self._loads.pipes.breaks_at_crossings:
+            return self._crossed.draw(random, self._crossed.totals[:, None] * surfaces)
+        luck = random.random((iterations, len(self.at_crossings)))
+        iteration, crossing = np.nonzero(surfaces[:, None] & (luck < self.at_crossings))
+        return iteration, crossing
+
+
+class _ShakingGain:
+    """The rate is a power of PGV, so a residual scales a whole cell's rate alike."""
+
+    def __init__(self, loads: Loads, weights: Floats, variability: Variability) -> None:
+        cell, cells = variability.cell, variability.sampler.cell_count
+        power, limit = loads.pipes.model.shaking_power, variability.max_pgv_cms
+        ln_median, self._tau, self._phi = (
+            (power * mean_by(cell, np.nan_to_num(values, neginf=0), weights, cells)).astype(
+                np.float32
+            )[:, None]
+            for values in loads.pgv
+        )
+        self._sigma = np.hypot(self._tau, self._phi)
+        self._room = np.float32(power * np.log(limit)) - ln_median if limit else None
+        gain = np.exp((self._tau**2 + self._phi**2) / 2)
+        gain = gain if self._room is None else mean_gain(self._sigma, self._room)
+        # Rates fitted to recorded maps already hold the scatter that such maps smooth away.
+        self._divisor = gain if loads.is_recorded else np.ones_like(gain)
+        self.mean = (gain / self._divisor)[:, 0]
+
+    def of(self, residual: Residual) -> Floats:
+        ln_gain = self._tau * residual.between + self._phi * residual.within
+        if self._room is not None:
+            ln_gain = truncated(ln_gain, self._sigma, self._room)
+        return np.exp(ln_gain) / self._divisor
 
 
 class _Patches:
@@ -174,14 +259,11 @@ class _Patches:
         first, patch = group_rows(cell[own], np.round(pga[0] / PATCH_LN_PGA_STEP), *likeness)
         weights, of_segment = np.zeros(len(cell)), np.zeros(len(cell), dtype=int)
         weights[own], of_segment[own] = pipes.length_km[own] * pipes.ground_factor[own], patch
-        self.groups = SegmentGroups(of_segment, weights, max(len(first), 1))
+        self.groups = GroupsByWeld(of_segment, weights, max(len(first), 1), pipes.unknown_welds)
         self._cell, self._ground = cell[own][first], ground[first, None]
         self._pga = [mean_by(patch, values, weights[own], len(first))[:, None] for values in pga]
 
-    def expected(self, residual: Residual) -> Floats:
+    def per_km(self, residual: Residual) -> Floats:
         ln_median, tau, phi = self._pga
         pga_g = np.exp(ln_median + tau * residual.between + phi * residual.within[self._cell])
-        per_km = self._loads.pipes.model.on_ground_per_km(
-            self._ground, pga_g, self._loads.magnitude
-        )
-        return self.groups.totals[: len(per_km), None] * per_km
+        return self._loads.pipes.model.on_ground_per_km(self._ground, pga_g, self._loads.magnitude)

@@ -10,6 +10,7 @@ from ..base.arrays import Bools, Floats, Ints, sum_by
 from ..ground.failure import Ground
 from ..ground.offset import Crossings
 from ..shaking.model import Motion
+from .crossing import break_chance
 from .damage import RepairModel
 
 
@@ -22,10 +23,22 @@ class Vulnerability:
     shaking_factor: Floats  # of its material
     ground_factor: Floats
     ground: Ground | None
-    offset_km: float  # the length of pipe that a fault's offset acts on; 0 leaves it out
+    has_offset: bool  # whether a fault's offset does damage
+    offset_km: float | None  # the length of pipe that it acts on; None: one draw per crossing
+    is_continuous: Bools
+    unknown_welds: Bools  # where the weld type is sampled
+
+    @property
+    def breaks_at_crossings(self) -> bool:
+        """Whether a crossing has one break or none, and not a Poisson number of repairs."""
+        return self.offset_km is None
 
     def crossing_repairs(self, crossings: Crossings) -> Floats:
         """At each, given that the rupture reaches the surface."""
+        if not self.has_offset:
+            return np.zeros(len(crossings.segment))
+        if self.offset_km is None:
+            return break_chance(crossings.offset_m, self.is_continuous[crossings.segment])
         per_km = self.model.ground_per_km(np.ones(1), np.array(crossings.offset_m))
         return per_km * self.offset_km * self.ground_factor[crossings.segment]
 
@@ -38,6 +51,7 @@ class Loads:
     covered: Bools  # where the shaking is known; the rest takes no damage
     magnitude: float
     crossings: Crossings
+    is_recorded: bool = False  # the shaking, as on the maps that repair rates are fitted to
 
     def from_shaking(self) -> Floats:
         pipes = self.pipes

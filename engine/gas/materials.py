@@ -7,20 +7,70 @@ import re
 import numpy as np
 
 from ..base import text
-from ..base.arrays import Floats, Ints
+from ..base.arrays import Bools, Floats, Ints
 from ..base.resources import read_column, read_rows
+from .damage import GAS_MODEL
 
 TABLE = "tables/pipe_materials.csv"
 MATERIALS = tuple(row["material"] for row in read_rows(TABLE))
 DUCTILE, STEEL, WELDED_STEEL = map(MATERIALS.index, ("ductile", "steel", "welded_steel"))
+GAS_WELDED, UNSHIELDED, SHIELDED = (
+    MATERIALS.index(f"{weld}_steel") for weld in ("gas_welded", "unshielded_arc", "shielded_arc")
+)
+# The first match holds. ERW and seamless tell how the pipe was made, not how it was joined.
+WELD_PATTERNS = {
+    GAS_WELDED: r"gas ?weld|oxy ?(acet|fuel|gas)|acetylene|^(gas|oxy|oaw|ofw)$",
+    UNSHIELDED: r"\b(un|non|not) ?shield|\bbare (metal )?(arc|electrode|wire)|\bbmaw\b",
+    SHIELDED: r"\bshield(ed)? ?(metal |electric )?arc|^shielded$|\b(smaw|gmaw|gtaw|fcaw|mma|mig|tig)\b",
+    WELDED_STEEL: r"\b(erw|seamless|arc)\b|^weld(ed)?$",
+}
+ARC_WELDS_FROM_YEAR = 1930  # Ballantyne (2008)
+SHIELDED_FROM_YEAR = 1945  # unconfirmed
 DUCTILE_STEEL_FROM_YEAR = 1935  # Hazus
 LARGE_FROM_MM = 400.0  # ALA's 16 inches, or DN400; unconfirmed
 
 
 def recognize(name: str) -> int | None:
     words = text.key(name)
-    matches = (i for i, row in enumerate(read_rows(TABLE)) if re.search(row["pattern"], words))
-    return next(matches, None)
+    patterns = (row["pattern"] for row in read_rows(TABLE))
+    return next((i for i, own in enumerate(patterns) if own and re.search(own, words)), None)
+
+
+def recognize_weld(name: str) -> int | None:
+    words = text.key(name)
+    return next((kind for kind, own in WELD_PATTERNS.items() if re.search(own, words)), None)
+
+
+def recognize_with_weld(name: str) -> int | None:
+    """For the gas-pipe rates, which tell more kinds of steel apart."""
+    material, weld = recognize(name), recognize_weld(name)
+    if weld is None or material not in (None, STEEL, WELDED_STEEL, GAS_WELDED):
+        # To `recognize`, the "oxy" of an epoxy coating is a gas weld.
+        return recognize(text.key(name).replace("epoxy", ""))
+    return weld
+
+
+def has_unknown_welds(material: Ints) -> Bools:
+    return np.isin(material, (STEEL, WELDED_STEEL))
+
+
+def by_year(model: str, material: Ints, years: Floats) -> Ints:
+    """Steel of unknown welds takes those of the year in which it was laid."""
+    if model != GAS_MODEL:
+        is_modern = (material == STEEL) & (years >= DUCTILE_STEEL_FROM_YEAR)
+        return np.where(is_modern, WELDED_STEEL, material)
+    era = np.searchsorted((ARC_WELDS_FROM_YEAR, SHIELDED_FROM_YEAR), years, "right")
+    weld = np.array([GAS_WELDED, UNSHIELDED, SHIELDED])[era]
+    return np.where(has_unknown_welds(material) & ~np.isnan(years), weld, material)
+
+
+def as_new(name: str) -> int:
+    """Steel that is laid today has modern welds."""
+    return SHIELDED if name == MATERIALS[WELDED_STEEL] else MATERIALS.index(name)
+
+
+def is_continuous(material: Ints) -> Bools:
+    return read_column(TABLE, "continuous")[material] > 0
 
 
 def is_assumed(material: int, model: str) -> bool:
@@ -29,8 +79,8 @@ def is_assumed(material: int, model: str) -> bool:
 
 def factors(model: str, material: Ints, diameter_mm: Floats) -> tuple[Floats, Floats]:
     """On the rate from shaking and on the rate from ground failure."""
-    if model == "hazus":
-        factor = read_column(TABLE, "hazus")[material]
+    if model != "ala_2001":
+        factor = read_column(TABLE, model)[material]
         return factor, factor
     shaking, ground = (
         np.where(

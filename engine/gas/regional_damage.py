@@ -15,8 +15,9 @@ from ..shaking import residuals
 from ..shaking.measures import PGA, PGV
 from ..shaking.residuals import Residual
 from ..shaking.rupture import Rupture, squared_to_segment
-from .damage_process import Damage, SegmentGroups, poisson_events
+from .damage_process import Damage, GroupsByWeld, poisson_events
 from .loads import Vulnerability
+from .uncertainty import RateFactors
 
 LN_VS30_STEP = 0.02
 PAIRS_AT_ONCE = 200_000
@@ -37,9 +38,12 @@ class RegionalDamage:
         stations: tuple[Floats, Floats],
         max_distance_km: float,
         vs30_clustered: bool | None,
+        max_pgv_cms: float | None = None,
+        is_uncertain: bool = False,
     ) -> None:
         """`stations` are positions and Vs30. With `vs30_clustered` None the shaking is the median."""
         self._segments, self._pipes, self._max_km = segments, pipes, max_distance_km
+        self._max_pgv_cms, self._is_uncertain = max_pgv_cms, is_uncertain
         lonlat = np.vstack([segments.middle, stations[0]])
         cell, centers_km = residuals.cells(lonlat)
         self._sampler = (
@@ -70,12 +74,15 @@ class RegionalDamage:
             self.site[self._by_site], np.arange(len(self._cell) + 1)
         )
 
-        self._shaken = SegmentGroups(
-            self.site, pipes.length_km * pipes.shaking_factor, len(self._cell)
+        self._shaken = GroupsByWeld(
+            self.site, pipes.length_km * pipes.shaking_factor, len(self._cell), pipes.unknown_welds
         )
         can_fail = pipes.ground.can_fail if pipes.ground else 0
-        self._failing = SegmentGroups(
-            self.site, pipes.length_km * pipes.ground_factor * can_fail, len(self._cell)
+        self._failing = GroupsByWeld(
+            self.site,
+            pipes.length_km * pipes.ground_factor * can_fail,
+            len(self._cell),
+            pipes.unknown_welds,
         )
         self._ground = pipes.ground and pipes.ground[first]
 
@@ -104,42 +111,56 @@ class RegionalDamage:
         drawn = {
             imt: Residual(r.between, np.ascontiguousarray(r.within.T)) for imt, r in drawn.items()
         }
+        factors = (
+            RateFactors.draw(random, count, is_whole_run=False)
+            if self._is_uncertain
+            else RateFactors.certain(count)
+        )
         at_stations, parts, source = np.zeros((2, count, len(self._stations))), [], None
         for batch in batches:
             if batch.source is not source:
                 source, xy_km = batch.source, batch.source.plane.cartesian_to_km(self.xyz_m)
-            field = _Field(batch, xy_km, self._vs30_ms, self._cell, drawn, self._max_km)
-            parts.append(self._damage(field, random))
+            field = _Field(
+                batch, xy_km, self._vs30_ms, self._cell, drawn, self._max_km, self._max_pgv_cms
+            )
+            parts.append(self._damage(field, factors[batch.rows], random))
             if len(self._stations):
                 at_stations[:, batch.rows] = [field.at(imt, self._stations) for imt in (PGA, PGV)]
-        return Damage.of(random, *map(np.concatenate, zip(*parts))), at_stations
+        quake, segment, is_ground, pga_g, fraction, offset_m = map(np.concatenate, zip(*parts))
+        where = quake, segment, is_ground, pga_g, fraction, offset_m
+        return Damage.of(random, *where, self._pipes, factors), at_stations
 
-    def _damage(self, field: _Field, random: np.random.Generator) -> tuple[Floats, ...]:
-        """Each damage's earthquake, segment, cause and PGA, and its place if a fault fixes that."""
+    def _damage(
+        self, field: _Field, factors: RateFactors, random: np.random.Generator
+    ) -> tuple[Floats, ...]:
+        """Each damage's earthquake, segment, cause and PGA, and at a fault its place and offset."""
         model, near, found = self._pipes.model, field.sites_in_range(), []
 
-        def scatter(groups: SegmentGroups, sites: Ints, per_km: Floats) -> None:
-            quake, site = poisson_events(random, per_km * groups.totals[sites].astype(np.float32))
-            found.append((quake, groups.place(random, sites[site]), np.full(len(quake), np.nan)))
+        def scatter(split: GroupsByWeld, sites: Ints, per_km: Floats, of_cause: Floats) -> None:
+            for groups, factor in split.scaled(of_cause, factors.weld):
+                expected = per_km * groups.totals[sites].astype(np.float32) * factor[:, None]
+                quake, site = poisson_events(random, expected)
+                no_fault = np.full(len(quake), np.nan)
+                found.append((quake, groups.place(random, sites[site]), no_fault, no_fault))
 
-        scatter(self._shaken, near, model.shaking_per_km(field.at(PGV, near)))
+        scatter(self._shaken, near, model.shaking_per_km(field.at(PGV, near)), factors.shaking)
+        shaken_count = sum(len(part[0]) for part in found)
         weak = near[self._failing.totals[near] > 0]
         if self._ground and len(weak):
             pga_g, magnitude = np.maximum(field.at(PGA, weak), 1e-6), field.batch.ruptures.magnitude
-            scatter(
-                self._failing, weak, model.on_ground_per_km(self._ground[weak], pga_g, magnitude)
-            )
-        if self._pipes.offset_km:
+            per_km = model.on_ground_per_km(self._ground[weak], pga_g, magnitude)
+            scatter(self._failing, weak, per_km, factors.ground)
+        if self._pipes.has_offset:
             found += self._offsets(field, near, random)
-        quake, segment, fraction = map(np.concatenate, zip(*found))
+        quake, segment, fraction, offset_m = map(np.concatenate, zip(*found))
         sites, which = np.unique(self.site[segment], return_inverse=True)
         pga_g = field.at(PGA, sites)[quake, which] if len(sites) else np.empty(0)
-        is_ground = np.arange(len(quake)) >= len(found[0][0])
-        return field.batch.rows[quake], segment, is_ground, pga_g, fraction
+        is_ground = np.arange(len(quake)) >= shaken_count
+        return field.batch.rows[quake], segment, is_ground, pga_g, fraction, offset_m
 
     def _offsets(
         self, field: _Field, near: Ints, random: np.random.Generator
-    ) -> Iterator[tuple[Ints, Ints, Floats]]:
+    ) -> Iterator[tuple[Ints, Ints, Floats, Floats]]:
         ruptures, plane = field.batch.ruptures, field.batch.source.plane
         surfaces = random.random(len(ruptures)) < surface_rupture_probability(ruptures.magnitude)
         xy_km, last_km, crossed = field.xy_km[near], np.empty(0), None
@@ -152,8 +173,18 @@ class RegionalDamage:
             if not np.array_equal(traces_km, last_km):
                 last_km, crossed = traces_km, self._crossings(rupture, traces_km, near, xy_km)
             if crossed:
-                _, hit = poisson_events(random, self._pipes.crossing_repairs(crossed)[None])
-                yield np.full(len(hit), quake), crossed.segment[hit], crossed.fraction[hit]
+                expected = self._pipes.crossing_repairs(crossed)
+                if self._pipes.breaks_at_crossings:
+                    hit = np.flatnonzero(random.random(len(expected)) < expected)
+                else:
+                    _, hit = poisson_events(random, expected[None])
+                offset_m = np.full(len(hit), crossed.offset_m)
+                yield (
+                    np.full(len(hit), quake),
+                    crossed.segment[hit],
+                    crossed.fraction[hit],
+                    offset_m,
+                )
 
     def _crossings(
         self, rupture: Rupture, traces_km: Floats, sites: Ints, xy_km: Floats
@@ -182,8 +213,9 @@ class _Field:
         cell: Ints,
         drawn: dict[str, Residual],
         max_km: float,
+        max_pgv_cms: float | None,
     ) -> None:
-        self.batch, self.xy_km = batch, xy_km
+        self.batch, self.xy_km, self._max_pgv_cms = batch, xy_km, max_pgv_cms
         self._vs30_ms, self._cell, self._drawn, self._max_km = vs30_ms, cell, drawn, max_km
 
     def sites_in_range(self) -> Ints:
@@ -208,9 +240,13 @@ class _Field:
         ln_value, tau, phi = model.motion(imt, context)
         if self._drawn:
             between, within = self._drawn[imt]
+            median = ln_value
             ln_value = (
-                ln_value + tau * between[rows, None] + phi * within[rows].take(self._cell[sites], 1)
+                median + tau * between[rows, None] + phi * within[rows].take(self._cell[sites], 1)
             )
+            if imt == PGV and self._max_pgv_cms:
+                room = np.float32(np.log(self._max_pgv_cms)) - median
+                ln_value = median + residuals.truncated(ln_value - median, np.hypot(tau, phi), room)
         return np.exp(ln_value, dtype=np.float32) * (
             getattr(context, model.distances[0]) <= self._max_km
         )

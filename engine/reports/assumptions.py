@@ -17,6 +17,7 @@ PURPOSES = {
 LABELS = {
     "main_flow": "Flow from a broken distribution main",
     "ellipse_fit": "A zone's ellipse matches its contour's",
+    "RASTER_KIND": "Whether shaking rasters are recorded or modeled",
     "JET": "Flame",
     "WIND_FROM": "Wind from (degrees)",
     "INDOOR_SHARE": "Share of people indoors",

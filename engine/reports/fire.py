@@ -13,7 +13,7 @@ from ..jobs.fire.tables.scenario import FireRiskTables, Run
 from ..jobs.shaking.inputs.earthquakes import describe
 from ..jobs.shaking.inputs.ground_motion import VARIABILITY
 from ..jobs.spec.inputs import Inputs
-from . import assumptions, fire_maps, plots, retrofit
+from . import assumptions, drivers, fire_maps, plots, retrofit
 from .page import Page, number
 from .palette import ZONE_LABELS
 
@@ -103,6 +103,7 @@ def _scenario(page: Page, study: FireStudy, runs: list[Run]) -> None:
     if sum(run.causes.values()) > run.causes["Shaking"]:
         page.heading("Causes of damage", 3)
         page.table(("Cause", "Leaks and breaks at median shaking, as built"), run.causes.items())
+    drivers.section(page, run.spread)
     if study.land.has_people:
         _exceedance(page, study, runs)
     _decisions(page, study, runs)

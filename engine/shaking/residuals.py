@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
+from scipy.special import ndtr, ndtri
 
 from ..base.arrays import Floats, Ints, group_rows, sum_by
 from ..geo import earth
@@ -23,6 +24,7 @@ PGA_PGV_CORRELATION = 0.73  # Bradley (2012)
 NEIGHBORS = 16
 CELL_M = 250.0
 MAX_CELLS = 20_000
+REMOTE_SIGMAS = 3.5  # a limit beyond this is reached too seldom to reshape the distribution
 
 
 def cells(lonlat: Floats, size_m: float = CELL_M, limit: int = MAX_CELLS) -> tuple[Ints, Floats]:
@@ -114,6 +116,25 @@ def _kriging(xyz_km: Floats, parents: Ints, range_km: float) -> tuple[Floats, Fl
     toward = np.exp(-3 * np.linalg.norm(near, axis=2) / range_km) * known
     weights = np.linalg.solve(among, toward[..., None])[..., 0]
     return weights, np.sqrt(np.maximum(1 - (weights * toward).sum(axis=1), 0))
+
+
+def truncated(residual: Floats, sigma: Floats, room: Floats) -> Floats:
+    """Normal residuals, each moved to its own quantile of the normal that ends at `room`.
+
+    So none piles up at the limit, and the order of the draws is kept. The limit is at least 0.
+    """
+    residual, sigma, room = np.broadcast_arrays(residual, sigma, np.maximum(room, 0))
+    result, near = np.minimum(residual, room), room < REMOTE_SIGMAS * sigma
+    sigma = sigma[near]
+    moved = sigma * ndtri(ndtr(residual[near] / sigma) * ndtr(room[near] / sigma))
+    result[near] = np.minimum(moved, result[near])
+    return result
+
+
+def mean_gain(sigma: Floats, room: Floats | float) -> Floats:
+    """The mean of exp(residual), for a normal that ends at `room`."""
+    limit = np.maximum(room, 0) / np.maximum(sigma, 1e-9)
+    return np.exp(sigma**2 / 2) * ndtr(limit - sigma) / ndtr(limit)
 
 
 class Residual(NamedTuple):

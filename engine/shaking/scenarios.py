@@ -80,6 +80,8 @@ class MappedScenario:
     tau: float
     phi: float
     rupture: Rupture | None = None
+    divisors: dict[str, float] = field(default_factory=dict)  # to the geometric mean, by measure
+    is_recorded: bool = False
 
     def has(self, imt: str) -> bool:
         return imt in self.rasters
@@ -115,7 +117,7 @@ class MappedScenario:
                 f"{unit_of(imt)}. Convert it to {unit_of(imt)}: percent of g, cm/s² and mm/s are "
                 "the usual causes, or PGA and PGV swapped."
             )
-        return np.where(values >= 0, values, np.nan)
+        return np.where(values >= 0, values, np.nan) / self.divisors.get(imt, 1)
 
 
 Scenario = Union[ModeledScenario, MappedScenario]

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...base.arrays import Bools, Floats, Ints, of_period, sum_by
 from ...gas import release
+from ...gas.crossing import break_chance
 from ...gas.damage_process import Damage
 from ...gas.pipes import Pipes
 from ...gas.supply import Supply
@@ -35,14 +36,21 @@ class Variant(NamedTuple):
 
 @dataclass(frozen=True)
 class Replacement:
-    """Per pipe: the share of its damage that new pipe would still take, by cause."""
+    """Per pipe: the rate of new pipe over its own, by cause."""
 
     from_shaking: Floats
     from_ground: Floats
+    becomes_continuous: Bools  # which helps where it crosses a fault
     chosen: Bools | None  # the pipes that the retrofit case replaces; None: there is no such case
 
-    def remaining(self, pipe: Ints, is_ground: Bools) -> Floats:
-        return np.where(is_ground, self.from_ground[pipe], self.from_shaking[pipe])
+    def remaining(self, pipe: Ints, damage: Damage) -> Floats:
+        """The chance that new pipe would still take each damage. A better pipe is left in place."""
+        ratio = np.where(damage.is_ground, self.from_ground[pipe], self.from_shaking[pipe])
+        ratio /= damage.weld_factor
+        torn = np.flatnonzero(~np.isnan(damage.offset_m))
+        offset_m, gains = damage.offset_m[torn], self.becomes_continuous[pipe[torn]]
+        ratio[torn] = break_chance(offset_m, gains) / break_chance(offset_m, np.zeros_like(gains))
+        return np.minimum(ratio, 1)
 
 
 @dataclass(frozen=True)
@@ -93,7 +101,7 @@ class Consequences:
                 segments.position(damage.segment, damage.fraction)
             )
         from_power_lines = self.ignition.from_power_lines(damage.pga_g) * is_wired
-        remaining = self.replacement.remaining(pipe, damage.is_ground)
+        remaining = self.replacement.remaining(pipe, damage)
         cases = {AS_BUILT: np.zeros(len(damage), dtype=bool)}
         if self.replacement.chosen is not None:
             cases[RETROFIT] = self.replacement.chosen[pipe]
@@ -140,6 +148,7 @@ class Consequences:
             for name, (events, amount) in amounts.items()
             if name != "people"  # these are counted by zone
         }
+        counts["repairs"] = counts["leaks"] + counts["breaks"]
         if outage:
             for name, values in outage.losses(len(weights)).items():
                 counts[name] = of_period(values, outcome.period)

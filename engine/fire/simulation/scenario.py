@@ -8,7 +8,9 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...base.feedback import Progress
+from ...gas import spread
 from ...gas.damage_process import DamageProcess
+from ...gas.uncertainty import RateFactors
 from ...parallel.chunks import Runner, chunk_random
 from ..exposure.model import Fires
 from ..outcome import Outcome
@@ -27,6 +29,7 @@ class Simulation:
     process: DamageProcess
     iterations: int
     seed: int
+    factors: RateFactors | None = None  # per iteration; None takes the rates as certain
 
     @property
     def chunk_size(self) -> int:
@@ -51,8 +54,16 @@ class Simulation:
     def draw(self, chunk: int) -> dict[Variant, Outcome]:
         random = chunk_random(self.seed, chunk)
         count = len(self._weights(chunk))
-        damage = self.process.draw(random, count)
+        rows = slice(chunk * self.chunk_size, chunk * self.chunk_size + count)
+        factors = RateFactors.certain(count) if self.factors is None else self.factors[rows]
+        damage = self.process.draw(random, factors)
         return self.consequences.outcomes(damage, count, random)
+
+    def spread(self) -> dict[str, tuple[float, float]]:
+        """The range of repairs from each unknown alone; empty if the rates are taken as certain."""
+        if self.factors is None:
+            return {}
+        return spread.ranges(self.process, chunk_random(self.seed), self.chunk_size)
 
     def fires_of(self, iterations: range, variant: Variant) -> Fires:
         """Drawn again from the seed, so that a run need not keep its fires."""

@@ -17,6 +17,7 @@ EXAMPLES = {"typical": 0.5, "bad": 0.95}
 NEED_PEOPLE = ("people", "deaths", "ppl_saved", "dth_saved")
 REDUCTION_FIELDS = ("reduction", "reduct_se", "reduct_pct", "pct_se")
 METRIC_LABELS = {
+    "repairs": "Repairs",
     "leaks": "Leaks",
     "breaks": "Breaks",
     "ignitions": "Fires",

@@ -12,7 +12,7 @@ return period is what one earthquake reaches once in that many years.
 Each earthquake has its own wind, unless one direction is set, as screening does. That leaves little
 risk upwind of a pipe; individual risk alone can then be mapped for all directions.
 
-The shaking is not truncated. To compare the curves at your sites with Probabilistic hazard,
+Only PGV is truncated, at MAX_PGV. To compare the curves at your sites with Probabilistic hazard,
 set its truncation to 99.
 """
 
@@ -28,7 +28,7 @@ from ...geo.layer import LINES, POLYGONS
 from ...hazard.area_source import CELL_PER_STEP
 from ...hazard.event_set import event_set
 from ...shaking.measures import PGA, PGV
-from ..gas.inputs.pipes import PipeKeys
+from ..gas.inputs.pipes import MODEL_UNCERTAINTY, PipeKeys
 from ..hazard.inputs import hazard as reading
 from ..hazard.inputs.hazard import MAGNITUDE_STEP, MAX_DISTANCE
 from ..hazard.inputs.source_checks import check_sources
@@ -36,6 +36,7 @@ from ..hazard.inputs.sources import SourceKeys, read_sources
 from ..shaking.inputs.faults import FAULTS
 from ..shaking.inputs.ground import GroundKeys
 from ..shaking.inputs.ground_motion import (
+    MAX_PGV,
     VARIABILITY,
     VS30_CLUSTERED,
     ModelKeys,
@@ -64,6 +65,8 @@ class Keys(Group):
     vs30 = on("PIPES", Vs30Keys)
     study = without(StudyKeys, GroundKeys.PGD_RASTER)
     annual = AnnualKeys
+    max_pgv = MAX_PGV
+    model_uncertainty = MODEL_UNCERTAINTY
 
 
 OUTPUTS = (
@@ -121,6 +124,8 @@ def prepare(study: FireStudy, progress: Progress) -> AnnualSimulation:
         stations=_stations(inputs),
         max_distance_km=max_km,
         vs30_clustered=inputs[VS30_CLUSTERED] if inputs[VARIABILITY] else None,
+        max_pgv_cms=inputs[MAX_PGV],
+        is_uncertain=inputs[MODEL_UNCERTAINTY],
     )
     events = event_set(
         sources,

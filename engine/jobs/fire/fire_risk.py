@@ -20,15 +20,17 @@ from ...base.errors import InputError
 from ...base.feedback import Progress, span, step
 from ...fire.simulation.scenario import Simulation
 from ...gas.damage_process import DamageProcess, Variability
+from ...gas.uncertainty import RateFactors
 from ...geo.layer import LINES, POLYGONS
-from ...parallel.chunks import Runner
+from ...parallel.chunks import Runner, chunk_random
 from ...shaking import residuals
 from ...shaking.scenarios import MappedScenario, Scenario
-from ..gas.inputs.pipes import PIPES, PipeKeys
+from ..gas.inputs.pipes import MODEL_UNCERTAINTY, PIPES, PipeKeys
 from ..shaking.ground_failure import CROSSINGS
 from ..shaking.inputs import earthquakes
 from ..shaking.inputs.earthquakes import SpreadKeys
-from ..shaking.inputs.ground_motion import VARIABILITY, VS30_CLUSTERED
+from ..shaking.inputs.ground_motion import MAX_PGV, VARIABILITY, VS30_CLUSTERED
+from ..shaking.inputs.raster_labels import RASTER_COMPONENT
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.outputs import REPORT, TableOutput
@@ -47,6 +49,9 @@ class Keys(Group):
     study = StudyKeys
     ITERATIONS = Count("Iterations", 10_000, low=1, high=MAX_ITERATIONS)
     variability = VARIABILITY
+    max_pgv = MAX_PGV
+    model_uncertainty = MODEL_UNCERTAINTY
+    component = RASTER_COMPONENT
     vs30_clustered = VS30_CLUSTERED
     spread = SpreadKeys
 
@@ -95,13 +100,21 @@ def read_variability(study: FireStudy, scenarios: Sequence[Scenario]) -> Variabi
             "two to three times as high."
         )
         return None
-    if isinstance(scenarios[0], MappedScenario):
+    first = scenarios[0]
+    if isinstance(first, MappedScenario) and first.is_recorded:
+        inputs.feedback.info(
+            f"The rasters are of a recorded earthquake: RASTER_TAU is {first.tau:g}, and the scatter "
+            f"of RASTER_PHI {first.phi:g} leaves the mean damage from shaking as it is."
+        )
+    elif isinstance(first, MappedScenario):
         inputs.feedback.warn(
-            f"Rasters carry no variability: assumed RASTER_TAU {inputs[SpreadKeys.RASTER_TAU]:g} and "
-            f"RASTER_PHI {inputs[SpreadKeys.RASTER_PHI]:g}. For a recorded earthquake, set RASTER_TAU to 0."
+            f"Rasters carry no variability: assumed RASTER_TAU {first.tau:g} and RASTER_PHI "
+            f"{first.phi:g}, which raise the mean damage. For a recorded earthquake, set "
+            "RASTER_KIND to recorded."
         )
     cell, centers_km = residuals.cells(study.pipes.segments.middle)
-    return Variability(cell, residuals.ResidualSampler(centers_km, inputs[VS30_CLUSTERED]))
+    sampler = residuals.ResidualSampler(centers_km, inputs[VS30_CLUSTERED])
+    return Variability(cell, sampler, inputs[MAX_PGV])
 
 
 def strike(
@@ -115,11 +128,13 @@ def strike(
             "Check their positions and CRS."
         )
     process = DamageProcess(loads, variability)
-    return Strike(
-        scenario,
-        loads,
-        Simulation(study.consequences, process, inputs[Keys.ITERATIONS], inputs[SEED]),
+    count, seed = inputs[Keys.ITERATIONS], inputs[SEED]
+    factors = (
+        RateFactors.draw(chunk_random(seed), count, is_whole_run=True)
+        if inputs[MODEL_UNCERTAINTY]
+        else None
     )
+    return Strike(scenario, loads, Simulation(study.consequences, process, count, seed, factors))
 
 
 JOB = Job(

@@ -11,29 +11,32 @@ from typing import Any
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ...base.arrays import Floats, sum_by
 from ...base.feedback import Progress, step
 from ...gas import damage, materials, release
 from ...gas.loads import Loads, Vulnerability
 from ...gas.pipes import Pipes
 from ...geo.layer import LINES
+from ...geo.segments import Segments
 from ...ground.offset import crossings
 from ...shaking.measures import PGA, PGV
 from ...shaking.model import Motion
-from ...shaking.scenarios import Scenario
+from ...shaking.scenarios import MappedScenario, Scenario
 from ..shaking.ground_failure import CROSSINGS, crossing_table
 from ..shaking.inputs import earthquakes, ground
 from ..shaking.inputs.ground import GroundKeys
 from ..shaking.inputs.ground_motion import read_vs30
+from ..shaking.inputs.raster_labels import RASTER_COMPONENT
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.outputs import TableOutput, per_feature
 from ..spec.parameters import on
-from .inputs.pipes import PIPES, MaterialKeys, PipeKeys, read_pipes
+from .inputs.pipes import MODEL_UNCERTAINTY, PIPES, MaterialKeys, PipeKeys, read_pipes
 
 PARAMETERS = (
     *PipeKeys,
     *on("PIPES", earthquakes.SHAKING),
+    RASTER_COMPONENT,
     *ground.PipeGroundKeys,
 )
 
@@ -46,15 +49,28 @@ class ShakenPipes:
         segments, model = pipes.segments, damage.REPAIR_MODELS[inputs[MaterialKeys.DAMAGE_MODEL]]
         self.vs30_ms = read_vs30(inputs, segments.middle, inputs[PIPES], segments.pipe)
         for_shaking, for_ground = materials.factors(model.name, pipes.material, pipes.diameter_mm)
+        offset_m = inputs[ground.PipeGroundKeys.OFFSET_LENGTH]
+        is_uncertain = inputs.get(MODEL_UNCERTAINTY) or False
+        samples_welds = is_uncertain and model.name == damage.GAS_MODEL
+        if is_uncertain:
+            inputs.feedback.info(
+                "The ranges hold the scatter of the repair rates: that of ALA 2001, unconfirmed."
+            )
+        if offset_m is None and inputs[GroundKeys.FAULT_OFFSET]:
+            inputs.feedback.info(
+                "A fault crossing breaks with the chance of ALA 2001, unconfirmed for welded pipe."
+            )
         self.vulnerability = Vulnerability(
             model=model,
             length_km=segments.length_km,
             shaking_factor=for_shaking[segments.pipe],
             ground_factor=for_ground[segments.pipe],
             ground=ground.read_ground(inputs, segments.middle),
-            offset_km=inputs[ground.PipeGroundKeys.OFFSET_LENGTH]
-            / 1000
-            * inputs[GroundKeys.FAULT_OFFSET],
+            has_offset=inputs[GroundKeys.FAULT_OFFSET],
+            offset_km=None if offset_m is None else offset_m / 1000,
+            is_continuous=materials.is_continuous(pipes.material)[segments.pipe],
+            unknown_welds=materials.has_unknown_welds(pipes.material)[segments.pipe]
+            & samples_welds,
         )
 
     def loads(self, scenario: Scenario, progress: Progress, needs_pga: bool = False) -> Loads:
@@ -84,7 +100,15 @@ class ShakenPipes:
                 f"Scenario {scenario.name} has no finite rupture, so no fault offset."
             )
         pga = motions.get(PGA) or Motion(*np.full((3, len(covered)), np.nan))
-        return Loads(self.vulnerability, pga, motions[PGV], covered, scenario.magnitude, crossed)
+        return Loads(
+            pipes=self.vulnerability,
+            pga=pga,
+            pgv=motions[PGV],
+            covered=covered,
+            magnitude=scenario.magnitude,
+            crossings=crossed,
+            is_recorded=isinstance(scenario, MappedScenario) and scenario.is_recorded,
+        )
 
     def columns(self, loads: Loads) -> dict[str, Any]:
         """What every table of pipes starts with."""
@@ -100,6 +124,26 @@ class ShakenPipes:
         return self.segments.per_pipe(values * length_km) / self.segments.per_pipe(length_km)
 
 
+def _expected(loads: Loads, segments: Segments) -> tuple[Floats, Floats, Floats, Floats]:
+    """Per pipe: leaks, breaks, the repairs from the ground, and the chance of any."""
+    is_drawn, offset = loads.pipes.breaks_at_crossings, loads.from_offset()
+    from_shaking, from_ground, torn = (
+        segments.per_pipe(np.where(loads.covered, repairs, np.nan))
+        for repairs in (
+            loads.from_shaking(),
+            loads.from_ground() + offset * (not is_drawn),
+            offset * is_drawn,
+        )
+    )
+    leaks, breaks = damage.leaks_and_breaks(from_shaking, from_ground)
+    p_fail = damage.failure_probability(leaks + breaks)
+    if is_drawn:
+        pipe = segments.pipe[loads.crossings.segment]
+        any_torn = -np.expm1(sum_by(pipe, np.log1p(-loads.at_crossings()), len(p_fail)))
+        p_fail += (1 - p_fail) * loads.crossings.probability * any_torn
+    return leaks, breaks + torn, from_ground + torn, p_fail
+
+
 def run(inputs: Inputs) -> Result:
     scenarios = earthquakes.read_scenarios(inputs)
     pipes = read_pipes(inputs)
@@ -108,11 +152,7 @@ def run(inputs: Inputs) -> Result:
     for number, scenario in enumerate(scenarios):
         loads = shaken.loads(scenario, step(inputs.feedback.progress, number, len(scenarios)))
         crossed[scenario.name] = loads.crossings
-        from_shaking, from_ground = (
-            pipes.segments.per_pipe(np.where(loads.covered, repairs, np.nan))
-            for repairs in (loads.from_shaking(), loads.from_ground() + loads.from_offset())
-        )
-        leaks, breaks = damage.leaks_and_breaks(from_shaking, from_ground)
+        leaks, breaks, from_ground, p_fail = _expected(loads, pipes.segments)
         columns = shaken.columns(loads)
         blocks.append(
             {
@@ -122,7 +162,7 @@ def run(inputs: Inputs) -> Result:
                 "breaks": breaks,
                 "by_ground": from_ground,
                 "repairs_km": (leaks + breaks) / columns["covered_km"],
-                "p_fail": damage.failure_probability(leaks + breaks),
+                "p_fail": p_fail,
                 "pir_m": release.impact_radius_m(pipes.diameter_mm, pipes.pressure_pa),
             }
         )
@@ -141,5 +181,5 @@ JOB = Job(
     PARAMETERS,
     (TableOutput("OUTPUT", "Pipe damage", kind=LINES), CROSSINGS),
     run,
-    "gas, pipeline, Hazus, ALA, repair rate, leaks, breaks",
+    "gas, pipeline, O'Rourke, Hazus, ALA, repair rate, leaks, breaks",
 )

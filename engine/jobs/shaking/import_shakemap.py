@@ -1,8 +1,9 @@
 """Turns a USGS ShakeMap (grid.xml, version 3.5 or 4, zipped or not) into rasters.
 
 PGA and SA come out in g and PGV in cm/s, ready to stand in for the earthquake in the other
-algorithms. They remember the magnitude. A rupture.json, given here or found in the ZIP, gives
-the rupture's outline. To model shaking or fault offset from it, give it as RUPTURE there.
+algorithms. They keep ShakeMap's values, and remember the magnitude, that they hold the larger
+horizontal component, and whether the earthquake is real. A rupture.json, given here or found in the
+ZIP, gives the rupture's outline. To model shaking or fault offset from it, give it as RUPTURE there.
 """
 
 from __future__ import annotations
@@ -20,6 +21,7 @@ from ..spec.job import Job, Result
 from ..spec.outputs import Grid, GridOutput, TableOutput, ValueOutput
 from ..spec.parameters import REQUIRED, File, Group
 from .inputs.earthquakes import read_rupture
+from .inputs.raster_labels import COMPONENT, KIND, LARGER, MODELED, RECORDED
 from .shaking_field import rupture_table
 
 # The output, its label, the ShakeMap's field and the unit.
@@ -62,9 +64,11 @@ def run(inputs: Inputs) -> Result:
         shakemap = parse_grid(grid, name)
         inputs.feedback.info(f"ShakeMap of {shakemap.title}, magnitude {shakemap.magnitude:g}.")
         outputs["MAGNITUDE"] = shakemap.magnitude
-        metadata = {"MAGNITUDES": f"{shakemap.magnitude:g}"}
+        kind = RECORDED if shakemap.is_recorded else MODELED
+        of_event = {"MAGNITUDES": f"{shakemap.magnitude:g}", KIND: kind}
         for output, _, field, unit in RASTERS:
             if field in shakemap.fields:
+                metadata = {**of_event, COMPONENT: LARGER} if field.startswith("P") else of_event
                 outputs[output] = Grid(
                     shakemap.frame, shakemap.fields[field][None], [shakemap.title], unit, metadata
                 )

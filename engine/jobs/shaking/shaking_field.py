@@ -29,6 +29,7 @@ from ..spec.outputs import Grid, GridOutput, Table, TableOutput, stack
 from ..spec.parameters import Area, Group, Number, on
 from .inputs import earthquakes
 from .inputs.ground_motion import read_vs30
+from .inputs.raster_labels import COMPONENT, KIND, MODELED
 
 MARGIN_KM = 50.0
 DEFAULT_CELLS_ACROSS = 400
@@ -72,7 +73,11 @@ def run(inputs: Inputs) -> Result:
         frame = extent.grid(inputs[Keys.CELL_SIZE], crs, len(scenarios), DEFAULT_CELLS_ACROSS)
         medians = _medians(inputs, scenarios, frame, set(imt_of.values()))
         names = [scenario.name for scenario in scenarios]
-        metadata = {"MAGNITUDES": ",".join(f"{scenario.magnitude:g}" for scenario in scenarios)}
+        metadata = {
+            "MAGNITUDES": ",".join(f"{scenario.magnitude:g}" for scenario in scenarios),
+            COMPONENT: "as modeled",
+            KIND: MODELED,
+        }
         for output, imt in imt_of.items():
             is_mmi = output == "OUTPUT_MMI"
             values = mmi_from_pgv(medians[imt]) if is_mmi else medians[imt]

@@ -13,8 +13,15 @@ SCREENING, BEST_ESTIMATE = SETS = "screening", "best_estimate"
 TABLE: dict[str, tuple[Any, Any]] = {
     # name:              (screening,      best_estimate)
     "VARIABILITY":       (False,          True),
+    "MAX_PGV":           (None,           300.0),
+    "RASTER_COMPONENT":  ("as_given",     "from_metadata"),
+    "RASTER_KIND":       ("modeled",      "from_metadata"),
+    "RASTER_TAU":        (0.35,           None),
+    "DAMAGE_MODEL":      ("hazus",        "orourke_2020"),
+    "MODEL_UNCERTAINTY": (False,          True),
     "MATERIAL":          ("brittle",      "steel"),
     "FAULT_OFFSET":      (False,          True),
+    "OFFSET_LENGTH":     (100.0,          None),
     "IGNITION":          ("both",         "incident_record"),
     "main_flow":         ("full_bore",    "as_delivered"),
     "JET":               ("horizontal",   "crater"),
@@ -22,7 +29,13 @@ TABLE: dict[str, tuple[Any, Any]] = {
     "WIND_FROM":         (270.0,          None),
     "INDOOR_SHARE":      (0,              None),
 }  # fmt: skip
-BLANK_MEANS = {"WIND_FROM": "not fixed", "INDOOR_SHARE": "by period"}
+BLANK_MEANS = {
+    "MAX_PGV": "no limit",
+    "RASTER_TAU": "by kind of raster",
+    "OFFSET_LENGTH": "none (one draw per crossing)",
+    "WIND_FROM": "not fixed",
+    "INDOOR_SHARE": "by period",
+}
 
 ASSUMPTIONS = Choice(
     "Assumptions (blank: screening, with a warning)",

@@ -35,7 +35,7 @@ def test_ordinary_material_names(names, material):
 
 
 def test_every_material_is_known_by_its_own_name_and_others_are_not():
-    assert [materials.recognize(name) for name in materials.MATERIALS] == list(range(12))
+    assert [materials.recognize_with_weld(name) for name in materials.MATERIALS] == list(range(14))
     assert [materials.recognize(name) for name in ("", "pipe", "unknown type", "copper")] == [
         None
     ] * 4

@@ -136,23 +136,28 @@ class FireStudy:
 
     def _replacement(self) -> Replacement:
         inputs, pipes, chosen = self.inputs, self.pipes, self.inputs[StudyKeys.RETROFIT_FILTER]
-        new = np.full_like(pipes.material, materials.MATERIALS.index(inputs[REPLACEMENT_MATERIAL]))
+        new = np.full_like(pipes.material, materials.as_new(inputs[REPLACEMENT_MATERIAL]))
         before, after = (
             np.array(materials.factors(inputs[MaterialKeys.DAMAGE_MODEL], m, pipes.diameter_mm))
             for m in (pipes.material, new)
         )
-        from_shaking, from_ground = np.minimum(after / before, 1)  # a better pipe is left in place
+        from_shaking, from_ground = after / before
+        at_faults = materials.is_continuous(new) & ~materials.is_continuous(pipes.material)
+        at_faults &= (
+            self.shaken.vulnerability.has_offset and self.shaken.vulnerability.breaks_at_crossings
+        )
         if not inputs[StudyKeys.RETROFIT]:
             if chosen is not None:
                 inputs.feedback.warn("RETROFIT_FILTER plays no part unless RETROFIT is set.")
-            return Replacement(from_shaking, from_ground, None)
-        chosen = (np.minimum(from_shaking, from_ground) < 1) & (True if chosen is None else chosen)
+            return Replacement(from_shaking, from_ground, at_faults, None)
+        improves = (np.minimum(from_shaking, from_ground) < 1) | at_faults
+        chosen = improves & (True if chosen is None else chosen)
         length_km = pipes.segments.length_km[chosen[pipes.segments.pipe]].sum()
         say = inputs.feedback.info if chosen.any() else inputs.feedback.warn
         say(
             f"The retrofit replaces {chosen.sum():,} pipes, {length_km:,.1f} km, that new pipe would improve."
         )
-        return Replacement(from_shaking, from_ground, chosen)
+        return Replacement(from_shaking, from_ground, at_faults, chosen)
 
     def _check_overlaps(self) -> None:
         inputs, index = self.inputs, self.consequences.exposure.index

@@ -45,6 +45,7 @@ class Run:
     examples: dict[str, Fires]
     causes: dict[str, float]  # expected repairs at median shaking, as built
     reductions: dict[tuple[str, str], dict[str, float]]  # of the retrofit case
+    spread: dict[str, tuple[float, float]]  # of the repairs as built, from each unknown alone
 
     @property
     def title(self) -> str:
@@ -72,6 +73,7 @@ class FireRiskTables(PlaceTables):
             "Ground failure": loads.from_ground().sum(),
             "Fault offset": loads.from_offset().sum(),
         }
+        spread = simulation.spread() if inputs.wants("OUTPUT_REPORT") else {}
         for variant, totals in results.items():
             labels = {"scenario": scenario.name, **variant._asdict()}
             self.add_places(
@@ -92,7 +94,9 @@ class FireRiskTables(PlaceTables):
                     )
             totals.forget_classes()
             if inputs.wants("OUTPUT_REPORT"):
-                self.runs.append(Run(scenario, variant, totals, examples, causes, reductions))
+                self.runs.append(
+                    Run(scenario, variant, totals, examples, causes, reductions, spread)
+                )
 
     def outputs(self) -> dict[str, Table]:
         tables = super().outputs()
@@ -112,7 +116,7 @@ class FireRiskTables(PlaceTables):
         block: dict[str, Any] = {**labels, "iteration": np.arange(1, totals.iterations + 1)}
         for (metric, zone), series in totals.series.items():
             field = summary.series_field(metric, zone)
-            is_count = metric in ("leaks", "breaks", "ignitions")
+            is_count = metric in ("repairs", "leaks", "breaks", "ignitions")
             known = summary.unknown_without_people(metric, series, self.study.land)
             block[field] = series.astype(np.int32) if is_count else known
             label = summary.METRIC_LABELS[metric]

@@ -11,14 +11,14 @@ from ....base.errors import InputError
 from ....base.feedback import first_few
 from ....base.units import M_PER_INCH, PA_PER_BAR, PA_PER_PSI
 from ....gas import materials
-from ....gas.damage import REPAIR_MODELS
+from ....gas.damage import GAS_MODEL, REPAIR_MODELS
 from ....gas.pipes import Pipes
 from ....geo import overlaps
 from ....geo.layer import LINES, Layer
 from ....geo.segments import SEGMENT_M, Segments
 from ...spec.assumptions import ASSUMPTIONS
 from ...spec.inputs import Inputs
-from ...spec.parameters import BY_SET, REQUIRED, Choice, Field, Group, Number, Source, on
+from ...spec.parameters import BY_SET, REQUIRED, Choice, Field, Flag, Group, Number, Source, on
 from ...spec.quantity import Quantity
 
 MM_PER = {"mm": 1.0, "in": 1000 * M_PER_INCH}
@@ -36,10 +36,11 @@ PIPES = Source("Gas pipes", REQUIRED, kind=LINES, name="PIPES")
 
 
 NOTE = """
-Damage. Hazus: 0.0001 PGV^2.25 repairs per km of brittle pipe (PGV in cm/s), 0.3 of that for ductile
-pipe, and one in five a break. ALA (2001) gives up to 11 times fewer. Both were fitted to water
-pipes; their use for gas is unconfirmed. Material names such as cast iron, PE or welded steel are
-understood. Plain 'steel' of unknown age is brittle.
+Damage. O'Rourke (2020), for gas pipes: k exp(-11) PGV^2.5 repairs per km (PGV in cm/s), with k = 1 for
+gas-welded steel and cast iron, 0.2 for unshielded and 0.05 for shielded arc welds and polyethylene.
+Steel of unknown welds and age is assumed to have 0.2. Hazus: 0.0001 PGV^2.25 for brittle pipe and
+plain 'steel', and 0.3 of that for ductile pipe. It and ALA (2001) were fitted to water pipes; their use
+for gas is unconfirmed. One repair in five is a break. Names such as cast iron, PE or SMAW are understood.
 """
 
 
@@ -48,12 +49,25 @@ class MaterialKeys(Group):
     MATERIAL = Choice(
         "Material where the field gives none", BY_SET, options=materials.MATERIALS[::-1]
     )
-    YEAR_FIELD = Field(
-        "Year laid field (steel from 1935 is ductile)", parent="PIPES", advanced=True
+    WELD_FIELD = Field(
+        "Weld field of steel (gas, unshielded arc, shielded arc)", parent="PIPES", advanced=True
     )
+    YEAR_FIELD = Field("Year laid field (tells the welds of steel)", parent="PIPES", advanced=True)
     DAMAGE_MODEL = Choice(
-        "Repair rates", "hazus", options=tuple(REPAIR_MODELS), advanced=True, note=NOTE
+        "Repair rates", BY_SET, options=tuple(REPAIR_MODELS), advanced=True, note=NOTE
     )
+
+
+MODEL_UNCERTAINTY = Flag(
+    "Sample the uncertainty of the repair rates",
+    BY_SET,
+    advanced=True,
+    name="MODEL_UNCERTAINTY",
+    note="""
+    Ranges. MODEL_UNCERTAINTY draws the scatter of the repair rates (ALA 2001, unconfirmed) and the welds
+    of steel of unknown age anew for each earthquake. It widens the ranges and keeps the mean repairs.
+    """,
+)
 
 
 class DiameterKeys(Group):
@@ -164,30 +178,58 @@ def read_pressures_pa(inputs: Inputs, layer: Layer, quantity: Quantity = PRESSUR
 def _read_materials(inputs: Inputs, layer: Layer) -> Ints:
     field, fallback = inputs[MaterialKeys.MATERIAL_FIELD], inputs[MaterialKeys.MATERIAL]
     default = materials.MATERIALS.index(fallback)
-    material = np.array(layer.choices(field, materials.recognize, default, f"used {fallback}"))
+    model = inputs[MaterialKeys.DAMAGE_MODEL]
+    recognize = materials.recognize_with_weld if model == GAS_MODEL else materials.recognize
+    material = np.array(layer.choices(field, recognize, default, f"used {fallback}"))
+    welds = np.array(
+        layer.choices(
+            inputs[MaterialKeys.WELD_FIELD],
+            materials.recognize_weld,
+            -1,
+            "the welds are unknown",
+            blank_is_usual=True,
+        )
+    )
+    # A weld says that the pipe is steel, unless its own material says otherwise.
+    is_unnamed = np.array([recognize(label) is None for label in layer.labels(field)])
+    may_be_steel = is_unnamed | materials.has_unknown_welds(material)
+    material = np.where(may_be_steel & (welds >= 0), welds, material)
     years = layer.numbers(inputs[MaterialKeys.YEAR_FIELD], None, (1800, 2200))
-    modern = years >= materials.DUCTILE_STEEL_FROM_YEAR
-    material[(material == materials.STEEL) & modern] = materials.WELDED_STEEL
+    material = materials.by_year(model, material, years)
+    _describe_materials(layer, model, material, years)
+    return material
+
+
+def _describe_materials(layer: Layer, model: str, material: Ints, years: Floats) -> None:
     counts = Counter(material.tolist())
     listed = ", ".join(f"{count:,} {materials.MATERIALS[kind]}" for kind, count in counts.items())
     layer.feedback.info(f"Pipe materials: {listed}.")
-    layer.warn(
-        (material == materials.STEEL) & np.isnan(years),
-        "steel of unknown age and joints counts as brittle, as in Hazus. Name it 'welded steel', "
-        "or give YEAR_FIELD.",
-    )
-    model = inputs[MaterialKeys.DAMAGE_MODEL]
     assumed = [materials.MATERIALS[kind] for kind in counts if materials.is_assumed(kind, model)]
     if assumed:
         layer.feedback.warn(
             f"The {model} factor of {first_few(assumed)} is assumed, not published."
         )
+    if model == GAS_MODEL:
+        layer.warn(
+            materials.has_unknown_welds(material),
+            "steel of unknown welds and age is assumed to have k = 0.2. Modern welds take a quarter "
+            "of its damage and gas welds five times as much: give WELD_FIELD or YEAR_FIELD.",
+        )
+        layer.feedback.info(
+            "O'Rourke 2020: the shares of leaks and breaks are those of Hazus, and 1945 as the first "
+            "year of shielded arc welds is unconfirmed."
+        )
+        return
+    layer.warn(
+        (material == materials.STEEL) & np.isnan(years),
+        "steel of unknown age and joints counts as brittle, as in Hazus. Name it 'welded steel', "
+        "or give YEAR_FIELD.",
+    )
     layer.feedback.info(
         "The repair rates were fitted to water pipes; that they hold for gas pipes is unconfirmed."
     )
-    if model != "hazus":
+    if model == "ala_2001":
         layer.feedback.warn(
             "ALA 2001: the 16 inch limit of large pipes is unconfirmed, and the shares of leaks "
             "and breaks are those of Hazus."
         )
-    return material

@@ -23,13 +23,15 @@ from ....shaking.placement import Earthquake, FaultsAround
 from ....shaking.rupture import Rupture
 from ....shaking.scenarios import MappedScenario, ModeledScenario, Scenario, Shaking
 from ...spec.inputs import Inputs
-from ...spec.parameters import Field, File, Group, Number, RasterSource, Source
+from ...spec.parameters import BY_SET, Field, File, Group, Number, RasterSource, Source
+from . import raster_labels
 from .faults import FAULTS, RAKE, FaultKeys, check_dip, rake_on, read_faults, read_rakes
 from .ground_motion import ModelKeys, Vs30Keys, check_depth, check_ranges, read_models
 
 MAGNITUDE_RANGE = (2.0, 9.6)
 MAX_SCENARIOS = 1000
 POINT_SOURCE_MAX_MAGNITUDE = 6.0  # above this the rupture's extent matters nearby
+MODELED_RASTER_TAU = 0.35  # typical of the ground-motion models
 NOTABLE_DEPTH_CHANGE_KM = 1.0
 # PGV over PGA in records is about 30 to 300 cm/s per g.
 LEAST_PLAUSIBLE_CMS_PER_G = 12.0
@@ -85,8 +87,9 @@ class RasterKeys(Group):
 
 
 class SpreadKeys(Group):
+    kind = raster_labels.KindKeys
     RASTER_TAU = Number(
-        "Between-event sigma of raster shaking (ln)", 0.35, low=0, high=1, advanced=True
+        "Between-event sigma of raster shaking (ln)", BY_SET, low=0, high=1, advanced=True
     )
     RASTER_PHI = Number(
         "Within-event sigma of raster shaking (ln)", 0.55, low=0, high=1, advanced=True
@@ -338,8 +341,22 @@ def _mapped_scenarios(inputs: Inputs) -> list[MappedScenario]:
     rupture = read_rupture(inputs) if inputs[QuakeKeys.RUPTURE] else None
     if rupture:
         magnitudes[np.isnan(magnitudes)] = rupture.magnitude
-    tau, phi = (inputs.get(key) or 0.0 for key in SpreadKeys)
+    divisors = raster_labels.read_divisors(inputs, rasters)
+    is_recorded = raster_labels.is_recorded(inputs, rasters.get(PGV, first))
+    tau, phi = inputs.get(SpreadKeys.RASTER_TAU), inputs.get(SpreadKeys.RASTER_PHI) or 0.0
+    if tau is None:
+        tau = 0.0 if is_recorded else MODELED_RASTER_TAU
     return [
-        MappedScenario(name, rasters, band, magnitudes[band], tau, phi, rupture)
+        MappedScenario(
+            name=name,
+            rasters=rasters,
+            band=band,
+            magnitude=magnitudes[band],
+            tau=tau,
+            phi=phi,
+            rupture=rupture,
+            divisors=divisors,
+            is_recorded=is_recorded,
+        )
         for band, name in enumerate(names)
     ]

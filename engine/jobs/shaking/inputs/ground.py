@@ -73,7 +73,15 @@ class GroundKeys(Group):
 class PipeGroundKeys(Group):
     ground = GroundKeys
     OFFSET_LENGTH = Number(
-        "Length of pipe that a fault's offset acts on (m)", 100.0, low=1, high=5000, advanced=True
+        "Length of pipe that a fault's offset acts on (m; best_estimate: one draw per crossing)",
+        BY_SET,
+        low=1,
+        high=5000,
+        advanced=True,
+        note="""
+        Fault crossings. Under best_estimate each breaks or holds, with the chance of ALA (2001), whose
+        formula for welded pipe is unconfirmed. OFFSET_LENGTH gives a rate per km instead.
+        """,
     )
 
 

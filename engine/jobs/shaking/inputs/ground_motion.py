@@ -58,6 +58,9 @@ class Vs30Keys(Group):
 
 
 VARIABILITY = Flag("Sample the variability of the shaking", BY_SET, name="VARIABILITY")
+MAX_PGV = Number(
+    "Sampled PGV is truncated at (cm/s)", BY_SET, low=100, high=1e5, advanced=True, name="MAX_PGV"
+)
 VS30_CLUSTERED = Flag(
     "Soils are clustered (PGA correlates farther)", advanced=True, name="VS30_CLUSTERED"
 )
