@@ -16,8 +16,9 @@ from ..base.errors import InputError
 from ..base.feedback import Feedback, first_few
 from ..geo.layer import Layer
 from ..geo.shapes import Shapes
+from . import wind_epw
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".psv")
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".psv", ".epw", ".tmy3")
 SHEET_SUFFIXES = (".xlsx", ".ods", ".xls")
 TABLE_SUFFIXES = TEXT_SUFFIXES + SHEET_SUFFIXES
 MAX_FILE_BYTES = 500_000_000
@@ -62,6 +63,7 @@ def parse_table(data: bytes, name: str, feedback: Feedback) -> TextTable:
     content = re.sub(r"\r+\n?", "\n", decode(data, name, feedback)).rstrip("\x1a\0")
     if "\0" in content:
         raise InputError(f"'{name}' is not a text table. Save it as CSV or XLSX.")
+    content = wind_epw.as_table(content)
     declared = re.match(r'"?sep=(.)"?\n', content)
     if declared:
         content = "\n" + content[declared.end() :]

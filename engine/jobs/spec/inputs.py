@@ -61,6 +61,8 @@ class Inputs:
     def assumptions_in_use(self) -> list[tuple[str, str, bool]]:
         """The rows of the set that this job has: name, value, and whether the user set it."""
         own = {name: self._values[name] for name in TABLE if name in self._values}
+        if self._values.get("WIND_RECORD"):
+            del own["WIND_FROM"]
         if "JET" in own:  # the rest is about fires
             own.update({name: self.assumed(name) for name in TABLE if name.islower()})
         return [(name, shown(name, value), name in self.given) for name, value in own.items()]
@@ -71,7 +73,8 @@ class Inputs:
         rows = (
             f"{name} {value}{' (yours)' * own}" for name, value, own in self.assumptions_in_use()
         )
-        self.feedback.info(f"Assumptions: {self.assumptions}, with {', '.join(rows)}.")
+        wind = ", and the winds of WIND_RECORD" * bool(self._values.get("WIND_RECORD"))
+        self.feedback.info(f"Assumptions: {self.assumptions}, with {', '.join(rows)}{wind}.")
 
     def changed(self, key: Parameter[Value, Any], value: Value | None) -> Inputs:
         twin = copy(self)
