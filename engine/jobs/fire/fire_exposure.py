@@ -4,15 +4,19 @@ The zones can be those of Fire zones or Gas fire risk, or any polygons with a fi
 land-use polygons overlap, the ground counts for the smaller one.
 
 The scenarios, cases, periods and examples of Gas fire risk are counted apart. Other zones burn
-together, unless you name fields to count them apart by.
+together, unless you name fields to count them apart by. Each band of a population raster is a period;
+zones that have a period meet the band of that name.
 """
 
 from __future__ import annotations
 
+from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
 
+from ...base import text
 from ...base.errors import InputError
 from ...base.feedback import step
 from ...fire.exposure.overlay import Overlay
@@ -25,6 +29,7 @@ from ..spec.job import Job, Result
 from ..spec.outputs import Table, TableOutput, stack
 from ..spec.parameters import REQUIRED, Field, Fields, Group, Source
 from .inputs.land import LandKeys, people_fields, read_land, warn_of_unpeopled
+from .inputs.population_raster import Reach
 
 # Zones that differ in these fields of firerisk's ellipses never burn together.
 ALTERNATIVE_FIELDS = ("scenario", "case", "period", "example")
@@ -42,17 +47,22 @@ class Keys(Group):
 
 def run(inputs: Inputs) -> Result:
     zones: Layer = inputs[Keys.ZONES]
-    if len(people_fields(inputs)) > 1:
+    periods = people_fields(inputs)
+    if len(periods) > 1 and not inputs[LandKeys.POPULATION_RASTER]:
         raise InputError("Fire exposure takes one POPULATION_FIELD. Run it once for each period.")
-    land = read_land(inputs, people_fields(inputs))
+    land = read_land(inputs, periods, Reach.of_polygons(zones.shapes))
     fields, groups = _groups(inputs, zones)
     fields = _output_names(zones, fields)
-    overlay = Overlay(land, zones.shapes)
+    fields, tasks = _by_period(fields, groups, periods)
+    overlays = [
+        Overlay(replace(land, people=land.people[band : band + 1]), zones.shapes)
+        for band in range(len(periods) or 1)
+    ]
     blocks = []
     on_land_m2 = unpeopled_m2 = total_m2 = 0.0
-    for number, ((*labels, zone), members) in enumerate(groups.items()):
-        progress = step(inputs.feedback.progress, number, len(groups))
-        area_m2, people, unpeopled = overlay.expose(members, progress)
+    for number, ((*labels, zone), members, band) in enumerate(tasks):
+        progress = step(inputs.feedback.progress, number, len(tasks))
+        area_m2, people, unpeopled = overlays[band].expose(members, progress)
         people = people if land.has_people else people * np.nan
         shown = (area_m2 > 0) & bool(land.class_names)
         blocks.append(
@@ -93,6 +103,30 @@ def _groups(inputs: Inputs, zones: Layer) -> tuple[list[str], dict[tuple[Any, ..
         key = *(column[feature] for column in labels), names[zone_of[feature]]
         groups.setdefault(key, []).append(feature)
     return fields, groups
+
+
+def _by_period(
+    fields: list[str], groups: dict[tuple[Any, ...], list[int]], periods: list[str]
+) -> tuple[list[str], list[tuple[tuple[Any, ...], list[int], int]]]:
+    """The grouping fields, and what to measure: its labels, its features and its band of people."""
+    if len(periods) < 2:
+        return fields, [(key, members, 0) for key, members in groups.items()]
+    names, bands = list(map(text.key, fields)), list(map(text.key, periods))
+    if "period" not in names:
+        return [*fields, "period"], [
+            ((*key[:-1], periods[band], key[-1]), groups[key], band)
+            for band, key in product(range(len(periods)), groups)
+        ]
+    at, tasks = names.index("period"), []
+    for key, members in groups.items():
+        if key[at] and text.key(key[at]) not in bands:
+            raise InputError(
+                f"The zones have the period '{key[at]}', but the bands of POPULATION_RASTER are "
+                f"{', '.join(periods)}. Name the bands after the periods, or give one band."
+            )
+        for band in [bands.index(text.key(key[at]))] if key[at] else range(len(periods)):
+            tasks.append(((*key[:at], periods[band], *key[at + 1 :]), members, band))
+    return fields, tasks
 
 
 def _alternatives(inputs: Inputs, zones: Layer) -> list[str]:

@@ -12,7 +12,8 @@ from ....geo import overlaps
 from ....geo.layer import POLYGONS, Layer
 from ....geo.shapes import Shapes
 from ...spec.inputs import Inputs
-from ...spec.parameters import Field, Fields, Group, Number, Source
+from ...spec.parameters import Field, Fields, Group, Number, RasterSource, Source
+from .population_raster import Reach, period_names, read_cells
 
 MAX_CLASSES = 200
 MOST_PEOPLE_PER_M2 = 1.0
@@ -22,7 +23,8 @@ UNPEOPLED_SHARE_TO_WARN = 0.01
 
 NOTE = """
 Exposure. Ground in several zones counts once. People are spread evenly over their polygons, which
-can be the land use or another layer. Rows with an empty class are totals, and include ground
+can be the land use or another layer, or over the cells of a raster, whose no-data and negative
+cells hold nobody. Rows with an empty class are totals, and include ground
 without land use.
 """
 
@@ -33,16 +35,25 @@ class LandKeys(Group):
     POPULATION_FIELD = Fields("People per polygon field (one, or one per period)", parent="LANDUSE")
     POPULATION = Source("Population, where people are in another layer", kind=POLYGONS)
     POPULATION_LAYER_FIELD = Fields("People per polygon field of that layer", parent="POPULATION")
+    POPULATION_RASTER = RasterSource("Or a raster of people per cell (a band per period)")
     PEOPLE = Number("People per polygon where the field gives none", low=0, high=1e8, advanced=True)
 
 
 def people_fields(inputs: Inputs) -> list[str]:
+    """The fields, or the bands of the raster, that hold the people of each period."""
+    if raster := inputs[LandKeys.POPULATION_RASTER]:
+        for name in ("POPULATION", "POPULATION_FIELD", "POPULATION_LAYER_FIELD", "PEOPLE"):
+            if name in inputs.given:
+                raise InputError(
+                    f"POPULATION_RASTER and {name} both give the people. Leave one of them blank."
+                )
+        return period_names(raster)
     own = inputs[LandKeys.POPULATION_LAYER_FIELD] if inputs[LandKeys.POPULATION] else None
     return list(own or inputs[LandKeys.POPULATION_FIELD] or ())
 
 
-def read_land(inputs: Inputs, fields: Sequence[str]) -> Land:
-    """`fields` hold the people of each period."""
+def read_land(inputs: Inputs, fields: Sequence[str], reach: Reach) -> Land:
+    """`fields` hold the people of each period. A raster is read only within `reach`."""
     landuse: Layer | None = inputs[LandKeys.LANDUSE]
     parcels = landuse.shapes if landuse else Shapes.from_wkb([])
     names, parcel_class = (
@@ -55,6 +66,9 @@ def read_land(inputs: Inputs, fields: Sequence[str]) -> Land:
             f"Layer '{landuse.name}', field '{inputs[LandKeys.LANDUSE_FIELD]}' has {len(names):,} classes; "
             f"the limit is {MAX_CLASSES}. Choose a field of classes, not of ids or names."
         )
+    if raster := inputs[LandKeys.POPULATION_RASTER]:
+        cells, people = read_cells(raster, fields, reach, inputs.feedback)
+        return Land(parcels, parcel_class, tuple(names), cells, people)
     homes: Layer | None = inputs[LandKeys.POPULATION] or landuse
     if not fields and inputs[LandKeys.PEOPLE] is None:
         if inputs[LandKeys.POPULATION]:
@@ -100,8 +114,9 @@ def _read_people(inputs: Inputs, layer: Layer, field: str | None) -> np.ndarray:
 
 def warn_of_unpeopled(inputs: Inputs, unpeopled_m2: float, total_m2: float, where: str) -> None:
     if unpeopled_m2 > UNPEOPLED_SHARE_TO_WARN * total_m2:
-        layer = inputs[LandKeys.POPULATION] or inputs.need(LandKeys.LANDUSE)
+        raster = inputs[LandKeys.POPULATION_RASTER]
+        layer = raster or inputs[LandKeys.POPULATION] or inputs.need(LandKeys.LANDUSE)
         inputs.feedback.warn(
             f"{where}: {100 * unpeopled_m2 / total_m2:.0f} % of the area reached is outside the "
-            f"polygons of '{layer.name}'. Nobody is counted there."
+            f"{'cells' if raster else 'polygons'} of '{layer.name}'. Nobody is counted there."
         )

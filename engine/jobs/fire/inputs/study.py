@@ -28,6 +28,7 @@ from ...spec.parameters import Choice, Condition, Flag, Group, Number, folded
 from ...spec.running import SEED, RunnerKeys
 from .fire import FireKeys, IgnitionKeys, read_fire_model, read_ignition
 from .land import LandKeys, people_fields, read_land
+from .population_raster import Reach
 from .shelter import INDOOR_SHARE, read_indoor_shares
 from .wind import read_winds
 
@@ -67,7 +68,6 @@ class FireStudy:
         segments = self.pipes.segments
         self.pressure_pa, supply, demand_periods = self._pressures(span(progress, 0, 0.1))
         periods, fields = _match_periods(demand_periods, people_fields(inputs))
-        self.land = read_land(inputs, fields)
         fire_model, self.winds = read_fire_model(inputs), read_winds(inputs)
         self.shaken = ShakenPipes(inputs, self.pipes)
         self.stretches = Stretches.along(segments, inputs[StudyKeys.STRETCH_LENGTH] / 1000)
@@ -79,6 +79,9 @@ class FireStudy:
             Threads(inputs[RunnerKeys.THREADS]),
             span(progress, 0.2, 0.5),
         )
+        zones = self.releases.footprints
+        reach_m = (np.abs(zones.shift_m) + np.maximum(zones.along_m, zones.across_m)).max()
+        self.land = read_land(inputs, fields, Reach(segments.middle, reach_m + SEGMENT_M))
         to_deg = self.winds.fixed_to_deg
         self.plane = earth.Mercator.around(segments.middle, 90 if to_deg is None else to_deg)
         exposure = ExposureModel(
@@ -174,6 +177,10 @@ class FireStudy:
                     f"'{layer.name}' and '{inputs[PIPES].name}' do not overlap: "
                     "check their positions and CRS."
                 )
+        if (raster := inputs[LandKeys.POPULATION_RASTER]) and not index.reaches_homes:
+            inputs.feedback.warn(
+                f"'{raster.name}' and '{inputs[PIPES].name}' do not overlap: check their positions and CRS."
+            )
         if index.overlap_share > OVERLAP_SHARE_TO_WARN:
             inputs.feedback.warn(
                 f"The polygons of '{inputs.need(LandKeys.LANDUSE).name}' overlap by "
