@@ -12,7 +12,7 @@ from ..jobs.fire.inputs.annual import AnnualKeys
 from ..jobs.fire.tables.annual import RISKS, AnnualTables
 from ..jobs.spec.inputs import Inputs
 from ..jobs.spec.outputs import Table
-from . import assumptions, fire, fire_maps, plots, retrofit
+from . import assumptions, criterion, fire, fire_maps, plots, retrofit
 from .page import Page
 
 MAX_SOURCES = 15
@@ -65,6 +65,8 @@ def report(inputs: Inputs, tables: AnnualTables) -> str:
                 )
         plots.label(one, f"N: {names[metric]}", "Earthquakes a year with N or more")
     page.figure(figure, "The bands are two standard errors.")
+    if tables.comparisons:
+        criterion.section(page, tables.comparisons)
 
     page.heading("Means and return periods")
     table = []

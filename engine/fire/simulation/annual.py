@@ -18,10 +18,13 @@ from ...base.feedback import Progress
 from ...gas.regional_damage import RegionalDamage
 from ...hazard.event_set import EventSet
 from ...parallel.chunks import Runner, chunk_random
+from ..outcome import Outcome
 from .annual_totals import REPLICATES, AnnualTotals
 from .burning import Burning, FirePlaces
 from .consequences import Consequences, Tally, Variant
+from .criteria import Criterion, Steps
 from .scenario import DAMAGE_PER_CHUNK, MAX_ITERATIONS_PER_CHUNK, RESIDUALS_PER_CHUNK
+from .windows import Windows
 
 GAIN_FROM_VARIABILITY = 3  # rough; it only sizes the chunks
 
@@ -36,6 +39,7 @@ class Chunk(NamedTuple):
 class Found(NamedTuple):
     tallies: dict[Variant, Tally]
     burning: dict[Variant, Burning]
+    steps: dict[Variant, Steps]  # only with a criterion
     exceeded: Floats  # rates as (measures, stations, levels)
 
 
@@ -47,6 +51,12 @@ class AnnualSimulation:
     levels: Floats  # (PGA and PGV, levels), for the stations
     earthquakes: int
     seed: int
+    criterion: Criterion | None = None
+
+    @cached_property
+    def windows(self) -> Windows | None:
+        length_km = self.criterion.length_km if self.criterion else None
+        return Windows(self.consequences.pipes.segments, length_km) if length_km else None
 
     @cached_property
     def places(self) -> FirePlaces:
@@ -64,6 +74,8 @@ class AnnualSimulation:
                 exceeded[replicate] += found.exceeded
                 for variant, tally in found.tallies.items():
                     totals[variant].add(tally, chunk.weights, found.burning[variant])
+                for variant, steps in found.steps.items():
+                    totals[variant].steps.add(steps)
             for variant_totals in totals.values():
                 variant_totals.finish()
         return AnnualRisk(
@@ -78,14 +90,22 @@ class AnnualSimulation:
         random, count = chunk_random(self.seed, chunk.replicate, chunk.number), len(chunk.strata)
         placed = self.events.place(chunk.strata, random, self.damage.earthquakes_at_once)
         damage, shaking = self.damage.draw(placed, count, random)
-        tallies, burning = {}, {}
+        tallies, burning, steps = {}, {}, {}
         for variant, outcome in self.consequences.outcomes(damage, count, random).items():
             tallies[variant] = self.consequences.tally(outcome, chunk.weights)
             burning[variant] = self.places.burning(outcome, chunk.weights)
+            if self.criterion:
+                steps[variant] = self._steps(outcome, tallies[variant], chunk.weights / REPLICATES)
         exceeded = np.einsum(
             "e,mesl->msl", chunk.weights, shaking[..., None] > self.levels[:, None, None]
         )
-        return Found(tallies, burning, exceeded)
+        return Found(tallies, burning, steps, exceeded)
+
+    def _steps(self, outcome: Outcome, tally: Tally, rates: Floats) -> Steps:
+        if self.windows is None:
+            return Steps.of(np.zeros(len(rates), dtype=int), tally.counts["deaths"], rates)
+        earthquake, window, deaths = self.windows.deaths(self.consequences.exposure, outcome)
+        return Steps.of(window, deaths, rates[earthquake])
 
     def _size(self, replicate: int) -> int:
         return len(range(replicate, self.earthquakes, REPLICATES))

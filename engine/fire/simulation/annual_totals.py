@@ -7,6 +7,7 @@ import numpy as np
 from ...base.arrays import Floats
 from .burning import Burning, BurningSums
 from .consequences import Tally
+from .criteria import StepSums
 from .totals import BY_ZONE, Totals, accumulate
 
 REPLICATES = 20
@@ -18,6 +19,7 @@ class AnnualTotals:
     def __init__(self, slots: int) -> None:
         self.yearly = Totals(REPLICATES)
         self.burning = BurningSums(slots)
+        self.steps = StepSums()
         self._series: list[dict[tuple[str, str], Floats]] = []
         self._stretch_sums: list[dict[str, Floats]] = []
         self._parcel_squares: dict[str, Floats] = {}

@@ -51,6 +51,7 @@ from ..spec.outputs import REPORT, GridOutput, TableOutput
 from ..spec.parameters import Group, on, without
 from ..spec.running import SEED, open_runner
 from .inputs.annual import AnnualKeys
+from .inputs.criterion import read_criterion
 from .inputs.study import FireStudy, StudyKeys
 from .tables.annual import AnnualTables
 from .tables.risk_surface import risk_frame, risk_surface
@@ -77,6 +78,9 @@ OUTPUTS = (
     TableOutput("OUTPUT_CONTOURS", "Contours of individual risk", kind=LINES),
     TableOutput("OUTPUT_SUMMARY", "Summary a year", located=False),
     TableOutput("OUTPUT_FN", "F-N curve", located=False),
+    TableOutput(
+        "OUTPUT_CRITERION", "F-N curve against the criterion", by_default=False, located=False
+    ),
     TableOutput("OUTPUT_RETURN_PERIODS", "Values at return periods", located=False),
     TableOutput("OUTPUT_SHARES", "Shares of the sources", located=False),
     TableOutput(
@@ -102,6 +106,7 @@ def run(inputs: Inputs) -> Result:
 
 def prepare(study: FireStudy, progress: Progress) -> AnnualSimulation:
     inputs, shaken = study.inputs, study.shaken
+    criterion = read_criterion(inputs, study.land.has_people)
     models, max_km = read_models(inputs), inputs[MAX_DISTANCE]
     for model in models.models:
         model.require(PGV)
@@ -144,6 +149,7 @@ def prepare(study: FireStudy, progress: Progress) -> AnnualSimulation:
         levels=levels,
         earthquakes=inputs[AnnualKeys.EARTHQUAKES],
         seed=inputs[SEED],
+        criterion=criterion,
     )
 
 

@@ -9,6 +9,7 @@ from ....geo.layer import POINTS
 from ...hazard.inputs import hazard as reading
 from ...shaking.inputs.ground_motion import VARIABILITY, VS30_CLUSTERED
 from ...spec.parameters import Area, Count, Field, Flag, Group, Number, Source, with_default
+from .criterion import CriterionKeys
 from .study import MAX_ITERATIONS
 
 DEFAULT_CELL_M = 10.0
@@ -22,6 +23,7 @@ class AnnualKeys(Group):
         f"Its cell size (m; blank: {DEFAULT_CELL_M:g} if that fits)", low=2, high=1e5
     )
     ALL_WINDS = Flag("Individual risk for wind from all directions alike", False)
+    criterion = CriterionKeys
     variability = replace(VARIABILITY, default=True, advanced=True)
     vs30_clustered = VS30_CLUSTERED
     max_distance = reading.MAX_DISTANCE

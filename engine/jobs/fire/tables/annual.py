@@ -11,12 +11,14 @@ from ....base.arrays import Floats, sum_by
 from ....fire.simulation import summary
 from ....fire.simulation.annual import AnnualRisk, AnnualSimulation, mean_and_error
 from ....fire.simulation.annual_totals import REPLICATES, AnnualTotals
+from ....fire.simulation.consequences import Variant
 from ....fire.simulation.totals import BY_ZONE
 from ....shaking.measures import PGA, PGV
 from ...spec.outputs import Grid, Table
 from ..inputs.annual import AnnualKeys
 from ..inputs.land import warn_of_unpeopled
 from ..inputs.study import FireStudy, StudyKeys
+from .criterion import CAVEAT, Comparison
 from .places import PlaceTables
 
 RISKS = {"ignitions": "fires", "people": "people", "deaths": "deaths"}  # metric: field
@@ -42,6 +44,7 @@ class AnnualTables(PlaceTables):
         super().__init__(study)
         self.simulation, self.risk = simulation, risk
         self.surface: Grid | None = None
+        self.comparisons: dict[Variant, Comparison] = {}
         yearly = {variant: totals.yearly for variant, totals in risk.totals.items()}
         self._check(next(iter(risk.totals.values())))
         for variant, totals in risk.totals.items():
@@ -50,6 +53,7 @@ class AnnualTables(PlaceTables):
             self.add_summary(labels, variant, yearly, percentiles=False)
             self._add_exceedance(labels, totals)
             self._add_shares(labels, totals)
+        self._compare()
         if sites := study.inputs[AnnualKeys.SITES]:
             rate, error = mean_and_error(risk.exceeded)
             names = sites.unique_names(study.inputs[AnnualKeys.NAME_FIELD])
@@ -89,6 +93,18 @@ class AnnualTables(PlaceTables):
                 "The sample has too few fires that reach anyone to fix the annual risk within "
                 f"{100 * ERROR_TO_WARN:g} %. Raise EARTHQUAKES."
             )
+
+    def _compare(self) -> None:
+        criterion, feedback = self.simulation.criterion, self.study.inputs.feedback
+        if criterion is None:
+            return
+        for variant, totals in self.risk.totals.items():
+            own = Comparison(criterion, totals.steps.curves(), self.simulation.windows)
+            self.comparisons[variant] = own
+            self._append("OUTPUT_CRITERION", {**variant._asdict(), **own.columns()})
+            say = feedback.warn if own.is_exceeded else feedback.info
+            say(f"{variant.title.capitalize()}. {own.verdict()}")
+        feedback.info(f"{CAVEAT} {criterion.meaning}".strip())
 
     def _add_places(self, labels: dict[str, str], totals: AnnualTotals) -> None:
         study, segments = self.study, self.study.pipes.segments
