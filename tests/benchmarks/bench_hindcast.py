@@ -15,7 +15,7 @@ EVENTS = {
 }
 RUNS = {
     "screening": {"ASSUMPTIONS": "screening"},
-    "best estimate, map as it is": {"ASSUMPTIONS": "best_estimate", "VARIABILITY": False},
+    "best estimate, no `VARIABILITY`": {"ASSUMPTIONS": "best_estimate", "VARIABILITY": False},
     "best estimate": {"ASSUMPTIONS": "best_estimate"},
 }
 METRICS = ("repairs", "ignitions", "deaths")
@@ -76,7 +76,7 @@ def bench_hindcast(folder):
             )
 
 
-def bench_san_bruno(folder):
+def bench_hindcast_san_bruno(folder):
     """The shaking only serves to break the pipe."""
     for name, pgv_cms in (("screening", 80), ("best_estimate", 150)):
         iterations = simulate(
@@ -98,7 +98,7 @@ def bench_san_bruno(folder):
         print(f"| | {name} | | | {with_range(deaths.mean(), *np.percentile(deaths, (5, 95)))} |")
 
 
-def bench_hayward(folder):
+def bench_hindcast_beside_hayward(folder):
     best = RUNS["best estimate"]
     for label, own in {
         **RUNS,

@@ -107,6 +107,13 @@ def annual(**more):
         ("firerisk", sample(VARIABILITY=True, ITERATIONS=2500), "OUTPUT_SUMMARY", "mean"),
         ("annualfirerisk", annual(), "OUTPUT_PIPES", "deaths"),
         (
+            "firerisk",
+            sample(ASSUMPTIONS="best_estimate", ITERATIONS=1500),
+            "OUTPUT_SUMMARY",
+            "mean",
+        ),
+        ("annualfirerisk", {**annual(), "ASSUMPTIONS": "best_estimate"}, "OUTPUT_PIPES", "leaks"),
+        (
             "probabilistichazard",
             {**SOURCE, "SITES": SAMPLE / "landuse.geojson"},
             "OUTPUT_VALUES",
