@@ -24,7 +24,8 @@ demo: system
 		--LANDUSE=$(SAMPLE)/landuse.geojson --LANDUSE_FIELD=use --POPULATION_FIELD="morning;evening" \
 		--SOURCES=$(SAMPLE)/sources.geojson --SOURCE_PRESSURE_FIELD=press_bar \
 		--DEMANDS=$(SAMPLE)/demands.geojson --DEMAND_FIELDS="morning;evening" --DEMAND_UNIT=m3/h \
-		--CONSUMERS_FIELD=consumers --RETROFIT=true --OUTPUT_STRETCHES=$(DEMO)/stretches.gpkg \
+		--CONSUMERS_FIELD=consumers --EQUATION=colebrook \
+		--RETROFIT=true --OUTPUT_STRETCHES=$(DEMO)/stretches.gpkg \
 		--OUTPUT_PIPES=$(DEMO)/pipes.gpkg --OUTPUT_ZONES=$(DEMO)/zones.gpkg \
 		--OUTPUT_LANDUSE=$(DEMO)/landuse.gpkg --OUTPUT_SUMMARY=$(DEMO)/summary.csv \
 		--OUTPUT_REPORT=$(DEMO)/report.html

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
-from qgis.gui import QgsCheckableComboBox, QgsDoubleSpinBox, QgsFieldComboBox, QgsSpinBox
+from qgis.gui import QgsFileWidget, QgsCheckableComboBox, QgsDoubleSpinBox, QgsFieldComboBox, QgsSpinBox
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import QTimer
 
@@ -91,6 +91,10 @@ class Form(QtWidgets.QWidget):
             _number(4, 0, 40, 1, " m/s"),
             _number(-1, -1, 360, 0, "°", tr("from ")),  # the lowest value leaves it to the set
         )
+        self.population_raster = LayerBox("raster", tr("None"))
+        self.population_raster.setToolTip(tr("People per cell, instead of polygons"))
+        self.wind_record = QgsFileWidget()
+        self.wind_record.setToolTip(tr("A wind rose, or an hourly record as CSV, EPW or TMY3"))
         self.iterations = QgsSpinBox()
         self.iterations.setShowClearButton(False)
         self.iterations.setRange(1, 1_000_000)
@@ -120,7 +124,9 @@ class Form(QtWidgets.QWidget):
             tr("Material"): (self.material_field, self.material),
             tr("Land use"): (self.landuse, self.landuse_field),
             tr("People"): (self.population, self.people_fields),
+            tr("People raster"): (self.population_raster,),
             tr("Wind"): (self.wind_speed, self.wind_from),
+            tr("Wind record"): (self.wind_record,),
             tr("Iterations"): (self.iterations, self.retrofit),
         }
         for label, widgets in rows.items():
@@ -145,7 +151,24 @@ class Form(QtWidgets.QWidget):
             tr("any direction") if degrees is None else f"{tr('As assumed')}: {degrees:g}°"
         )
 
+    def _replaced(self) -> dict[str, tuple[QtWidgets.QWidget, bool]]:
+        """By parameter: its box, and whether a raster or a record takes its place."""
+        has_raster = self.population_raster.currentLayer() is not None
+        has_record = bool(self.wind_record.filePath())
+        return {
+            "POPULATION": (self.population, has_raster),
+            "POPULATION_FIELD": (self.people_fields, has_raster),
+            "WIND_SPEED": (self.wind_speed, has_record),
+            "WIND_FROM": (self.wind_from, has_record),
+        }
+
+    def _gray_out_replaced(self, *_: Any) -> None:
+        for box, is_replaced in self._replaced().values():
+            box.setEnabled(not is_replaced)
+
     def _connect(self) -> None:
+        for signal in (self.population_raster.layerChanged, self.wind_record.fileChanged):
+            signal.connect(self._gray_out_replaced)
         self.assumptions.currentIndexChanged.connect(self._show_set)
         self._show_set()
         for layers, fields, parameter in (
@@ -228,10 +251,11 @@ class Form(QtWidgets.QWidget):
             "MAGNITUDE_FIELD": self.magnitude_field.currentField(),
             "POPULATION_FIELD": self.people_fields.checkedItems(),
             "WIND_FROM": self.wind_from.value() if self.wind_from.value() >= 0 else None,
+            "WIND_RECORD": self.wind_record.filePath(),
             "RETROFIT": self.retrofit.isChecked(),
         }
         # The other widgets are named as their parameters.
-        for name in ("faults", "vs30_raster", "pipes", "landuse", "population"):
+        for name in ("faults", "vs30_raster", "pipes", "landuse", "population", "population_raster"):
             values[name.upper()] = getattr(self, name).currentLayer()
         for name in ("diameter_field", "pressure_field", "material_field", "landuse_field"):
             values[name.upper()] = getattr(self, name).currentField()
@@ -248,6 +272,7 @@ class Form(QtWidgets.QWidget):
             "iterations",
         ):
             values[name.upper()] = getattr(self, name).value()
+        values.update({name: None for name, (_, is_out) in self._replaced().items() if is_out})
         return {
             name: value
             for name, value in values.items()

@@ -90,7 +90,7 @@ class Panel(gui.QgsDockWidget):
         layers, form = sample.load(), self.form
         for name, layer in layers.items():
             getattr(form, name).setLayer(layer)
-        for box in (form.faults, form.population, form.vs30_raster):
+        for box in (form.faults, form.population, form.population_raster, form.vs30_raster):
             box.setLayer(None)
         form.people_fields.setCheckedItems(sample.PEOPLE_FIELDS)
         form.vs30.setValue(sample.VS30_MS)

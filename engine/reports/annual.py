@@ -18,7 +18,7 @@ from .page import Page
 MAX_SOURCES = 15
 ASSUMPTIONS = (
     "Earthquakes are independent in time, and the network is repaired between them. Each uses one "
-    "ground-motion model, drawn by weight, with untruncated variability.",
+    "ground-motion model, drawn by weight, and samples its variability.",
     "Each period is a separate result, as if every earthquake struck in it.",
 )
 

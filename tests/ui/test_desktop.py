@@ -59,6 +59,17 @@ def test_dialogs_and_batch_mode(walk):
     assert 0 < weaker < stronger
 
 
+def test_a_raster_and_a_record_replace_the_boxes_beside_them(walk):
+    names, is_speed_enabled = walk[0]["replaced"]
+    assert {"POPULATION_RASTER", "WIND_RECORD"} <= set(names) and not is_speed_enabled
+    assert not {"POPULATION_FIELD", "WIND_SPEED"} & set(names)
+
+
+def test_a_map_without_fires_is_explained(walk):
+    is_shown, text, said = walk[0]["weak"]
+    assert is_shown and "no fire zones" in text, said
+
+
 def test_unloading_leaves_nothing(walk):
     assert walk[0]["loaded"] == [1] * 5 and walk[0]["unloaded"] == [0] * 5
 

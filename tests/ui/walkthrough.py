@@ -58,7 +58,7 @@ def use_the_panel():
     seen["sent"] = sorted(panel.form.parameters()), panel.form.parameters()["ASSUMPTIONS"]
     click(panel.run_button)
     wait(lambda: panel.task is None)
-    seen["said"] = panel.message.text(), panel.results.no_fire.isVisible()
+    seen["said"] = panel.message.text()
     shutil.copy(panel.results._report, FOLDER / "report.html")
     seen["layers"] = [
         node.name() for node in core.QgsProject.instance().layerTreeRoot().children()[0].children()
@@ -147,9 +147,36 @@ def use_the_dialogs(panel):
     batch.close()
 
 
+def use_a_raster_and_a_record(panel):
+    """Both invented: ten people in every cell, and one wind."""
+    from osgeo import gdal
+
+    path = str(FOLDER / "people.tif")
+    grid = gdal.GetDriverByName("GTiff").Create(path, 100, 100, 1, gdal.GDT_Float32)
+    grid.SetGeoTransform((51.39, 0.001, 0, 35.64, 0, -0.001))
+    grid.SetProjection(core.QgsCoordinateReferenceSystem("EPSG:4326").toWkt())
+    grid.GetRasterBand(1).Fill(10)
+    del grid
+    (FOLDER / "rose.csv").write_text("direction,speed m/s,probability\n90,5,1\n")
+    form = panel.form
+    form.population_raster.setLayer(
+        core.QgsProject.instance().addMapLayer(core.QgsRasterLayer(path, "people"))
+    )
+    form.wind_record.setFilePath(str(FOLDER / "rose.csv"))
+    form.magnitude.setValue(4)
+    form.iterations.setValue(100)
+    click(panel.run_button)
+    wait(lambda: panel.task is None)
+    shoot("weak")
+    seen["replaced"] = sorted(form.parameters()), form.wind_speed.isEnabled()
+    seen["weak"] = panel.results.no_fire.isVisible(), panel.results.no_fire.text(), panel.message.text()
+    form.iterations.setValue(1_000_000)
+
+
 def main():
     panel = use_the_panel()
     use_the_dialogs(panel)
+    use_a_raster_and_a_record(panel)
     seen["loaded"] = traces()
     click(panel.run_button)  # unloading must also stop a run
     qgis.utils.unloadPlugin("quakeline")
