@@ -5,7 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
-from qgis.gui import QgsFileWidget, QgsCheckableComboBox, QgsDoubleSpinBox, QgsFieldComboBox, QgsSpinBox
+from qgis.gui import (
+    QgsCheckableComboBox,
+    QgsDoubleSpinBox,
+    QgsFieldComboBox,
+    QgsFileWidget,
+    QgsSpinBox,
+)
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import QTimer
 
@@ -255,7 +261,14 @@ class Form(QtWidgets.QWidget):
             "RETROFIT": self.retrofit.isChecked(),
         }
         # The other widgets are named as their parameters.
-        for name in ("faults", "vs30_raster", "pipes", "landuse", "population", "population_raster"):
+        for name in (
+            "faults",
+            "vs30_raster",
+            "pipes",
+            "landuse",
+            "population",
+            "population_raster",
+        ):
             values[name.upper()] = getattr(self, name).currentLayer()
         for name in ("diameter_field", "pressure_field", "material_field", "landuse_field"):
             values[name.upper()] = getattr(self, name).currentField()

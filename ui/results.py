@@ -61,7 +61,7 @@ class Results(QtWidgets.QWidget):
                 row.addWidget(self.switches[name])
                 self.switches[name].currentIndexChanged.connect(self._refresh)
             layout.addLayout(row)
-        for widget in (self.no_fire, self.headline, self.chart_title, self.chart, self.open_report):
+        for widget in (self.no_fire, self.headline, self.open_report, self.chart_title, self.chart):
             layout.addWidget(widget)
 
     def take(self, results: dict[str, Any], context: core.QgsProcessingContext, title: str) -> None:
@@ -128,9 +128,12 @@ class Results(QtWidgets.QWidget):
             return
         self._explain_empty_map()
         chosen = {name: box.currentData() for name, box in self.switches.items()}
-        for layer in map(core.QgsProject.instance().mapLayer, self.layer_ids.values()):
+        for output, layer_id in self.layer_ids.items():
+            layer = core.QgsProject.instance().mapLayer(layer_id)
             if layer and isinstance(layer.renderer(), core.QgsRuleBasedRenderer):
-                _show_only(layer, chosen)
+                # A legend that has the fires of only one iteration does not filter by it.
+                is_empty = output == "OUTPUT_ZONES" and not self._has_fires(chosen["example"])
+                _show_only(layer, chosen, is_empty)
         zone = chosen["zone"] or ZONE_OF_RISK_LAYERS
         own = [
             row
@@ -178,7 +181,7 @@ def _rounded(value: float | None) -> str:
     return number(value)
 
 
-def _show_only(layer: core.QgsVectorLayer, chosen: dict[str, str]) -> None:
+def _show_only(layer: core.QgsVectorLayer, chosen: dict[str, str], is_empty: bool) -> None:
     """Ticks the legend's entries for the chosen variant and zone, as the user could by hand."""
     sample, scope = core.QgsFeature(layer.fields()), core.QgsExpressionContext()
     for name in set(chosen) & set(layer.fields().names()):
@@ -189,6 +192,7 @@ def _show_only(layer: core.QgsVectorLayer, chosen: dict[str, str]) -> None:
         test = core.QgsExpression(rule.filterExpression())
         used = test.referencedColumns()
         if used and used <= set(chosen):
-            rule.setActive((used == {"zone"} and not chosen["zone"]) or bool(test.evaluate(scope)))
+            is_chosen = (used == {"zone"} and not chosen["zone"]) or bool(test.evaluate(scope))
+            rule.setActive(is_chosen and not is_empty)
     layer.emitStyleChanged()
     layer.triggerRepaint()

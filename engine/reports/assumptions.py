@@ -19,6 +19,8 @@ LABELS = {
     "ellipse_fit": "A zone's ellipse matches its contour's",
     "RASTER_KIND": "Whether shaking rasters are recorded or modeled",
     "JET": "Flame",
+    "MAX_PGV": "Highest sampled PGV (cm/s)",
+    "OFFSET_LENGTH": "Length of pipe that a fault's offset acts on (m)",
     "WIND_FROM": "Wind from (degrees)",
     "INDOOR_SHARE": "Share of people indoors",
 }
@@ -26,6 +28,7 @@ MEANINGS = {
     ("IGNITION", "both"): "power lines and everyday causes",
     ("IGNITION", "incident_record"): "as often as in the incident record",
     ("main_flow", "as_delivered"): "what the main can deliver",
+    ("DAMAGE_MODEL", "orourke_2020"): "O'Rourke (2020), for gas pipe",
     ("JET", "crater"): "upright from a crater, leaning with the wind",
     ("JET", "horizontal"): "a horizontal jet",
     ("JET", "vertical"): "a vertical jet",

@@ -64,6 +64,9 @@ def use_the_panel():
         node.name() for node in core.QgsProject.instance().layerTreeRoot().children()[0].children()
     ]
     seen["first"] = panel.results.headline.text(), shown(panel, "OUTPUT_ZONES")
+    seen["example"] = panel.results.switches["example"].currentData()
+    panel.results.switches["example"].setCurrentIndex(0)
+    seen["typical"] = panel.results.no_fire.text(), shown(panel, "OUTPUT_ZONES")
     for name, index in (("scenario", 1), ("period", 1), ("example", 1)):
         panel.results.switches[name].setCurrentIndex(index)
     shoot("panel")
@@ -169,7 +172,11 @@ def use_a_raster_and_a_record(panel):
     wait(lambda: panel.task is None)
     shoot("weak")
     seen["replaced"] = sorted(form.parameters()), form.wind_speed.isEnabled()
-    seen["weak"] = panel.results.no_fire.isVisible(), panel.results.no_fire.text(), panel.message.text()
+    seen["weak"] = (
+        panel.results.no_fire.isVisible(),
+        panel.results.no_fire.text(),
+        panel.message.text(),
+    )
     form.iterations.setValue(1_000_000)
 
 
