@@ -19,8 +19,9 @@ def parameter_definition(parameter: p.AnyParameter) -> core.QgsProcessingParamet
     if parameter.default is p.BY_SET:
         return _following_the_set(parameter)
     kind, options = _kind_and_options(parameter)
-    # What has a default needs no "not set" state, but may still be left out of a call.
-    optional = parameter.default is None
+    # What has a default needs no "not set" state. But a stored model is invalid without a value for
+    # each parameter that is not optional, so one that a release adds must be advanced or blank.
+    optional = parameter.default is None or (parameter.advanced and not parameter.required)
     options.setdefault("defaultValue", None if parameter.required else parameter.default)
     definition = kind(parameter.name, tr(parameter.label), optional=optional, **options)
     if parameter.advanced:

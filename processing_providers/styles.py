@@ -224,6 +224,9 @@ class Surface:
 
 
 def _alternatives(table: Table) -> list[dict[str, str]]:
-    fields = [name for name in ALTERNATIVES if len(set(table.columns.get(name, ()))) > 1]
+    # Where only the bad iteration has fires, the legend must still say so.
+    fields = [
+        name for name in ALTERNATIVES if len(set(table.columns.get(name, ()))) > (name != "example")
+    ]
     found = dict.fromkeys(zip(*(np.asarray(table.columns[name]).tolist() for name in fields)))
     return [dict(zip(fields, values)) for values in found] if len(found) <= MAX_ALTERNATIVES else []

@@ -47,5 +47,16 @@ def test_stored_models_are_whole(path):
         assert all(map(child.algorithm().parameterDefinition, child.parameterSources()))
 
 
+def test_no_step_of_a_stored_model_lacks_a_value():
+    for row in (STORED / "not_optional_in_1_0.txt").read_text(encoding="utf-8").splitlines():
+        name, _, known = row.partition(":")
+        algorithm = core.QgsApplication.processingRegistry().algorithmById(f"quakeline:{name}")
+        for own in algorithm.parameterDefinitions():
+            assert own.flags() & own.Flag.FlagOptional or own.name() in known.split(), (
+                name,
+                own.name(),
+            )
+
+
 def test_a_missing_package_is_named():
     assert "python3-absent" in provider.missing_packages(("numpy", "absent"))

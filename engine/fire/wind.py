@@ -76,4 +76,5 @@ class Winds:
         speed_ms = float(self.speed_ms @ self.probability)
         if self.fixed_to_deg is not None or np.isnan(self.from_deg).all():
             return speed_ms, self.fixed_to_deg
-        return speed_ms, 30.0 * int(self.rose(12).sum(axis=0).argmax())
+        sectors = round(360 / max(self.sector_deg, 30))
+        return speed_ms, 360 / sectors * int(self.rose(sectors).sum(axis=0).argmax())

@@ -37,7 +37,7 @@ OWN_FIELDS = ("zone", "class", "area_m2", "people")
 
 
 class Keys(Group):
-    ZONES = Source("Fire zones", REQUIRED, kind=POLYGONS)
+    ZONES = Source("Fire zones", REQUIRED, kind=POLYGONS, may_be_empty=True)
     ZONE_FIELD = Field("Zone name field (blank: zone)", parent="ZONES", advanced=True)
     GROUP_FIELDS = Fields(
         "Count apart by (blank: the alternatives of Gas fire risk)", parent="ZONES", advanced=True
@@ -46,7 +46,12 @@ class Keys(Group):
 
 
 def run(inputs: Inputs) -> Result:
-    zones: Layer = inputs[Keys.ZONES]
+    zones = inputs.get(Keys.ZONES)
+    if zones is None:  # a model goes on after an earthquake without fires
+        inputs.feedback.warn(
+            "ZONES has no features, so nothing is exposed. Check its filter or selection."
+        )
+        return Result({"OUTPUT": Table(stack([dict(zip(OWN_FIELDS, ("all", "", 0.0, 0.0)))]))})
     periods = people_fields(inputs)
     if len(periods) > 1 and not inputs[LandKeys.POPULATION_RASTER]:
         raise InputError("Fire exposure takes one POPULATION_FIELD. Run it once for each period.")

@@ -90,7 +90,7 @@ def _in_one_wind(inputs: Inputs) -> tuple[FireModel, float]:
     if winds.fixed_to_deg is None:
         inputs.feedback.info(
             f"Zones are drawn for one wind: {speed_ms:.2g} m/s from {(to_deg + 180) % 360:g}°. "
-            "WIND_SPEED and WIND_FROM choose another."
+            "WIND_SPEED and WIND_FROM, without a record, choose another."
         )
     return replace(model, weather=replace(model.weather, wind_ms=speed_ms)), to_deg
 

@@ -96,9 +96,9 @@ class ShakenPipes:
         elif inputs[GroundKeys.FAULT_OFFSET] and (
             not scenario.rupture or scenario.rupture.is_point
         ):
-            inputs.feedback.warn(
-                f"Scenario {scenario.name} has no finite rupture, so no fault offset."
-            )
+            is_asked = GroundKeys.FAULT_OFFSET.name in inputs.given
+            say = inputs.feedback.warn if is_asked else inputs.feedback.info
+            say(f"Scenario {scenario.name} has no finite rupture, so no fault offset.")
         pga = motions.get(PGA) or Motion(*np.full((3, len(covered)), np.nan))
         return Loads(
             pipes=self.vulnerability,

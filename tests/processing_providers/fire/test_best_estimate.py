@@ -106,3 +106,9 @@ def test_individual_risk_is_for_someone_outdoors(tmp_path):
 
     sheltered = risk("in", INDOOR_SHARE=1)
     assert sheltered.any() and np.array_equal(sheltered, risk("out", INDOOR_SHARE=0))
+
+
+def test_a_model_goes_on_without_fires():
+    none = layer([], kind="Polygon")
+    run = Run("fireexposure", ZONES=none, LANDUSE=layer([box(0, 0, 9, 9)]))
+    assert run["OUTPUT"][0]["area_m2"] == 0 and run.warned("nothing is exposed")
