@@ -27,7 +27,7 @@ def test_three_clicks_lead_to_a_styled_group_with_numbers(walk):
         "Land use reached (4 kW/m²)",
         "Summary",
     ]
-    assert seen["first"][1] == [["North Rey, morning", 7]] and seen["example"] == "bad"
+    assert seen["first"][1] == [["North Rey, morning, bad", 7]] and seen["example"] == "bad"
 
 
 def test_the_panel_starts_from_the_best_estimate_and_sends_nothing_left_alone(walk):
@@ -41,7 +41,7 @@ def test_the_panel_starts_from_the_best_estimate_and_sends_nothing_left_alone(wa
 
 def test_switches_change_the_map_and_the_numbers(walk):
     headline, groups, bars = walk[0]["switched"]
-    assert groups == [["South Rey, evening", 1]] and bars[0][0] == "residential"
+    assert groups == [["South Rey, evening, bad", 1]] and bars[0][0] == "residential"
     assert "37.5\u00a0kW" in headline and headline != walk[0]["first"][0]
 
 

@@ -232,7 +232,7 @@ def test_retrofit_priority_takes_it(regional):
 
 def test_a_network_with_periods_on_any_number_of_threads():
     names = {parameter.name for parameter in annual_fire_risk.JOB.parameters}
-    assert len(names) == len(annual_fire_risk.JOB.parameters)
+    assert len(names) == len(list(annual_fire_risk.JOB.parameters))
     given = {
         name: value for name, value in sample_network(NAME_FIELD=None).items() if name in names
     }

@@ -16,7 +16,11 @@ curve below the line proves nothing.
 
 class CriterionKeys(Group):
     CRITERION = Choice(
-        "Criterion for the F-N curve", "none", options=("none", *CRITERIA, "custom"), note=NOTE
+        "Criterion for the F-N curve",
+        "none",
+        advanced=True,
+        options=("none", *CRITERIA, "custom"),
+        note=NOTE,
     )
     CRITERION_RATE = Number(
         "Custom line F = C / N^a: C (a year)", low=1e-12, high=1e3, advanced=True
