@@ -45,6 +45,10 @@ LAYER_FILTERS = {
     kind: _enum(f"LayerFilter.{kind.title()}Layer", f"QgsMapLayerProxyModel.{kind.title()}Layer")
     for kind in ("point", "line", "polygon", "raster")
 }
+TIME_FROM_EXPRESSIONS = _enum(
+    "VectorTemporalMode.FeatureDateTimeStartAndEndFromExpressions",
+    "QgsVectorLayerTemporalProperties.ModeFeatureDateTimeStartAndEndFromExpressions",
+)
 METERS = _enum("DistanceUnit.Meters", "QgsUnitTypes.DistanceMeters")
 
 _FIELD_TYPES: dict[type, Any] = (

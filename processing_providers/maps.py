@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..engine.jobs.fire.tables.risk_surface import LEVELS
 from ..engine.jobs.shaking import import_shakemap
 from ..engine.reports.palette import HEAT, LAND, RATING, SERIES, SHAKING, WATER
+from .arrival_style import Arrival
 from .styles import ByValue, Categories, Epicenters, Graduated, Priority, Single, Style, Surface
 from .styles import FireZones as FireZoneStyle
 
@@ -38,6 +39,7 @@ STYLES: dict[str, dict[str, Style]] = {
     },
     "pipedamage": {"OUTPUT": Graduated(["repairs_km"]), "OUTPUT_CROSSINGS": CROSSING_STYLE},
     "firezones": {"OUTPUT": FireZoneStyle()},
+    "firespread": {"OUTPUT": Arrival()},
     "gasflow": {
         "OUTPUT": Graduated(["p_min_bar"], WATER, skewed=False),
         "OUTPUT_UNSUPPLIED": Single("No supply", "#c62828"),

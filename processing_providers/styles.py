@@ -81,14 +81,14 @@ class Graduated(RuleStyle):
                 else f"{name} {'> 0' if has_zero else 'IS NOT NULL'}"
             ]
             tests += [f"{name} < {high!r}"] * (high is not None)
-            label = _range_label(low, high)
+            label = range_label(low, high)
             share = index / max(len(breaks), 1)
             color = self.colors[round(share * (len(self.colors) - 1))]
             rules.append(Rule(f"{title}: {label}", " AND ".join(tests), color, share, self.opacity))
         return rules
 
 
-def _range_label(low: float | None, high: float | None, form: str = "g") -> str:
+def range_label(low: float | None, high: float | None, form: str = "g") -> str:
     if low is None:
         return tr("all") if high is None else f"< {high:{form}}"
     return f"≥ {low:{form}}" if high is None else f"{low:{form}} – {high:{form}}"
@@ -200,7 +200,7 @@ class Surface:
             (
                 np.inf if high is None else high,
                 colors[round(index / max(len(breaks), 1) * (len(colors) - 1))],
-                f"{_range_label(low, high, form)} {result.unit}",
+                f"{range_label(low, high, form)} {result.unit}",
             )
             for index, (low, high) in enumerate(zip([None, *breaks], [*breaks, None]))
         ]

@@ -5,6 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 # Not numpy.typing.NDArray, which numpy 1.20 lacks.
 Floats = np.ndarray
@@ -81,3 +83,9 @@ def of_period(values: Any, period: int) -> Any:
 def ranks(values: Floats) -> Floats:
     """1 for the largest; equal values share a rank, and NaN has none."""
     return np.where(np.isnan(values), np.nan, 1 + np.searchsorted(np.sort(-values), -values))
+
+
+def components(count: int, a: Ints, b: Ints) -> Ints:
+    """A label per node, equal where the links `a`–`b` connect them."""
+    graph = sparse.csr_matrix((np.ones(len(a), dtype=bool), (a, b)), (count, count))
+    return connected_components(graph, directed=False)[1]

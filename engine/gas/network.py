@@ -9,11 +9,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from ..base.arrays import Floats, Ints, batches, group_rows
+from ..base.arrays import Floats, Ints, batches, components, group_rows
 from ..geo import earth
 from ..geo.segments import SEGMENT_M, Segments
 from ..geo.spatial import PAIRS_PER_BATCH, PointIndex
@@ -21,12 +19,6 @@ from ..geo.spatial import PAIRS_PER_BATCH, PointIndex
 TOUCH_M = 0.01  # nearer than this is the same place
 LINE_GAP_M = 1.0  # between lines, on the scale of stations
 FIRST_CANDIDATES = 8
-
-
-def components(count: int, a: Ints, b: Ints) -> Ints:
-    """A label per node, equal where the links `a`–`b` connect them."""
-    graph = sparse.csr_matrix((np.ones(len(a), dtype=bool), (a, b)), (count, count))
-    return connected_components(graph, directed=False)[1]
 
 
 class Stations:

@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Bools, Floats, Ints, group_rows, matches, sum_by
+from ..base.arrays import Bools, Floats, Ints, components, group_rows, matches, sum_by
 from .damage_process import Damage
 from .flow import supplied_nodes
-from .network import Network, components
+from .network import Network
 
 EDGES_PER_BATCH = 500_000
 FED, NEVER_FED = 0, 1  # the two pieces that all iterations share

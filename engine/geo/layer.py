@@ -164,7 +164,11 @@ class Layer:
             shapes = shapes.keep_parts(shapes.dimension == kind)
         what = "geometry" if kind is None else KIND_NAMES[kind]
         if not shapes.present.any():
-            raise InputError(f"Layer '{self.name}' has no {what}. Choose another layer.")
+            held = {KIND_NAMES[dimension] for dimension in layer.shapes.dimension}
+            instead = f", only {' and '.join(sorted(held))}" * bool(held)
+            raise InputError(
+                f"Layer '{self.name}' has no {what}{instead}. Choose a layer of {what}."
+            )
         layer.warn(~shapes.present, f"no {what}, so no result that depends on its place.")
         return replace(layer, shapes=shapes)
 

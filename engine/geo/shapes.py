@@ -122,6 +122,12 @@ class Shapes:
         xy = self.xy[np.repeat(keep, sizes)]
         return Shapes(xy, starts, self.owner[keep], self.role[keep], self.count)
 
+    def take(self, features: Ints) -> Shapes:
+        owner, part = ranges(self.first_part[features], self.first_part[features + 1])
+        _, vertex = ranges(self.starts[part], self.starts[part + 1])
+        starts = np.append(0, np.cumsum(self.starts[part + 1] - self.starts[part]))
+        return Shapes(self.xy[vertex], starts, owner, self.role[part], len(features))
+
     def divided(self, max_length: float, lengths: Floats | None = None) -> Shapes:
         """Cuts edges evenly to at most `max_length`, by the map's or the given edge lengths."""
         _, first = self.edges()
@@ -147,12 +153,26 @@ class Shapes:
 
     def areas(self) -> Floats:
         """Of each feature, in the square of the coordinates' unit."""
+        return sum_by(self.owner, self._rings()[0], self.count)
+
+    def centroids(self) -> Floats:
+        """Of polygons; NaN for a feature without area."""
+        area, center = self._rings(with_centers=True)
+        moments = [sum_by(self.owner, area * axis, self.count) for axis in center.T]
+        total = sum_by(self.owner, area, self.count)
+        return np.column_stack(moments) / np.where(total > 0, total, np.nan)[:, None]
+
+    def _rings(self, with_centers: bool = False) -> tuple[Floats, Floats]:
+        """Each part's area, negative for a hole, and its center or else its first vertex."""
         part, first = self.edges()
-        origin = self.xy[self.starts[part]]
-        a, b = self.xy[first] - origin, self.xy[first + 1] - origin
-        doubled = sum_by(part, a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0], len(self.owner))
-        sign = np.array([0, 0, 1, -1])[self.role]
-        return sum_by(self.owner, sign * np.abs(doubled) / 2, self.count)
+        count, origin = len(self.owner), self.xy[self.starts[:-1]]
+        a, b = self.xy[first] - origin[part], self.xy[first + 1] - origin[part]
+        cross = a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]
+        doubled = sum_by(part, cross, count)
+        if with_centers:
+            moments = np.column_stack([sum_by(part, cross * axis, count) for axis in (a + b).T])
+            origin = origin + moments / np.where(doubled == 0, np.inf, 3 * doubled)[:, None]
+        return np.array([0, 0, 1, -1])[self.role] * np.abs(doubled) / 2, origin
 
     def wkb(self, feature: int) -> bytes | None:
         """A point or a multipart geometry."""

@@ -17,13 +17,13 @@ from ...base.arrays import Bools, Floats, Ints, ranges, sum_by
 from ...base.feedback import Progress, no_progress
 from ...geo.earth import Mercator
 from ...geo.shapes import Shapes
-from ...geo.spatial import PointIndex, RowFinder
+from ...geo.spatial import RowFinder
 from .chords import Ellipses
+from .edges import EdgeIndex
 from .land import Land
 
 FINEST_ROW_M = 0.5
 MAX_CROSSINGS = 3_000_000  # rows are spaced to stay below this
-EDGE_M = 25.0
 SLIVER_SHARE = 1e-4  # of a parcel; less than this under others is a flaw of drawing
 
 
@@ -94,32 +94,19 @@ class LandIndex:
 
     def parcels_reached(self, shapes: Ellipses) -> tuple[Ints, Ints]:
         """(ellipse, parcel) pairs, with repeats. Edges are tested, since chords can miss a corner."""
-        x, y, along, across, shear, reach = shapes
-        ellipses, parcels = [np.arange(len(x))], [self._parcel_at(x, y)]
-        index, owner, mid_x, mid_y, half_x, half_y, pad = self._edges
-        boxes = x - reach - pad, x + reach + pad, y - across - pad, y + across + pad
-        for ellipse, edge in index.candidates(*boxes):
-            # Scaled so that the ellipse is the unit circle, the edge is (u, v) ± (du, dv), and
-            # its point nearest to the center lies `back` half lengths before its middle.
-            a, b = along[ellipse], across[ellipse]
-            rise, slope, half_rise = mid_y[edge] - y[ellipse], shear[ellipse], half_y[edge]
-            u, v = (mid_x[edge] - x[ellipse] - slope * rise) / a, rise / b
-            du, dv = (half_x[edge] - slope * half_rise) / a, half_rise / b
-            back = np.clip((u * du + v * dv) / (du * du + dv * dv + 1e-18), -1, 1)
-            hit = (u - back * du) ** 2 + (v - back * dv) ** 2 < 1
-            ellipse, edge, back = ellipse[hit], edge[hit], back[hit]
-            is_whole = ~self.is_covered[owner[edge]]
-            ellipses.append(ellipse[is_whole])
-            parcels.append(owner[edge[is_whole]])
+        ellipses, parcels = [np.arange(len(shapes.x))], [self._parcel_at(shapes.x, shapes.y)]
+        edges = self._edges
+        for ellipse, edge, back, _ in edges.hits(shapes):
+            owner = edges.owner[edge]
+            ellipses.append(ellipse[~self.is_covered[owner]])
+            parcels.append(owner[~self.is_covered[owner]])
             # What shows of a covered parcel is bounded by its own edges and by those upon it.
-            stacked = self._is_stacked[owner[edge]]
-            ellipse, edge, back = ellipse[stacked], edge[stacked], back[stacked]
-            dx, dy = half_x[edge], half_y[edge]
+            ellipse, edge, back = (v[self._is_stacked[owner]] for v in (ellipse, edge, back))
+            dx, dy = edges.half_x[edge], edges.half_y[edge]
+            x, y = edges.mid_x[edge] - back * dx, edges.mid_y[edge] - back * dy
             aside = self._row_m / (np.hypot(dx, dy) + 1e-9)
             for step in (aside, -aside):
-                parcel = self._parcel_at(
-                    mid_x[edge] - back * dx - step * dy, mid_y[edge] - back * dy + step * dx
-                )
+                parcel = self._parcel_at(x - step * dy, y + step * dx)
                 ellipses.append(ellipse[self.is_covered[parcel]])
                 parcels.append(parcel[self.is_covered[parcel]])
         return np.concatenate(ellipses), np.concatenate(parcels)
@@ -140,18 +127,8 @@ class LandIndex:
         return is_covered, is_stacked
 
     @cached_property
-    def _edges(self) -> tuple[PointIndex, Ints, Floats, Floats, Floats, Floats, float]:
-        """Cut short: an index of them, their parcels, middles, half vectors and half the longest."""
-        _, first = self._parcels.edges()
-        lengths = np.hypot(*(self._parcels.xy[first + 1] - self._parcels.xy[first]).T)
-        edge_m = max(EDGE_M, lengths.sum() / MAX_CROSSINGS)
-        parcels = self._parcels.divided(edge_m, lengths)
-        part, first = parcels.edges()
-        half = (parcels.xy[first + 1] - parcels.xy[first]) / 2
-        mid_x, mid_y = np.ascontiguousarray((parcels.xy[first] + half).T)
-        half_x, half_y = np.ascontiguousarray(half.T)
-        index = PointIndex(mid_x, mid_y, edge_m)
-        return index, parcels.owner[part], mid_x, mid_y, half_x, half_y, edge_m / 2
+    def _edges(self) -> EdgeIndex:
+        return EdgeIndex(self._parcels)
 
     def _row(self, y: Floats) -> Ints:
         return ((y - self._south) / self._row_m).astype(np.intp)

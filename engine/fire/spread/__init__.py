@@ -1,0 +1,1 @@
+"""Fires in buildings, and their spread from one to the next."""
