@@ -58,6 +58,13 @@ def matches(wanted: Ints, values: Ints) -> tuple[Ints, Ints]:
     return owner, np.argsort(values, kind="stable")[position]
 
 
+def ranks_within(group: Ints, values: Floats) -> Ints:
+    """From 0 for the smallest value of each group."""
+    order, ranks = np.lexsort((values, group)), np.empty(len(group), dtype=np.int64)
+    ranks[order] = np.arange(len(group)) - np.searchsorted(group[order], group[order])
+    return ranks
+
+
 def batches(costs: Ints, budget: int) -> list[slice]:
     """Consecutive slices that each cost about `budget`, to bound the size of work arrays."""
     if not len(costs):

@@ -59,6 +59,9 @@ class Ellipses(NamedTuple):
         reach, across = a * np.abs(cos) + b * np.abs(sin), a * np.abs(sin) + b * np.abs(cos)
         return cls(x, y, reach, across, 0 * x, reach)
 
+    def take(self, index: Ints) -> Ellipses:
+        return Ellipses(*(values[index] for values in self))
+
     def boxes_overlap(self, a: Ints, b: Ints) -> Ints:
         near_in_x = np.abs(self.x[a] - self.x[b]) < self.reach[a] + self.reach[b]
         return near_in_x & (np.abs(self.y[a] - self.y[b]) < self.across[a] + self.across[b])

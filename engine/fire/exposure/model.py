@@ -48,14 +48,33 @@ class Exposure:
     overlaps: tuple[Ints, Ints]  # as `ExposureModel.overlaps`
 
 
-class _Places(NamedTuple):
-    """Of fires on the map: position, the map's scale, and the wind's angle from x."""
+class Places(NamedTuple):
+    """Of fires on a map: position, the map's scale, and the wind's angle from x."""
 
     x: Floats
     y: Floats
     scale: Floats
     cos: Floats
     sin: Floats
+
+    @classmethod
+    def of(cls, fires: Fires, plane: Mercator) -> Places:
+        x, y = plane.points_to_map(fires.lonlat).T
+        angle = np.radians(plane.x_bearing_deg - fires.wind_to_deg)
+        return cls(x, y, plane.scale(fires.lonlat[:, 1]), np.cos(angle), np.sin(angle))
+
+    def ellipses(self, footprints: Footprints, fires: Fires, contour: str) -> Ellipses:
+        row = CONTOURS.index(contour)
+        axes_m = footprints.shift_m[row], footprints.along_m[row], footprints.across_m[row]
+        return Ellipses.turned(*self._placed(axes_m, fires))
+
+    def envelopes(self, half_boxes_m: Sequence[Floats], fires: Fires) -> Ellipses:
+        return Ellipses.around_boxes(*self._placed(half_boxes_m, fires))
+
+    def _placed(self, axes_m: Sequence[Floats], fires: Fires) -> tuple[Floats, ...]:
+        x, y, scale, cos, sin = self
+        shift, along, across = (m[fires.footprint] * scale for m in axes_m)
+        return x + shift * cos, y + shift * sin, along, across, cos, sin
 
 
 class ExposureModel:
@@ -89,14 +108,14 @@ class ExposureModel:
 
     def expose(self, fires: Fires, weights: Floats, period: int = 0) -> Exposure:
         """`weights` has one entry per iteration."""
-        places = self._places(fires)
+        places = Places.of(fires, self._plane)
         order = np.argsort(places.y)  # neighbors in turn read neighboring memory
-        fires, places = fires[order], _Places(*(values[order] for values in places))
+        fires, places = fires[order], Places(*(values[order] for values in places))
         sums = _Sums(self, fires, weights, period, places.scale)
         lethal = of_period(self.death_weights, period) if self.land.has_people else ()
-        pairs = overlaps(self._ellipses(fires, places), fires.iteration, fires.offset)
+        pairs = overlaps(places.envelopes(self._envelope, fires), fires.iteration, fires.offset)
         for name in (name for name in CONTOURS if name in ZONES or name in lethal):
-            ellipses = self._ellipses(fires, places, name)
+            ellipses = places.ellipses(self.footprints, fires, name)
             for chords in union_chords(ellipses, fires.iteration, pairs, fires.offset):
                 chord, run, length = self.index.pieces(chords.y, chords.west, chords.east)
                 sums.add(name, chords.ellipse[chord], run, length * chords.width[chord])
@@ -106,7 +125,11 @@ class ExposureModel:
 
     def overlaps(self, fires: Fires) -> tuple[Ints, Ints]:
         """Pairs (smaller, larger) of fires of one iteration that may reach the same ground."""
-        return overlaps(self._ellipses(fires, self._places(fires)), fires.iteration, fires.offset)
+        return overlaps(
+            Places.of(fires, self._plane).envelopes(self._envelope, fires),
+            fires.iteration,
+            fires.offset,
+        )
 
     def added_harm(
         self, fires: Fires, chosen: Ints, covers: tuple[Ints, Ints], period: int
@@ -118,9 +141,13 @@ class ExposureModel:
         count, density = len(chosen), of_period(self.index.people_per_m2, period)
         covering, cover = np.unique(covers[1], return_inverse=True)
         fires, pairs = fires[np.append(chosen, covering)], (covers[0], count + cover)
-        places, people, lethal = self._places(fires), {}, of_period(self.death_weights, period)
+        places, people, lethal = (
+            Places.of(fires, self._plane),
+            {},
+            of_period(self.death_weights, period),
+        )
         for name in dict.fromkeys((self.mapped_zone, *lethal)):
-            ellipses, people[name] = self._ellipses(fires, places, name), np.zeros(count)
+            ellipses, people[name] = places.ellipses(self.footprints, fires, name), np.zeros(count)
             counts = np.zeros(len(fires), dtype=np.int64)
             counts[:count] = CHORDS_OF_ADDED_FIRE * (ellipses.across[:count] > 0)
             for chords in uncovered_chords(ellipses, counts, pairs, fires.offset):
@@ -132,21 +159,6 @@ class ExposureModel:
             (weight[own] * people[name] for name, weight in lethal.items()), np.zeros(count)
         )
         return np.array([people[self.mapped_zone], deaths]) / places.scale[:count] ** 2
-
-    def _places(self, fires: Fires) -> _Places:
-        x, y = self._plane.points_to_map(fires.lonlat).T
-        angle = np.radians(self._plane.x_bearing_deg - fires.wind_to_deg)
-        return _Places(x, y, self._plane.scale(fires.lonlat[:, 1]), np.cos(angle), np.sin(angle))
-
-    def _ellipses(self, fires: Fires, places: _Places, contour: str | None = None) -> Ellipses:
-        """Without a contour, the envelopes of all."""
-        (x, y, scale, cos, sin), shapes, axes_m = places, self.footprints, self._envelope
-        if contour:
-            row = CONTOURS.index(contour)
-            axes_m = shapes.shift_m[row], shapes.along_m[row], shapes.across_m[row]
-        shift, along, across = (m[fires.footprint] * scale for m in axes_m)
-        build = Ellipses.turned if contour else Ellipses.around_boxes
-        return build(x + shift * cos, y + shift * sin, along, across, cos, sin)
 
 
 class _Sums:
@@ -194,7 +206,7 @@ class _Sums:
         if not self._index.reaches_parcels:
             return
         present = np.flatnonzero(ellipses.across > 0)
-        fire, parcel = self._index.parcels_reached(Ellipses(*(v[present] for v in ellipses)))
+        fire, parcel = self._index.parcels_reached(ellipses.take(present))
         fire, parcel = map(np.concatenate, zip((present[fire], parcel), *self._reached))
         slots = self._index.no_parcel + 1
         keys = np.sort(self._iteration[fire].astype(np.int64) * slots + parcel)

@@ -7,11 +7,11 @@ import re
 import numpy as np
 
 from ....base import text
-from ....base.arrays import Bools, Floats
+from ....base.arrays import Bools, Floats, group_rows
 from ....base.errors import InputError
 from ....fire.spread.buildings import Buildings
 from ....fire.spread.graph import GAP_GROWS_FROM_MS, SpreadModel
-from ....geo import earth, overlaps
+from ....geo import earth
 from ....geo.layer import POLYGONS, Layer
 from ....geo.shapes import Shapes
 from ...spec.inputs import Inputs
@@ -78,11 +78,11 @@ def read_buildings(inputs: Inputs) -> Buildings:
             f"The polygons of '{layer.name}' are about {median_m2:,.0f} m² each, like blocks or "
             "parcels. Spread needs the footprints of buildings."
         )
-    overlap = overlaps.of_polygons(layer.shapes)
+    _, same = group_rows(*buildings.center_m.round(1).T, buildings.area_m2.round())
     layer.warn(
-        overlap.involved,
-        f"footprints lie on top of each other, so {overlap.percent} % of their area is a repeat. Fire "
-        "passes between them, and each counts as a building. Delete any duplicates.",
+        (np.bincount(same)[same] > 1) & layer.shapes.present,
+        "the same footprint is there more than once, and each counts as a building. If the layer is a "
+        "result, with a row per scenario, choose the original. Otherwise delete the duplicates.",
     )
     return buildings
 
