@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..engine.fire.spread.city import HOUSE_GAS, OTHER, PIPES
 from ..engine.jobs.fire.tables.risk_surface import LEVELS
 from ..engine.jobs.shaking import import_shakemap
 from ..engine.reports.palette import HEAT, LAND, RATING, SERIES, SHAKING, WATER
@@ -13,6 +14,7 @@ RISK_STYLES = {
     "OUTPUT_PIPES": Graduated(["people_km", "fires_km"]),
     "OUTPUT_STRETCHES": Graduated(["people_km", "fires_km"]),
     "OUTPUT_LANDUSE": Graduated(["p_reach"], LAND),
+    "OUTPUT_BUILDINGS": Graduated(["p_burn"]),
 }
 BY_SHAKING = Graduated(["pga_g", "pgv_cms", "sa*"], SHAKING[1:], skewed=False)
 SITE = Single("Site", SERIES[0])
@@ -23,6 +25,14 @@ STYLES: dict[str, dict[str, Style]] = {
     "firerisk": {
         **RISK_STYLES,
         "OUTPUT_ZONES": FireZoneStyle(),
+        "OUTPUT_BURNED": Categories(
+            "cause",
+            {
+                OTHER: ("Burned, from other causes", "#4d4d4d"),
+                HOUSE_GAS: ("Burned, from gas in buildings", HEAT[1]),
+                PIPES: ("Burned, from pipe fires", HEAT[3]),
+            },
+        ),
         "OUTPUT_CROSSINGS": CROSSING_STYLE,
     },
     "annualfirerisk": {

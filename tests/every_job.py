@@ -39,10 +39,16 @@ LAND = {
 SITES = SAMPLE / "sources.geojson"
 
 
-def _features(path, kind, coordinates, **properties):
-    geometry = {"type": kind, "coordinates": coordinates}
-    feature = {"type": "Feature", "properties": properties, "geometry": geometry}
-    path.write_text(json.dumps({"type": "FeatureCollection", "features": [feature]}))
+def _features(path, kind, *coordinates, **properties):
+    features = [
+        {
+            "type": "Feature",
+            "properties": properties,
+            "geometry": {"type": kind, "coordinates": own},
+        }
+        for own in coordinates
+    ]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     return path
 
 
@@ -61,6 +67,10 @@ def calls(folder):
     soil = _features(folder / "soil.geojson", "Polygon", [ring], liquefies="H")
     zone = [[51.41, 35.58], [51.42, 35.58], [51.42, 35.59], [51.41, 35.58]]
     zones = _features(folder / "zones.geojson", "Polygon", [zone], zone="heat_4")
+    corners = 1e-4 * np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]])
+    blocks = [[(corners + (51.41 + 1.5e-4 * i, 35.585)).tolist()] for i in range(12)]
+    houses = _features(folder / "houses.geojson", "Polygon", *blocks)
+    spark = _features(folder / "spark.geojson", "Point", [51.41005, 35.58505])
     catalog = _table(
         folder / "catalog.csv",
         time=[str(np.datetime64(int(day), "D")) for day in rng.uniform(0, 18_000, 400)],
@@ -93,10 +103,12 @@ def calls(folder):
         "pipedamage": {**GAS, **on_fault, **ground},
         "gasflow": {**PIPES, **NETWORK},
         "firezones": {"INPUT": assets, "HOLE_FIELD": "hole", "DIAMETER": 400, "PRESSURE": 20},
+        "firespread": {"BUILDINGS": houses, "IGNITIONS": spark, "WIND_SPEED": 9},
         "fireexposure": {"ZONES": zones, **LAND},
         "firerisk": {
             **{**GAS, **on_fault, **ground, **LAND, **NETWORK},
             **{"VARIABILITY": True, "RETROFIT": True, "ITERATIONS": 200},
+            **{"ASSUMPTIONS": "best_estimate", "BUILDINGS": houses, "FLOORS": 100},
         },
         "annualfirerisk": {**GAS, **hazard, **LAND, "FAULT_OFFSET": True, "EARTHQUAKES": 400},
         "retrofitpriority": {"INPUT": DATA / "stored" / "pipe_risk.geojson", "BUDGET": 1},

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Floats, Ints, matches, of_period, sum_by
+from .city_losses import CityLosses
 from .exposure.model import Exposure, ExposureModel
 from .outcome import Outcome
 
@@ -19,6 +20,7 @@ SAVED_FIELDS = {
     "deaths": "dth_saved",
     "ignitions": "fire_saved",
     "cut_off": "cut_saved",
+    "bld_burned": "bld_saved",
 }
 
 
@@ -31,7 +33,12 @@ class _Changes(NamedTuple):
 
 
 def credits(
-    model: ExposureModel, outcome: Outcome, exposure: Exposure, part_of: Ints, weights: Floats
+    model: ExposureModel,
+    outcome: Outcome,
+    exposure: Exposure,
+    city: CityLosses | None,
+    part_of: Ints,
+    weights: Floats,
 ) -> dict[str, Floats]:
     """Sums per part, weighted over the iterations. `part_of` is per segment, and ascending."""
     part, count, outage = part_of[outcome.damage.segment], part_of[-1] + 1, outcome.outage
@@ -46,6 +53,11 @@ def credits(
         stays = ~outcome.is_avoided[lit] | (part[lit] != mended)
         coming = mended[stays], lit[stays], np.full(stays.sum(), -1.0)
         changes = _Changes(*map(np.concatenate, zip(changes, coming)))
+    if city:
+        comes = changes.gain < 0
+        sums["bld_burned"] = city.saved(
+            part, (changes.part[comes], changes.damage[comes]), weights, count
+        )
     people, deaths = _harm(model, outcome, exposure, changes, part)
     gain = changes.gain * weights[outcome.damage.iteration[changes.damage]]
     for name, amount in (("people", people), ("deaths", deaths), ("ignitions", 1.0)):

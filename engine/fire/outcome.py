@@ -12,6 +12,7 @@ from ..gas.damage_process import Damage
 from ..gas.supply import Outage
 from ..geo.segments import Segments
 from .exposure.model import Fires
+from .spread.city import HouseFires
 from .wind import Wind
 
 
@@ -34,6 +35,7 @@ class Outcome:
     avoidable: Floats  # the chance that new pipe would not have it
     is_avoided: Bools  # one draw of that chance
     outage: Outage | None
+    houses: HouseFires | None  # in the city, if there is one
 
     @cached_property
     def burning(self) -> Ints:

@@ -10,6 +10,7 @@ import numpy as np
 from ..base.arrays import Bools, Floats, Ints, group_rows, mean_by, sum_by
 from ..base.errors import InputError
 from ..geo.spatial import RowFinder
+from ..shaking.model import Motion
 from ..shaking.residuals import Residual, ResidualSampler, mean_gain, truncated
 from .damage import GROUND_BREAK_SHARE, SHAKING_BREAK_SHARE
 from .loads import Loads, Vulnerability
@@ -129,13 +130,17 @@ class Variability:
     cell: Ints  # of each segment
     sampler: ResidualSampler
     max_pgv_cms: float | None = None
+    station_cell: Ints | None = None  # of further places, whose PGA is wanted
 
 
 class DamageProcess:
     """One scenario's damage, from shaking, ground failure and fault offset."""
 
-    def __init__(self, loads: Loads, variability: Variability | None) -> None:
-        self._loads, self._variability = loads, variability
+    def __init__(
+        self, loads: Loads, variability: Variability | None, stations: Motion | None = None
+    ) -> None:
+        """`stations` is the PGA at further places, which is sampled in the same field."""
+        self._loads, self._variability, self._stations = loads, variability, stations
         self._cell = variability.cell if variability else np.zeros(len(loads.covered), dtype=int)
         cells = variability.sampler.cell_count if variability else 1
         from_shaking, from_ground = loads.from_shaking(), loads.from_ground()
@@ -155,12 +160,14 @@ class DamageProcess:
         self.expected_count = float(
             (self._shaken.totals * gain).sum() + from_ground.sum() + self.at_crossings.sum()
         )
-        self.values_per_iteration = cells + (
-            4 * len(self._patches.groups.totals) if self._patches else 0
+        self.values_per_iteration = (
+            cells
+            + (4 * len(self._patches.groups.totals) if self._patches else 0)
+            + (len(stations.ln_median) if stations else 0)
         )
 
-    def draw(self, random: np.random.Generator, factors: RateFactors) -> Damage:
-        """An iteration for each of the factors."""
+    def draw(self, random: np.random.Generator, factors: RateFactors) -> tuple[Damage, Floats]:
+        """An iteration for each of the factors. Also the PGA as (stations, iterations)."""
         pga, crossings = self._loads.pga, self._loads.crossings
         of_pga, by_shaking, by_ground = self._rates(random, len(factors))
         found = [
@@ -185,7 +192,18 @@ class DamageProcess:
             np.full(len(segment) - len(crossing), np.nan), crossings.fraction[crossing]
         )
         where = iteration, segment, is_ground, np.exp(ln_pga), fixed, crossings.offset_m
-        return Damage.of(random, *where, self._loads.pipes, factors)
+        damage = Damage.of(random, *where, self._loads.pipes, factors)
+        return damage, self._at_stations(of_pga, len(factors))
+
+    def _at_stations(self, residual: Residual | None, iterations: int) -> Floats:
+        if self._stations is None:
+            return np.empty((0, iterations))
+        ln_pga, tau, phi = (np.asarray(v, dtype=np.float32)[:, None] for v in self._stations)
+        if residual and self._variability:
+            # Ignitions were fitted to recorded maps, and go with PGA squared: its mean must stay.
+            ln_pga = ln_pga - phi**2 * self._loads.is_recorded + tau * residual.between
+            ln_pga += phi * residual.within[self._variability.station_cell]
+        return np.broadcast_to(np.exp(ln_pga), (len(ln_pga), iterations))
 
     def expected(self, random: np.random.Generator, iterations: int) -> Floats:
         """Repairs in sampled shaking, as (shaking and ground, known and unknown welds, iterations)."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..jobs.fire.inputs.buildings import BuildingKeys
 from ..jobs.fire.inputs.fire import FireKeys
 from ..jobs.fire.inputs.shelter import INDOOR_SHARE
 from ..jobs.spec.assumptions import BEST_ESTIMATE, SCREENING
@@ -81,7 +82,7 @@ def statements(inputs: Inputs) -> list[str]:
         "hole is 5, 25 or 100 mm with equal chances, as far as the pipe's size allows; a break is "
         "full bore.",
         f"Ignition is drawn for each release of methane. Each fire {flame} over flat ground, with no "
-        "fireball, flash fire or spread between buildings.",
+        f"fireball or flash fire.{'' if inputs[BuildingKeys.BUILDINGS] else ' Fires in buildings are left out.'}",
         f"People are spread evenly over their polygons or cells. Deaths are from heat. {victims}",
         "Standard errors tell only how well the iterations fix the mean. The models themselves are "
         "uncertain by a factor of several.",

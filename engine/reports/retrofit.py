@@ -24,6 +24,7 @@ RISK_LABELS = {
     "deaths": "Deaths",
     "fires": "Fires",
     "consumers": "Consumers cut off",
+    "buildings": "Buildings burned through pipe fires",
 }
 CAVEAT = (
     "Each stretch is credited with what replacing it alone would prevent. Where fires overlap, or "

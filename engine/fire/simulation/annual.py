@@ -53,6 +53,12 @@ class AnnualSimulation:
     seed: int
     criterion: Criterion | None = None
 
+    @property
+    def stations(self) -> int:
+        """Whose curves are reported. The sites of the city come after them."""
+        city = self.consequences.city
+        return self.damage.station_count - (len(city.sites) if city else 0)
+
     @cached_property
     def windows(self) -> Windows | None:
         length_km = self.criterion.length_km if self.criterion else None
@@ -65,7 +71,7 @@ class AnnualSimulation:
     def run(self, runner: Runner, progress: Progress) -> AnnualRisk:
         chunks, slots = self._chunks(), self.places.slots
         totals = {variant: AnnualTotals(slots) for variant in self.consequences.variants}
-        exceeded = np.zeros((REPLICATES, 2, self.damage.station_count, self.levels.shape[1]))
+        exceeded = np.zeros((REPLICATES, 2, self.stations, self.levels.shape[1]))
         results = zip(chunks, runner.map(AnnualSimulation.tally, self, chunks, progress))
         for replicate, own in groupby(results, lambda pair: pair[0].replicate):
             for variant_totals in totals.values():
@@ -90,8 +96,9 @@ class AnnualSimulation:
         random, count = chunk_random(self.seed, chunk.replicate, chunk.number), len(chunk.strata)
         placed = self.events.place(chunk.strata, random, self.damage.earthquakes_at_once)
         damage, shaking = self.damage.draw(placed, count, random)
+        shaking, city_pga_g = shaking[..., : self.stations], shaking[0, :, self.stations :].T
         tallies, burning, steps = {}, {}, {}
-        for variant, outcome in self.consequences.outcomes(damage, count, random).items():
+        for variant, outcome in self.consequences.outcomes(damage, city_pga_g, random).items():
             tallies[variant] = self.consequences.tally(outcome, chunk.weights)
             burning[variant] = self.places.burning(outcome, chunk.weights)
             if self.criterion:
@@ -103,7 +110,7 @@ class AnnualSimulation:
 
     def _steps(self, outcome: Outcome, tally: Tally, rates: Floats) -> Steps:
         if self.windows is None:
-            return Steps.of(np.zeros(len(rates), dtype=int), tally.counts["deaths"], rates)
+            return Steps.of(np.zeros(len(rates), dtype=int), tally.counts["deaths", ""], rates)
         earthquake, window, deaths = self.windows.deaths(self.consequences.exposure, outcome)
         return Steps.of(window, deaths, rates[earthquake])
 

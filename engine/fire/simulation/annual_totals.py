@@ -35,14 +35,14 @@ class AnnualTotals:
     def finish(self) -> None:
         done, weights = self._replicate, np.concatenate(self._weights)
         counts = {
-            metric: (values * weights).sum(keepdims=True)
-            for (metric, zone), values in done.series.items()
-            if not zone
+            key: (values * weights).sum(keepdims=True)
+            for key, values in done.series.items()
+            if key[0] not in BY_ZONE
         }
         area_m2, people = (done.class_sums[metric][:, None] for metric in BY_ZONE)
-        stretches, pipes, parcels = (
+        stretches, pipes, parcels, buildings = (
             {name: values / REPLICATES for name, values in one.items()}
-            for one in (done.stretch_sums, done.pipe_credits, done.parcel_sums)
+            for one in (done.stretch_sums, done.pipe_credits, done.parcel_sums, done.building_sums)
         )
         tally = Tally(
             counts=counts,
@@ -51,6 +51,7 @@ class AnnualTotals:
             stretch_sums=stretches,
             pipe_credits=pipes,
             parcel_sums=parcels,
+            building_sums=buildings,
             unpeopled_m2=done.unpeopled_m2 / REPLICATES,
         )
         self.yearly.add(tally, np.array([1 / REPLICATES]))

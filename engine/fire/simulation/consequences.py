@@ -13,11 +13,13 @@ from ...gas.crossing import break_chance
 from ...gas.damage_process import Damage
 from ...gas.pipes import Pipes
 from ...gas.supply import Supply
+from ..city_losses import CityLosses
 from ..credit import credits
 from ..exposure.model import ExposureModel, Fires
 from ..flames.releases import BREAK, Releases
 from ..ignition import IgnitionModel
 from ..outcome import Outcome
+from ..spread.city import City
 from ..wind import Winds
 
 AS_BUILT, RETROFIT = "as_built", "retrofit"
@@ -55,12 +57,15 @@ class Replacement:
 
 @dataclass(frozen=True)
 class Tally:
-    counts: dict[str, Floats]  # per iteration: leaks, breaks, ignitions, deaths
+    counts: dict[
+        tuple[str, str], Floats
+    ]  # per iteration, by metric and cause; blank for all causes
     area_m2: Floats  # (zones, iterations, classes)
     people: Floats
     stretch_sums: dict[str, Floats]  # weighted over the iterations
     pipe_credits: dict[str, Floats]  # not the sums of their stretches
     parcel_sums: dict[str, Floats]
+    building_sums: dict[str, Floats]
     unpeopled_m2: float
 
 
@@ -77,6 +82,7 @@ class Consequences:
     periods: tuple[str, ...]
     replacement: Replacement
     supply: Supply | None
+    city: City | None = None
     credits_stretches: bool = True  # these take time, so they are found only where wanted
     credits_pipes: bool = True
 
@@ -86,13 +92,17 @@ class Consequences:
         return [Variant(case, period) for case in cases for period in self.periods]
 
     def outcomes(
-        self, damage: Damage, iterations: int, rng: np.random.Generator
+        self, damage: Damage, city_pga_g: Floats, rng: np.random.Generator
     ) -> dict[Variant, Outcome]:
-        """All variants share their random numbers, so that their differences are precise."""
+        """All variants share their random numbers, so that their differences are precise.
+
+        `city_pga_g` is (sites of the city, iterations).
+        """
         segments = self.pipes.segments
         pipe = segments.pipe[damage.segment]
         size, spark, offset, luck = rng.random((4, len(damage)))
-        wind = self.winds.draw(rng, iterations)
+        wind = self.winds.draw(rng, city_pga_g.shape[1])
+        houses = self.city.shaken(rng, city_pga_g, wind) if self.city else None
         holes = release.hole_choices(self.pipes.diameter_mm)[pipe]
         opening = np.where(damage.is_break, BREAK, (size * holes).astype(int))
         is_wired: Bools | bool = True
@@ -129,8 +139,14 @@ class Consequences:
                     avoidable=np.where(is_replaced, 0, 1 - remaining),
                     is_avoided=~is_replaced & (luck >= remaining),
                     outage=outage,
+                    houses=houses,
                 )
         return outcomes
+
+    def city_losses(self, outcome: Outcome) -> CityLosses | None:
+        if self.city is None or outcome.houses is None:
+            return None
+        return CityLosses(self.city, outcome, outcome.houses, self.releases.footprints)
 
     def tally(self, outcome: Outcome, weights: Floats) -> Tally:
         """`weights` has one entry per iteration."""
@@ -154,6 +170,13 @@ class Consequences:
                 counts[name] = of_period(values, outcome.period)
             consumers = of_period(outage.lost["consumers"], outcome.period)
             amounts["cut_off"] = damage, outage.blame(consumers)
+        series, city = (
+            {(name, ""): values for name, values in counts.items()},
+            self.city_losses(outcome),
+        )
+        if city:
+            series.update(city.series(len(weights)))
+            amounts["bld_burned"] = damage, city.of_damage
         stretch_sums = {
             name: sum_by(
                 self.stretch[events.segment],
@@ -163,18 +186,19 @@ class Consequences:
             for name, (events, amount) in amounts.items()
         }
         of_stretches, of_pipes = (
-            credits(self.exposure, outcome, exposure, part, weights) if is_wanted else {}
+            credits(self.exposure, outcome, exposure, city, part, weights) if is_wanted else {}
             for part, is_wanted in (
                 (self.stretch, self.credits_stretches),
                 (self.pipes.segments.pipe, self.credits_pipes),
             )
         )
         return Tally(
-            counts=counts,
+            counts=series,
             area_m2=exposure.area_m2,
             people=exposure.people,
             stretch_sums={**stretch_sums, **of_stretches},
             pipe_credits=of_pipes,
             parcel_sums=exposure.parcel_sums,
+            building_sums=city.of_buildings(weights) if city else {},
             unpeopled_m2=exposure.unpeopled_m2,
         )

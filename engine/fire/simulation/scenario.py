@@ -56,14 +56,18 @@ class Simulation:
         count = len(self._weights(chunk))
         rows = slice(chunk * self.chunk_size, chunk * self.chunk_size + count)
         factors = RateFactors.certain(count) if self.factors is None else self.factors[rows]
-        damage = self.process.draw(random, factors)
-        return self.consequences.outcomes(damage, count, random)
+        return self.consequences.outcomes(*self.process.draw(random, factors), random)
 
     def spread(self) -> dict[str, tuple[float, float]]:
         """The range of repairs from each unknown alone; empty if the rates are taken as certain."""
         if self.factors is None:
             return {}
         return spread.ranges(self.process, chunk_random(self.seed), self.chunk_size)
+
+    def outcome_of(self, iteration: int, variant: Variant) -> tuple[Outcome, int]:
+        """Of its whole chunk, and its place in that."""
+        chunk, place = divmod(iteration, self.chunk_size)
+        return self.draw(chunk)[variant], place
 
     def fires_of(self, iterations: range, variant: Variant) -> Fires:
         """Drawn again from the seed, so that a run need not keep its fires."""

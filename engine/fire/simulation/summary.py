@@ -10,11 +10,12 @@ import numpy as np
 from ...base.arrays import Floats
 from ..exposure.land import Land
 from ..flames.zones import ZONES
+from ..spread.city import HOUSE_GAS, OTHER, PIPES
 from .totals import BY_ZONE, Totals, standard_error
 
 PERCENTILES = {"p05": 5, "p50": 50, "p95": 95}
 EXAMPLES = {"typical": 0.5, "bad": 0.95}
-NEED_PEOPLE = ("people", "deaths", "ppl_saved", "dth_saved")
+NEED_PEOPLE = ("people", "deaths", "ppl_saved", "dth_saved", "residents_burned")
 REDUCTION_FIELDS = ("reduction", "reduct_se", "reduct_pct", "pct_se")
 METRIC_LABELS = {
     "repairs": "Repairs",
@@ -26,8 +27,20 @@ METRIC_LABELS = {
     "deaths": "Deaths",
     "lost_kgs": "Demand cut off (kg/s)",
     "consumers": "Consumers cut off",
+    "building_ignitions": "Fires started in buildings",
+    "buildings_burned": "Buildings burned",
+    "floor_burned_m2": "Floor area burned (m²)",
+    "residents_burned": "Residents of burned buildings",
 }
-SHORT_METRICS = {"area_m2": "m2", "people": "pp"}
+SHORT_METRICS = {
+    "area_m2": "m2",
+    "people": "pp",
+    "building_ignitions": "ign",
+    "buildings_burned": "bld",
+    "floor_burned_m2": "floor",
+    "residents_burned": "resid",
+}
+SHORT_CAUSES = {"": "all", PIPES: "pipe", HOUSE_GAS: "gas", OTHER: "else"}
 
 
 def unknown_without_people(metric: str, values: Floats, land: Land) -> Floats:
@@ -35,11 +48,12 @@ def unknown_without_people(metric: str, values: Floats, land: Land) -> Floats:
 
 
 def summary_rows(totals: Totals, land: Land) -> Iterator[dict[str, Any]]:
-    """Blocks of rows: each total, then each class within each zone."""
+    """Blocks of rows: each total, with its causes as classes, then each class within each zone."""
     for (metric, zone), series in totals.series.items():
         values = unknown_without_people(metric, series, land)
         moments = {"mean": values.mean(dtype=float), "se": standard_error(values)}
-        yield {"metric": metric, "zone": zone, "class": "", **moments, **_percentiles(values, 0)}
+        zone, cause = (zone, "") if metric in BY_ZONE else ("", zone)
+        yield {"metric": metric, "zone": zone, "class": cause, **moments, **_percentiles(values, 0)}
     if not land.class_names:
         return
     shown = np.ones(len(land.classes), dtype=bool)
@@ -93,14 +107,15 @@ def _percentiles(values: Floats, axis: int) -> dict[str, Floats]:
 
 def series_field(metric: str, zone: str) -> str:
     """Such as `pp_h12_5` for the people in heat_12.5."""
-    if not zone:
+    if metric not in SHORT_METRICS:
         return metric
+    if metric not in BY_ZONE:
+        return f"{SHORT_METRICS[metric]}_{SHORT_CAUSES[zone]}"
     kind, level = zone.split("_")
     return f"{SHORT_METRICS[metric]}_{kind[0]}{level.replace('.', '_')}"
 
 
-def example_iterations(totals: Totals, zone: str) -> dict[str, int]:
-    """Ranked by people in the zone, then by its area, then by fires."""
-    keys = ("ignitions", ""), ("area_m2", zone), ("people", zone)
-    order = np.lexsort([totals.series[key] for key in keys])
+def example_iterations(totals: Totals, *keys: tuple[str, str]) -> dict[str, int]:
+    """Ranked by the first of these series, and by the next where that ties."""
+    order = np.lexsort([totals.series[key] for key in keys[::-1]])
     return {name: int(order[round(rank * (len(order) - 1))]) for name, rank in EXAMPLES.items()}

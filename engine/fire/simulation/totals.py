@@ -13,7 +13,7 @@ BY_ZONE = ("area_m2", "people")
 
 
 class Totals:
-    """Of one variant. A series is one number per iteration, keyed by metric and zone."""
+    """Of one variant. A series is one number per iteration, keyed by metric and zone or cause."""
 
     def __init__(self, iterations: int) -> None:
         self.iterations = iterations
@@ -21,6 +21,7 @@ class Totals:
         self.stretch_sums: dict[str, Floats] = {}
         self.pipe_credits: dict[str, Floats] = {}
         self.parcel_sums: dict[str, Floats] = {}
+        self.building_sums: dict[str, Floats] = {}
         self.class_sums: dict[str, Floats] = {}  # (zones, classes), weighted
         self.class_squares: dict[str, Floats] = {}
         self.unpeopled_m2 = 0.0
@@ -29,7 +30,7 @@ class Totals:
 
     def add(self, tally: Tally, weights: Floats) -> None:
         rows = slice(self._done, self._done + len(weights))
-        series = {(metric, ""): values for metric, values in tally.counts.items()}
+        series = dict(tally.counts)
         for metric in BY_ZONE:
             by_class = getattr(tally, metric)
             series.update({(metric, zone): v for zone, v in zip(ZONES, by_class.sum(axis=2))})
@@ -45,6 +46,7 @@ class Totals:
         accumulate(self.stretch_sums, tally.stretch_sums)
         accumulate(self.pipe_credits, tally.pipe_credits)
         accumulate(self.parcel_sums, tally.parcel_sums)
+        accumulate(self.building_sums, tally.building_sums)
         self.unpeopled_m2 += tally.unpeopled_m2
         self._done = rows.stop
 

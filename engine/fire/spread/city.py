@@ -77,6 +77,11 @@ class City:
     def _floors(self) -> SegmentGroups:
         return SegmentGroups(self._site, self.buildings.floor_m2, len(self.sites))
 
+    @property
+    def floor_shares(self) -> Floats:
+        """Of each site."""
+        return self._floors.totals / self._floors.totals.sum()
+
     def is_in(self, sites: Bools) -> Bools:
         """Per building."""
         return sites[self._site]

@@ -75,6 +75,12 @@ OUTPUTS = (
     TableOutput("OUTPUT_LANDUSE", "Land use at risk a year", kind=POLYGONS),
     TableOutput("OUTPUT_PIPES", "Pipe risk a year", kind=LINES),
     TableOutput("OUTPUT_STRETCHES", "Risk by stretch of pipe", by_default=False, kind=LINES),
+    TableOutput(
+        "OUTPUT_BUILDINGS",
+        "Chance a year that each building burns",
+        by_default=False,
+        kind=POLYGONS,
+    ),
     TableOutput("OUTPUT_CONTOURS", "Contours of individual risk", kind=LINES),
     TableOutput("OUTPUT_SUMMARY", "Summary a year", located=False),
     TableOutput("OUTPUT_FN", "F-N curve", located=False),
@@ -122,20 +128,30 @@ def prepare(study: FireStudy, progress: Progress) -> AnnualSimulation:
         inputs.feedback.warn(
             "Offset where pipes cross a fault is left out. Set FAULT_OFFSET to add it."
         )
+    stations = _stations(inputs)
+    if city := study.city:
+        lonlat, vs30_ms = stations
+        stations = (
+            np.vstack([lonlat, city.sites]),
+            np.append(vs30_ms, read_vs30(inputs, city.sites)),
+        )
     damage = RegionalDamage(
         segments=study.pipes.segments,
         pipes=shaken.vulnerability,
         vs30_ms=shaken.vs30_ms,
-        stations=_stations(inputs),
+        stations=stations,
         max_distance_km=max_km,
         vs30_clustered=inputs[VS30_CLUSTERED] if inputs[VARIABILITY] else None,
         max_pgv_cms=inputs[MAX_PGV],
         is_uncertain=inputs[MODEL_UNCERTAINTY],
     )
+    matters = damage.reference_km.copy()
+    if city:  # earthquakes are then sampled as much for the buildings as for the pipes
+        matters[-len(city.sites) :] = matters.sum() * city.floor_shares
     events = event_set(
         sources,
         models,
-        (damage.xyz_m, damage.reference_km),
+        (damage.xyz_m, matters),
         lambda at: shaken.vulnerability.model.shaking_per_km(models.motion(PGV, at).median),
         float(np.median(shaken.vs30_ms)),
         max_km,

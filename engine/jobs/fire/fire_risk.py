@@ -7,6 +7,9 @@ errors and percentiles. The same inputs and seed give the same numbers.
 People per pipe and per polygon are those in the chosen zone, 4 kW/m² by default. The fire zones
 show a typical (median) and a bad (95th percentile) iteration; switch between them in the legend.
 
+With buildings, the same shaking starts fires in them, pipe fires light those in reach, and all
+spread in the iteration's wind. The summary then gives the losses by cause, in its field class.
+
 With gas sources, each fire has the solved pressure of its place and period, damage that
 breaks have cut off releases nothing, and the summary adds the demand and consumers cut off.
 The retrofit case replaces all pipes, or those of an expression, on the same random numbers.
@@ -16,26 +19,32 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ...base.errors import InputError
 from ...base.feedback import Progress, span, step
 from ...fire.simulation.scenario import Simulation
+from ...fire.spread.city import City
 from ...gas.damage_process import DamageProcess, Variability
 from ...gas.uncertainty import RateFactors
 from ...geo.layer import LINES, POLYGONS
 from ...parallel.chunks import Runner, chunk_random
 from ...shaking import residuals
+from ...shaking.measures import PGA
+from ...shaking.model import Motion
 from ...shaking.scenarios import MappedScenario, Scenario
 from ..gas.inputs.pipes import MODEL_UNCERTAINTY, PIPES, PipeKeys
 from ..shaking.ground_failure import CROSSINGS
 from ..shaking.inputs import earthquakes
 from ..shaking.inputs.earthquakes import SpreadKeys
-from ..shaking.inputs.ground_motion import MAX_PGV, VARIABILITY, VS30_CLUSTERED
+from ..shaking.inputs.ground_motion import MAX_PGV, VARIABILITY, VS30_CLUSTERED, read_vs30
 from ..shaking.inputs.raster_labels import RASTER_COMPONENT
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.outputs import REPORT, TableOutput
 from ..spec.parameters import Count, Group, on
 from ..spec.running import SEED, open_runner
+from .inputs.buildings import BuildingKeys
 from .inputs.study import MAX_ITERATIONS, FireStudy, StudyKeys
 from .tables.scenario import FireRiskTables, Strike
 
@@ -61,6 +70,15 @@ OUTPUTS = (
     TableOutput("OUTPUT_PIPES", "Pipe risk", kind=LINES),
     TableOutput("OUTPUT_STRETCHES", "Risk by stretch of pipe", by_default=False, kind=LINES),
     TableOutput("OUTPUT_ZONES", "Fire zones", kind=POLYGONS),
+    TableOutput(
+        "OUTPUT_BUILDINGS", "Chance that each building burns", by_default=False, kind=POLYGONS
+    ),
+    TableOutput(
+        "OUTPUT_BURNED",
+        "Burned buildings of a typical and a bad iteration",
+        by_default=False,
+        kind=POLYGONS,
+    ),
     TableOutput("OUTPUT_SUMMARY", "Summary", located=False),
     TableOutput("OUTPUT_ITERATIONS", "Iterations", by_default=False, located=False),
     CROSSINGS,
@@ -112,9 +130,12 @@ def read_variability(study: FireStudy, scenarios: Sequence[Scenario]) -> Variabi
             f"{first.phi:g}, which raise the mean damage. For a recorded earthquake, set "
             "RASTER_KIND to recorded."
         )
-    cell, centers_km = residuals.cells(study.pipes.segments.middle)
+    middles = study.pipes.segments.middle
+    cell, centers_km = residuals.cells(
+        np.vstack([middles, study.city.sites]) if study.city else middles
+    )
     sampler = residuals.ResidualSampler(centers_km, inputs[VS30_CLUSTERED])
-    return Variability(cell, sampler, inputs[MAX_PGV])
+    return Variability(cell[: len(middles)], sampler, inputs[MAX_PGV], cell[len(middles) :])
 
 
 def strike(
@@ -127,14 +148,25 @@ def strike(
             f"The pipes in '{inputs[PIPES].name}' and the shaking rasters do not overlap. "
             "Check their positions and CRS."
         )
-    process = DamageProcess(loads, variability)
+    in_city = _city_pga(inputs, study.city, scenario, progress) if study.city else None
+    process = DamageProcess(loads, variability, in_city)
     count, seed = inputs[Keys.ITERATIONS], inputs[SEED]
     factors = (
         RateFactors.draw(chunk_random(seed), count, is_whole_run=True)
         if inputs[MODEL_UNCERTAINTY]
         else None
     )
-    return Strike(scenario, loads, Simulation(study.consequences, process, count, seed, factors))
+    simulation = Simulation(study.consequences, process, count, seed, factors)
+    return Strike(scenario, loads, simulation, ~np.isnan(in_city.ln_median) if in_city else None)
+
+
+def _city_pga(inputs: Inputs, city: City, scenario: Scenario, progress: Progress) -> Motion:
+    sites = city.sites, read_vs30(inputs, city.sites)
+    pga = earthquakes.checked_shaking(inputs, scenario, sites, [PGA], progress).motions[PGA]
+    earthquakes.warn_outside(
+        inputs.need(BuildingKeys.BUILDINGS), city.is_in(np.isnan(pga.ln_median))
+    )
+    return pga
 
 
 JOB = Job(

@@ -34,6 +34,7 @@ FIELDS_OF = {  # the risk as built, and what new pipe would prevent
     "deaths": ("deaths", SAVED_FIELDS["deaths"]),
     "fires": ("fires", SAVED_FIELDS["ignitions"]),
     "consumers": ("cut_off", SAVED_FIELDS["cut_off"]),
+    "buildings": ("bld_burned", SAVED_FIELDS["bld_burned"]),
 }
 
 
@@ -113,7 +114,10 @@ def _plan(inputs: Inputs) -> Plan:
         raise InputError(
             f"Layer '{layer.name}' has no field '{FIELDS_OF[measure][1]}'. Give the OUTPUT_STRETCHES "
             "or OUTPUT_PIPES of firerisk or annualfirerisk"
-            + (", run with SOURCES and DEMANDS." if measure == "consumers" else ".")
+            + {
+                "consumers": ", run with SOURCES and DEMANDS.",
+                "buildings": ", run with BUILDINGS.",
+            }.get(measure, ".")
         )
     risk, benefit, length_km = map(layer.raw_numbers, (*FIELDS_OF[measure], "length_km"))
     used, known = _rows_in_use(inputs, layer, key), ~np.isnan(benefit + risk) & (length_km > 0)

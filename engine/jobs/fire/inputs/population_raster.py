@@ -37,6 +37,10 @@ class Reach(NamedTuple):
         middle = (low + high) / 2
         return cls(middle, np.maximum(*(earth.distance_m(middle, at) for at in (low, high))))
 
+    def with_points(self, lonlat: Floats) -> Reach:
+        radius_m = np.append(np.broadcast_to(self.radius_m, len(self.lonlat)), np.ones(len(lonlat)))
+        return Reach(np.vstack([self.lonlat, lonlat]), radius_m)
+
 
 def period_names(raster: Raster) -> list[str]:
     names = [name.strip() or f"band {n}" for n, name in enumerate(raster.band_names, 1)]

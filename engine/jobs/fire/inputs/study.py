@@ -26,6 +26,8 @@ from ...shaking.inputs.ground import GroundKeys, PipeGroundKeys
 from ...spec.inputs import Inputs
 from ...spec.parameters import Choice, Condition, Flag, Group, Number, folded
 from ...spec.running import SEED, RunnerKeys
+from .buildings import BuildingKeys, read_buildings
+from .city import CityKeys, read_city
 from .fire import FireKeys, IgnitionKeys, read_fire_model, read_ignition
 from .land import LandKeys, people_fields, read_land
 from .population_raster import Reach
@@ -39,6 +41,7 @@ OVERLAP_SHARE_TO_WARN = 0.001
 class StudyKeys(Group):
     land = LandKeys
     indoor_share = INDOOR_SHARE
+    city = CityKeys
     fire = FireKeys
     ignition = IgnitionKeys
     RETROFIT = Flag("Compare with ductile replacement")
@@ -81,7 +84,16 @@ class FireStudy:
         )
         zones = self.releases.footprints
         reach_m = (np.abs(zones.shift_m) + np.maximum(zones.along_m, zones.across_m)).max()
-        self.land = read_land(inputs, fields, Reach(segments.middle, reach_m + SEGMENT_M))
+        buildings = read_buildings(inputs) if inputs[BuildingKeys.BUILDINGS] else None
+        near = Reach(segments.middle, reach_m + SEGMENT_M)
+        self.land = read_land(
+            inputs, fields, near.with_points(buildings.lonlat) if buildings else near
+        )
+        self.city = (
+            read_city(inputs, buildings, self.land, self.winds, span(progress, 0.5, 0.8))
+            if buildings
+            else None
+        )
         to_deg = self.winds.fixed_to_deg
         self.plane = earth.Mercator.around(segments.middle, 90 if to_deg is None else to_deg)
         exposure = ExposureModel(
@@ -94,7 +106,7 @@ class FireStudy:
             indoor_shares=read_indoor_shares(inputs, periods, fire_model.jet)
             if self.land.has_people
             else [0],
-            progress=span(progress, 0.5, 1),
+            progress=span(progress, 0.8, 1),
         )
         self.consequences = Consequences(
             pipes=self.pipes,
@@ -106,6 +118,7 @@ class FireStudy:
             periods=periods,
             replacement=self._replacement(),
             supply=supply,
+            city=self.city,
             credits_stretches=inputs.wants("OUTPUT_STRETCHES", "OUTPUT_REPORT"),
             credits_pipes=inputs.wants("OUTPUT_PIPES"),
         )

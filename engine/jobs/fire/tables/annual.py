@@ -31,6 +31,10 @@ PER_YEAR = (
         "fire_saved",
         "cut_off",
         "cut_saved",
+        "bld_burned",
+        "bld_saved",
+        "p_burn",
+        "p_by_pipe",
         "p_reach",
         "mean",
         "reduction",
@@ -50,6 +54,8 @@ class AnnualTables(PlaceTables):
         for variant, totals in risk.totals.items():
             labels = variant._asdict()
             self._add_places(labels, totals)
+            rates = totals.yearly.building_sums
+            self.add_buildings(labels, {name: -np.expm1(-rate) for name, rate in rates.items()})
             self.add_summary(labels, variant, yearly, percentiles=False)
             self._add_exceedance(labels, totals)
             self._add_shares(labels, totals)

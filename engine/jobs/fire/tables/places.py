@@ -14,10 +14,17 @@ from ....geo.layer import LINES
 from ....geo.shapes import Shapes
 from ...gas.inputs.pipes import PIPES
 from ...spec.outputs import Table, per_feature, stack
+from ...spec.parameters import AnyParameter
+from ..inputs.buildings import BuildingKeys
 from ..inputs.land import LandKeys
 from ..inputs.study import FireStudy, StudyKeys
 
 PIPE_FIELD_OF = {"ignitions": "fires"}
+LAYER_OF: dict[str, AnyParameter] = {
+    "OUTPUT_PIPES": PIPES,
+    "OUTPUT_LANDUSE": LandKeys.LANDUSE,
+    "OUTPUT_BUILDINGS": BuildingKeys.BUILDINGS,
+}
 
 
 class PlaceTables:
@@ -63,6 +70,22 @@ class PlaceTables:
             columns = {name: np.where(placed, values, np.nan) for name, values in columns.items()}
             self._append("OUTPUT_LANDUSE", {**labels, "zone": inputs[StudyKeys.ZONE], **columns})
 
+    def add_buildings(
+        self, labels: dict[str, str], chances: dict[str, Floats], known: Bools | None = None
+    ) -> None:
+        """`known` is per site of the city."""
+        city = self.study.city
+        if city and self.study.inputs.wants("OUTPUT_BUILDINGS"):
+            is_known = city.buildings.footprints.present & (
+                True if known is None else city.is_in(known)
+            )
+            columns = {
+                name: np.where(is_known, np.minimum(v, 1), np.nan) for name, v in chances.items()
+            }
+            self._append(
+                "OUTPUT_BUILDINGS", {**labels, **columns, "floor_m2": city.buildings.floor_m2}
+            )
+
     def add_summary(
         self,
         labels: dict[str, str],
@@ -82,7 +105,11 @@ class PlaceTables:
         )
         for block in summary.summary_rows(totals, land):
             is_total = isinstance(block["zone"], str)
-            saved = reductions.get((block["metric"], block["zone"]), {}) if is_total else {}
+            saved = (
+                reductions.get((block["metric"], block["zone"] or block["class"]), {})
+                if is_total
+                else {}
+            )
             kept = {
                 name: v
                 for name, v in block.items()
@@ -95,10 +122,8 @@ class PlaceTables:
         inputs, stretches = self.study.inputs, self.study.stretches
         tables = {}
         for name, blocks in self._blocks.items():
-            if name in ("OUTPUT_PIPES", "OUTPUT_LANDUSE"):
-                tables[name] = per_feature(
-                    inputs.need(PIPES if name == "OUTPUT_PIPES" else LandKeys.LANDUSE), blocks
-                )
+            if name in LAYER_OF:
+                tables[name] = per_feature(inputs.need(LAYER_OF[name]), blocks)
             elif name == "OUTPUT_STRETCHES":
                 shapes = Shapes.concatenate([stretches.shapes()] * len(blocks))
                 rows = np.tile(stretches.pipe, len(blocks))

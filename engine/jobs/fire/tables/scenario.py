@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from ....base.arrays import Bools
 from ....fire.exposure.model import Fires
 from ....fire.simulation import summary
 from ....fire.simulation.consequences import Variant
 from ....fire.simulation.scenario import Simulation
 from ....fire.simulation.totals import Totals
+from ....fire.spread.city import CAUSES
 from ....gas.loads import Loads
 from ....geo.layer import POLYGONS
 from ....geo.shapes import Shapes
@@ -21,6 +23,7 @@ from ...gas.inputs.pipes import PIPES
 from ...shaking.ground_failure import CROSSINGS, crossing_table
 from ...spec.outputs import Table
 from ..fire_zones import zone_rows
+from ..inputs.buildings import BuildingKeys
 from ..inputs.land import warn_of_unpeopled
 from ..inputs.study import FireStudy, StudyKeys
 from .places import PlaceTables
@@ -33,6 +36,7 @@ class Strike:
     scenario: Scenario
     loads: Loads
     simulation: Simulation
+    city_covered: Bools | None  # per site: whether its shaking is known
 
 
 @dataclass(frozen=True)
@@ -82,11 +86,14 @@ class FireRiskTables(PlaceTables):
             reductions = self.add_summary(labels, variant, results)
             if inputs.wants("OUTPUT_ITERATIONS"):
                 self._add_iterations(labels, totals)
+            self.add_buildings(labels, totals.building_sums, strike.city_covered)
+            if self.study.city and inputs.wants("OUTPUT_BURNED"):
+                self._add_burned(labels, simulation, variant, totals)
             examples = {}
             if inputs.wants("OUTPUT_ZONES", "OUTPUT_REPORT"):
-                for name, iteration in summary.example_iterations(
-                    totals, inputs[StudyKeys.ZONE]
-                ).items():
+                zone = inputs[StudyKeys.ZONE]
+                ranked_by = ("people", zone), ("area_m2", zone), ("ignitions", "")
+                for name, iteration in summary.example_iterations(totals, *ranked_by).items():
                     inputs.feedback.progress(1)
                     examples[name] = simulation.fires_of(range(iteration, iteration + 1), variant)
                     self._add_zones(
@@ -107,6 +114,10 @@ class FireRiskTables(PlaceTables):
             shapes, crs = Shapes.concatenate(self._ellipses), self.study.inputs[PIPES].crs
             columns = tables["OUTPUT_ZONES"].columns
             tables["OUTPUT_ZONES"] = Table(columns, shapes=shapes, kind=POLYGONS, crs=crs)
+        if (burned := tables.get("OUTPUT_BURNED")) is not None:
+            columns, layer = dict(burned.columns), self.study.inputs[BuildingKeys.BUILDINGS]
+            rows = columns.pop("building")
+            tables["OUTPUT_BURNED"] = Table(columns, layer, rows, aliases={"cause": "Cause"})
         if self._aliases:
             columns = tables["OUTPUT_ITERATIONS"].columns
             tables["OUTPUT_ITERATIONS"] = Table(columns, aliases=self._aliases)
@@ -116,12 +127,39 @@ class FireRiskTables(PlaceTables):
         block: dict[str, Any] = {**labels, "iteration": np.arange(1, totals.iterations + 1)}
         for (metric, zone), series in totals.series.items():
             field = summary.series_field(metric, zone)
-            is_count = metric in ("repairs", "leaks", "breaks", "ignitions")
+            is_count = metric in (
+                "repairs",
+                "leaks",
+                "breaks",
+                "ignitions",
+                "building_ignitions",
+                "buildings_burned",
+            )
             known = summary.unknown_without_people(metric, series, self.study.land)
             block[field] = series.astype(np.int32) if is_count else known
             label = summary.METRIC_LABELS[metric]
-            self._aliases[field] = f"{label} in {zone}" if zone else label
+            self._aliases[field] = (
+                f"{label}: {zone}" if zone in CAUSES else f"{label} in {zone}" if zone else label
+            )
         self._append("OUTPUT_ITERATIONS", block)
+
+    def _add_burned(
+        self, labels: dict[str, str], simulation: Simulation, variant: Variant, totals: Totals
+    ) -> None:
+        for name, iteration in summary.example_iterations(totals, ("floor_burned_m2", "")).items():
+            self.study.inputs.feedback.progress(1)
+            outcome, place = simulation.outcome_of(iteration, variant)
+            if losses := simulation.consequences.city_losses(outcome):
+                own = losses.iteration == place
+                burned = {
+                    "cause": np.array(CAUSES)[losses.cause[own]],
+                    "arrive_min": losses.minutes[own].round(2),
+                    "building": losses.building[own],
+                }
+                self._append(
+                    "OUTPUT_BURNED",
+                    {**labels, "example": name, "iteration": iteration + 1, **burned},
+                )
 
     def _add_zones(self, labels: dict[str, Any], fires: Fires) -> None:
         study = self.study

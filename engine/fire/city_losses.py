@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ...base.arrays import Floats, Ints, group_rows, matches, of_period, sum_by
-from ..flames.zones import Footprints
-from ..outcome import Outcome
-from .city import CAUSES, HOUSE_GAS, OTHER, City, HouseFires
+from ..base.arrays import Floats, Ints, group_rows, matches, of_period, sum_by
+from .flames.zones import Footprints
+from .outcome import Outcome
+from .spread.city import CAUSES, HOUSE_GAS, OTHER, City, HouseFires
 
 Series = dict[tuple[str, str], Floats]
 
@@ -47,7 +47,7 @@ class CityLosses:
             ("buildings_burned", None),
             ("floor_burned_m2", city.buildings.floor_m2[self.building]),
             (
-                "residents_burned_out",
+                "residents_burned",
                 0.0 * self.building if residents is None else residents[self.building],
             ),
         ):
