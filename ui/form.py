@@ -99,6 +99,8 @@ class Form(QtWidgets.QWidget):
         )
         self.population_raster = LayerBox("raster", tr("None"))
         self.population_raster.setToolTip(tr("People per cell, instead of polygons"))
+        self.buildings, self.floors_field = LayerBox("polygon", tr("None")), FieldBox()
+        self.floors_field.setToolTip(tr("The number of floors"))
         self.wind_record = QgsFileWidget()
         self.wind_record.setToolTip(tr("A wind rose, or an hourly record as CSV, EPW or TMY3"))
         self.iterations = QgsSpinBox()
@@ -131,6 +133,7 @@ class Form(QtWidgets.QWidget):
             tr("Land use"): (self.landuse, self.landuse_field),
             tr("People"): (self.population, self.people_fields),
             tr("People raster"): (self.population_raster,),
+            tr("Buildings"): (self.buildings, self.floors_field),
             tr("Wind"): (self.wind_speed, self.wind_from),
             tr("Wind record"): (self.wind_record,),
             tr("Iterations"): (self.iterations, self.retrofit),
@@ -183,6 +186,7 @@ class Form(QtWidgets.QWidget):
             (self.pipes, self.pressure_field, "PRESSURE_FIELD"),
             (self.pipes, self.material_field, "MATERIAL_FIELD"),
             (self.landuse, self.landuse_field, "LANDUSE_FIELD"),
+            (self.buildings, self.floors_field, "FLOORS_FIELD"),
         ):
 
             def follow(
@@ -268,9 +272,16 @@ class Form(QtWidgets.QWidget):
             "landuse",
             "population",
             "population_raster",
+            "buildings",
         ):
             values[name.upper()] = getattr(self, name).currentLayer()
-        for name in ("diameter_field", "pressure_field", "material_field", "landuse_field"):
+        for name in (
+            "diameter_field",
+            "pressure_field",
+            "material_field",
+            "landuse_field",
+            "floors_field",
+        ):
             values[name.upper()] = getattr(self, name).currentField()
         for name in ("assumptions", "material", "variability"):
             values[name.upper()] = getattr(self, name).currentData()

@@ -11,12 +11,21 @@ from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 
+from ..engine.fire.spread.city import PIPES
 from ..engine.reports.page import number
 from ..engine.reports.palette import ZONE_LABELS
 from ..processing_providers.compat import python_value, tr
 from .chart import BarChart
 
-LAYERS = ("OUTPUT_ZONES", "OUTPUT_PIPES", "OUTPUT_LANDUSE", "OUTPUT_SUMMARY")  # from the top down
+# From the top down.
+LAYERS = (
+    "OUTPUT_ZONES",
+    "OUTPUT_PIPES",
+    "OUTPUT_BURNED",
+    "OUTPUT_BUILDINGS",
+    "OUTPUT_LANDUSE",
+    "OUTPUT_SUMMARY",
+)
 EXAMPLE_KEY = ("scenario", "period", "case", "example")
 ZONE_OF_RISK_LAYERS = "heat_4"
 
@@ -26,6 +35,8 @@ def _captions() -> dict[str, str]:
         "OUTPUT_ZONES": tr("Fire zones"),
         "OUTPUT_PIPES": tr("Pipe risk (4 kW/m²)"),
         "OUTPUT_LANDUSE": tr("Land use reached (4 kW/m²)"),
+        "OUTPUT_BURNED": tr("Burned buildings"),
+        "OUTPUT_BUILDINGS": tr("Chance of burning"),
         "OUTPUT_SUMMARY": tr("Summary"),
     }
 
@@ -153,6 +164,13 @@ class Results(QtWidgets.QWidget):
             "people": f"{tr('people')} {within}",
             "deaths": tr("deaths"),
         }
+        if "buildings_burned" in totals:
+            totals["by_pipes"] = next(
+                row for row in own if (row["metric"], row["class"]) == ("buildings_burned", PIPES)
+            )
+            names["building_ignitions"] = tr("fires in buildings")
+            names["buildings_burned"] = tr("buildings burned")
+            names["by_pipes"] = tr("of them by pipe fires")
         cells = [
             "<td "
             f"width='33%'><big><big><b>{_rounded(totals[metric]['mean'])}</b></big></big><br>{escape(name)}<br>"
@@ -161,10 +179,10 @@ class Results(QtWidgets.QWidget):
             for metric, name in names.items()
         ]
         self.headline.setWordWrap(True)
-        self.headline.setText(
-            "<table width='100%' "
-            f"cellpadding='3'><tr>{''.join(cells[:3])}</tr><tr>{''.join(cells[3:])}</tr></table>"
+        lines = (
+            f"<tr>{''.join(cells[first : first + 3])}</tr>" for first in range(0, len(cells), 3)
         )
+        self.headline.setText(f"<table width='100%' cellpadding='3'>{''.join(lines)}</table>")
         metric = "area_m2" if totals["people"]["mean"] is None else "people"
         self.chart.show_values(
             {row["class"]: row["mean"] for row in own if row["class"] and row["metric"] == metric}

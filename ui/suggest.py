@@ -17,6 +17,7 @@ PATTERNS = {
     "MATERIAL_FIELD": ("^material$", "material|^mat$|جنس"),
     "LANDUSE_FIELD": ("^(land ?)?use$", "land ?use|plan name|zoning|^class|کاربری"),
     "POPULATION_FIELD": ("^population$", r"^pop|people|persons|inhab|resid|جمعیت"),
+    "FLOORS_FIELD": ("^floors$", "floors|stor(ie|ey)s|levels|طبقات"),
     "MAGNITUDE_FIELD": ("^mw$", "^mag(nitude)?$"),
     "DEPTH_FIELD": ("^depth( km)?$",),
     "NAME_FIELD": ("^name$",),

@@ -82,7 +82,9 @@ def statements(inputs: Inputs) -> list[str]:
         "hole is 5, 25 or 100 mm with equal chances, as far as the pipe's size allows; a break is "
         "full bore.",
         f"Ignition is drawn for each release of methane. Each fire {flame} over flat ground, with no "
-        f"fireball or flash fire.{'' if inputs[BuildingKeys.BUILDINGS] else ' Fires in buildings are left out.'}",
+        "fireball or flash fire."
+        + " Fires in buildings are left out."
+        * (not inputs[BuildingKeys.BUILDINGS]),
         f"People are spread evenly over their polygons or cells. Deaths are from heat. {victims}",
         "Standard errors tell only how well the iterations fix the mean. The models themselves are "
         "uncertain by a factor of several.",

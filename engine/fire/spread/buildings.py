@@ -72,7 +72,7 @@ class Buildings:
         """The building at each position, else the nearest within reach, else -1."""
         xy, reach = self.plane.points_to_map(lonlat), within_m * self.plane.scale(lonlat[:, 1])
         one, none = np.ones(len(xy)), np.zeros(len(xy))
-        circles = Ellipses.turned(*xy.T, reach, reach, one, none)
+        circles = Ellipses.turned(xy[:, 0], xy[:, 1], reach, reach, one, none)
         point, building, distance = self._near(circles)
         best = np.lexsort((self.area_m2[building], distance))[::-1]
         found = np.full(len(xy), -1)
@@ -88,11 +88,10 @@ class Buildings:
     def _near(self, ellipses: Ellipses) -> tuple[Ints, Ints, Floats]:
         """Also how far out the building begins, from 0 at the center to 1 at the rim."""
         edges = self._edges
-        parts = [(*self._under(ellipses.x, ellipses.y), 0.0)]
+        inside = self._under(ellipses.x, ellipses.y)
+        parts = [(*inside, np.zeros(len(inside[0])))]
         parts += [(hit.ellipse, edges.owner[hit.edge], hit.reach) for hit in edges.hits(ellipses)]
-        ellipse, building, reach = map(
-            np.concatenate, zip(*(np.broadcast_arrays(*p) for p in parts))
-        )
+        ellipse, building, reach = map(np.concatenate, zip(*parts))
         return ellipse, building, reach
 
     def _under(self, x: Floats, y: Floats) -> tuple[Ints, Ints]:

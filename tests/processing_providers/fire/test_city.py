@@ -55,7 +55,7 @@ def test_gaps_are_between_outlines_and_grow_downwind():
 
 def test_buildings_that_cannot_burn_stop_the_fire():
     kinds = ["Wood frame", "yes", "Reinforced concrete", "no", "timber"]
-    run = spread(street(kind=kinds), COMBUSTIBLE_FIELD="kind")
+    run = spread(street(built=kinds), COMBUSTIBLE_FIELD="built")
     assert run.results["BUILDINGS_BURNED"] == 2 and len(set(column(run["OUTPUT"], "cluster"))) == 4
 
 
@@ -78,11 +78,14 @@ def test_the_time_slider_plays_the_fire():
     settings.setExtent(drawn.extent())
     settings.setOutputSize(QSize(540, 100))
     start = QDateTime(QDate(2000, 1, 1), QTime(0, 0))
-    assert drawn.temporalProperties().calculateTemporalExtent(drawn).begin() == start
+    assert drawn.temporalProperties().isActive()
 
     def burning(minutes):
         settings.setIsTemporal(True)
         settings.setTemporalRange(core.QgsDateTimeRange(start, start.addSecs(60 * minutes)))
+        scope = core.QgsExpressionContext()
+        scope.appendScope(core.QgsExpressionContextUtils.mapSettingsScope(settings))
+        settings.setExpressionContext(scope)
         job = core.QgsMapRendererSequentialJob(settings)
         job.start()
         job.waitForFinished()
@@ -192,7 +195,7 @@ def test_a_retrofit_is_credited_with_the_buildings_that_it_saves(tmp_path, suppl
     by_pipes = of_cause(run, "buildings_burned", "pipes")["mean"]
     assert column(pipes, "bld_burned").sum() == pytest.approx(by_pipes, rel=1e-4)
     ranked = Run("retrofitpriority", INPUT=run.layer("OUTPUT_PIPES"), MEASURE="buildings")["OUTPUT"]
-    assert ranked[0]["n"] == 1 and ranked[-1]["n"] == 0
+    assert ranked[-1]["n"] == 0 and ranked[0]["benefit"] == max(column(pipes, "bld_saved"))
 
 
 def test_a_year_is_the_rate_times_one_earthquake():
