@@ -48,7 +48,7 @@ def section(page: Page, study: FireStudy, totals: Totals, per: str = "") -> None
     )
     page.text(
         f"{fire_service(study.city.engines)} {WHAT_IT_IS} Ignitions were fitted to US earthquakes, and "
-        "are 3 to 6 times low on Loma Prieta."
+        "are 3 to 5 times low on Loma Prieta."
     )
     _map(page, study.city, totals.building_sums["p_burn"], per)
 

@@ -4,7 +4,8 @@ A cluster is the buildings that gaps of at most GAP join: what one unfought fire
 wind. Strong wind carries fire over wider gaps, into other clusters. Nobody fights the fires.
 
 The result is styled by the time of arrival. To play it, open the Temporal Controller, turn on
-animated navigation and set it to the full range; the earthquake is at midnight.
+animated navigation and set it to the full range; the earthquake is at midnight. If you open the file
+later, load its .qml style again, since QGIS turns a layer's time off as it opens it.
 """
 
 from __future__ import annotations

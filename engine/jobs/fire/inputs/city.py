@@ -18,7 +18,7 @@ from .buildings import BuildingKeys, read_spread_model
 LEAST_FLOOR_M2_PER_PERSON = 8.0
 NOTE = f"""
 Buildings. Shaking starts fires in them by Hazus (Scawthorn 2009), of which {GAS_SHARE:g} are taken to
-be from house gas. That was fitted to US earthquakes, and is 3 to 6 times low on Loma Prieta. A pipe
+be from house gas. That was fitted to US earthquakes, and is 3 to 5 times low on Loma Prieta. A pipe
 fire lights what gets 14.7 kW/m², which is unconfirmed. A building is put down to the pipes only if
 it would have stood without their fires. {ENGINES_PER_FIRE} engines hold one fire.
 """
