@@ -14,6 +14,8 @@ RISK_STYLES = {
     "OUTPUT_PIPES": Graduated(["people_km", "fires_km"]),
     "OUTPUT_STRETCHES": Graduated(["people_km", "fires_km"]),
     "OUTPUT_LANDUSE": Graduated(["p_reach"], LAND),
+    "OUTPUT_SECTIONS": Graduated(["gas_kg"]),
+    "OUTPUT_VALVE_PRIORITY": Graduated(["gas_each"]),
     "OUTPUT_BUILDINGS": Graduated(["p_burn"]),
 }
 BY_SHAKING = Graduated(["pga_g", "pgv_cms", "sa*"], SHAKING[1:], skewed=False)

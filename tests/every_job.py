@@ -71,6 +71,9 @@ def calls(folder):
     blocks = [[(corners + (51.41 + 1.5e-4 * i, 35.585)).tolist()] for i in range(12)]
     houses = _features(folder / "houses.geojson", "Polygon", *blocks)
     spark = _features(folder / "spark.geojson", "Point", [51.41005, 35.58505])
+    drawn = json.loads(PIPES["PIPES"].read_text())["features"]
+    middles = [np.mean(pipe["geometry"]["coordinates"][:2], axis=0).tolist() for pipe in drawn]
+    valves = _features(folder / "valves.geojson", "Point", *middles[::2])
     catalog = _table(
         folder / "catalog.csv",
         time=[str(np.datetime64(int(day), "D")) for day in rng.uniform(0, 18_000, 400)],
@@ -108,7 +111,12 @@ def calls(folder):
         "firerisk": {
             **{**GAS, **on_fault, **ground, **LAND, **NETWORK},
             **{"VARIABILITY": True, "RETROFIT": True, "ITERATIONS": 200},
-            **{"ASSUMPTIONS": "best_estimate", "BUILDINGS": houses, "FLOORS": 100},
+            **{
+                "ASSUMPTIONS": "best_estimate",
+                "BUILDINGS": houses,
+                "FLOORS": 100,
+                "VALVES": valves,
+            },
         },
         "annualfirerisk": {**GAS, **hazard, **LAND, "FAULT_OFFSET": True, "EARTHQUAKES": 400},
         "retrofitpriority": {"INPUT": DATA / "stored" / "pipe_risk.geojson", "BUDGET": 1},

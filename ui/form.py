@@ -101,6 +101,8 @@ class Form(QtWidgets.QWidget):
         self.population_raster.setToolTip(tr("People per cell, instead of polygons"))
         self.buildings, self.floors_field = LayerBox("polygon", tr("None")), FieldBox()
         self.floors_field.setToolTip(tr("The number of floors"))
+        self.valves, self.valve_type_field = LayerBox("point", tr("None")), FieldBox()
+        self.valve_type_field.setToolTip(tr("Manual or powered"))
         self.wind_record = QgsFileWidget()
         self.wind_record.setToolTip(tr("A wind rose, or an hourly record as CSV, EPW or TMY3"))
         self.iterations = QgsSpinBox()
@@ -134,6 +136,7 @@ class Form(QtWidgets.QWidget):
             tr("People"): (self.population, self.people_fields),
             tr("People raster"): (self.population_raster,),
             tr("Buildings"): (self.buildings, self.floors_field),
+            tr("Valves"): (self.valves, self.valve_type_field),
             tr("Wind"): (self.wind_speed, self.wind_from),
             tr("Wind record"): (self.wind_record,),
             tr("Iterations"): (self.iterations, self.retrofit),
@@ -187,6 +190,7 @@ class Form(QtWidgets.QWidget):
             (self.pipes, self.material_field, "MATERIAL_FIELD"),
             (self.landuse, self.landuse_field, "LANDUSE_FIELD"),
             (self.buildings, self.floors_field, "FLOORS_FIELD"),
+            (self.valves, self.valve_type_field, "VALVE_TYPE_FIELD"),
         ):
 
             def follow(
@@ -273,6 +277,7 @@ class Form(QtWidgets.QWidget):
             "population",
             "population_raster",
             "buildings",
+            "valves",
         ):
             values[name.upper()] = getattr(self, name).currentLayer()
         for name in (
@@ -281,6 +286,7 @@ class Form(QtWidgets.QWidget):
             "material_field",
             "landuse_field",
             "floors_field",
+            "valve_type_field",
         ):
             values[name.upper()] = getattr(self, name).currentField()
         for name in ("assumptions", "material", "variability"):

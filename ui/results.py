@@ -21,6 +21,7 @@ from .chart import BarChart
 LAYERS = (
     "OUTPUT_ZONES",
     "OUTPUT_PIPES",
+    "OUTPUT_SECTIONS",
     "OUTPUT_BURNED",
     "OUTPUT_BUILDINGS",
     "OUTPUT_LANDUSE",
@@ -35,6 +36,7 @@ def _captions() -> dict[str, str]:
         "OUTPUT_ZONES": tr("Fire zones"),
         "OUTPUT_PIPES": tr("Pipe risk (4 kW/m²)"),
         "OUTPUT_LANDUSE": tr("Land use reached (4 kW/m²)"),
+        "OUTPUT_SECTIONS": tr("Gas lost by section"),
         "OUTPUT_BURNED": tr("Burned buildings"),
         "OUTPUT_BUILDINGS": tr("Chance of burning"),
         "OUTPUT_SUMMARY": tr("Summary"),
@@ -171,6 +173,8 @@ class Results(QtWidgets.QWidget):
             names["building_ignitions"] = tr("fires in buildings")
             names["buildings_burned"] = tr("buildings burned")
             names["by_pipes"] = tr("of them by pipe fires")
+        if "gas_lost_kg" in totals:
+            names["gas_lost_kg"] = tr("kg of gas lost")
         cells = [
             "<td "
             f"width='33%'><big><big><b>{_rounded(totals[metric]['mean'])}</b></big></big><br>{escape(name)}<br>"

@@ -18,6 +18,7 @@ PATTERNS = {
     "LANDUSE_FIELD": ("^(land ?)?use$", "land ?use|plan name|zoning|^class|کاربری"),
     "POPULATION_FIELD": ("^population$", r"^pop|people|persons|inhab|resid|جمعیت"),
     "FLOORS_FIELD": ("^floors$", "floors|stor(ie|ey)s|levels|طبقات"),
+    "VALVE_TYPE_FIELD": ("^(valve )?type$", "actuat|operation|control"),
     "MAGNITUDE_FIELD": ("^mw$", "^mag(nitude)?$"),
     "DEPTH_FIELD": ("^depth( km)?$",),
     "NAME_FIELD": ("^name$",),

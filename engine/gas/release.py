@@ -52,7 +52,7 @@ class Mains:
     """Distribution mains hold little gas, so they release only what friction lets through."""
 
     highest_pa: float  # pipes above this are transmission lines
-    feed_m: float  # how far away, on each side, the network holds its pressure
+    feed_m: Floats | float  # how far away, on each side, the network holds its pressure
 
     def delivery_kgs(
         self, diameter_mm: Floats, pressure_pa: Floats, temperature_k: float

@@ -12,7 +12,7 @@ from ..jobs.fire.inputs.annual import AnnualKeys
 from ..jobs.fire.tables.annual import RISKS, AnnualTables
 from ..jobs.spec.inputs import Inputs
 from ..jobs.spec.outputs import Table
-from . import assumptions, city, criterion, fire, fire_maps, plots, retrofit
+from . import assumptions, city, criterion, fire, fire_maps, plots, retrofit, valves
 from .page import Page
 
 MAX_SOURCES = 15
@@ -90,6 +90,7 @@ def report(inputs: Inputs, tables: AnnualTables) -> str:
         [(name, mean, error, 100 * share, count) for name, mean, error, share, count in shares],
     )
     city.section(page, study, first.yearly, " a year")
+    valves.section(page, study, first.yearly, " a year")
     retrofit.where_to_start(page, study, first.yearly, " a year")
     assumptions.table(page, inputs)
     return page.finish([*ASSUMPTIONS, *assumptions.statements(inputs)])

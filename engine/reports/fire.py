@@ -13,7 +13,7 @@ from ..jobs.fire.tables.scenario import FireRiskTables, Run
 from ..jobs.shaking.inputs.earthquakes import describe
 from ..jobs.shaking.inputs.ground_motion import VARIABILITY
 from ..jobs.spec.inputs import Inputs
-from . import assumptions, city, drivers, fire_maps, plots, retrofit
+from . import assumptions, city, drivers, fire_maps, plots, retrofit, valves
 from .page import Page, number
 from .palette import ZONE_LABELS
 
@@ -107,6 +107,7 @@ def _scenario(page: Page, study: FireStudy, runs: list[Run]) -> None:
     if study.land.has_people:
         _exceedance(page, study, runs)
     city.section(page, study, run.totals)
+    valves.section(page, study, run.totals)
     _decisions(page, study, runs)
     _details(page, study, run)
 

@@ -40,9 +40,15 @@ class AnnualTotals:
             if key[0] not in BY_ZONE
         }
         area_m2, people = (done.class_sums[metric][:, None] for metric in BY_ZONE)
-        stretches, pipes, parcels, buildings = (
+        stretches, pipes, parcels, buildings, sections = (
             {name: values / REPLICATES for name, values in one.items()}
-            for one in (done.stretch_sums, done.pipe_credits, done.parcel_sums, done.building_sums)
+            for one in (
+                done.stretch_sums,
+                done.pipe_credits,
+                done.parcel_sums,
+                done.building_sums,
+                done.section_sums,
+            )
         )
         tally = Tally(
             counts=counts,
@@ -52,6 +58,7 @@ class AnnualTotals:
             pipe_credits=pipes,
             parcel_sums=parcels,
             building_sums=buildings,
+            section_sums=sections,
             unpeopled_m2=done.unpeopled_m2 / REPLICATES,
         )
         self.yearly.add(tally, np.array([1 / REPLICATES]))

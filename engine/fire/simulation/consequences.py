@@ -13,6 +13,8 @@ from ...gas.crossing import break_chance
 from ...gas.damage_process import Damage
 from ...gas.pipes import Pipes
 from ...gas.supply import Supply
+from ...gas.valves.closure import Closure
+from ...gas.valves.system import ValveSystem
 from ..city_losses import CityLosses
 from ..credit import credits
 from ..exposure.model import ExposureModel, Fires
@@ -66,6 +68,7 @@ class Tally:
     pipe_credits: dict[str, Floats]  # not the sums of their stretches
     parcel_sums: dict[str, Floats]
     building_sums: dict[str, Floats]
+    section_sums: dict[str, Floats]
     unpeopled_m2: float
 
 
@@ -83,6 +86,7 @@ class Consequences:
     replacement: Replacement
     supply: Supply | None
     city: City | None = None
+    valves: ValveSystem | None = None
     credits_stretches: bool = True  # these take time, so they are found only where wanted
     credits_pipes: bool = True
 
@@ -148,6 +152,19 @@ class Consequences:
             return None
         return CityLosses(self.city, outcome, outcome.houses, self.releases.footprints)
 
+    def closure(self, outcome: Outcome) -> Closure | None:
+        if self.valves is None:
+            return None
+        return Closure(
+            self.valves,
+            outcome.damage,
+            outcome.damaged,
+            outage=outcome.outage,
+            period=outcome.period,
+            hole_mm=self.releases.hole_mm[outcome.release],
+            flow_kgs=self.releases.flow_kgs[outcome.release],
+        )
+
     def tally(self, outcome: Outcome, weights: Floats) -> Tally:
         """`weights` has one entry per iteration."""
         damage, fires, outage = outcome.damage, outcome.fires, outcome.outage
@@ -170,6 +187,10 @@ class Consequences:
                 counts[name] = of_period(values, outcome.period)
             consumers = of_period(outage.lost["consumers"], outcome.period)
             amounts["cut_off"] = damage, outage.blame(consumers)
+        section_sums = {}
+        if closure := self.closure(outcome):
+            counts.update(closure.series(outcome.burning, len(weights)))
+            section_sums = closure.of_sections(outcome.burning, exposure.fire_deaths, weights)
         series, city = (
             {(name, ""): values for name, values in counts.items()},
             self.city_losses(outcome),
@@ -200,5 +221,6 @@ class Consequences:
             pipe_credits=of_pipes,
             parcel_sums=exposure.parcel_sums,
             building_sums=city.of_buildings(weights) if city else {},
+            section_sums=section_sums,
             unpeopled_m2=exposure.unpeopled_m2,
         )

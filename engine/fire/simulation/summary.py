@@ -27,6 +27,9 @@ METRIC_LABELS = {
     "deaths": "Deaths",
     "lost_kgs": "Demand cut off (kg/s)",
     "consumers": "Consumers cut off",
+    "consumers_shut_off": "Consumers cut off once valves close",
+    "gas_lost_kg": "Gas lost (kg)",
+    "fire_minutes": "Minutes of burning, over all fires",
     "building_ignitions": "Fires started in buildings",
     "buildings_burned": "Buildings burned",
     "floor_burned_m2": "Floor area burned (m²)",
@@ -39,6 +42,11 @@ SHORT_METRICS = {
     "buildings_burned": "bld",
     "floor_burned_m2": "floor",
     "residents_burned": "resid",
+}
+SHORT_TOTALS = {
+    "consumers_shut_off": "shut_off",
+    "gas_lost_kg": "gas_kg",
+    "fire_minutes": "fire_min",
 }
 SHORT_CAUSES = {"": "all", PIPES: "pipe", HOUSE_GAS: "gas", OTHER: "else"}
 
@@ -108,7 +116,7 @@ def _percentiles(values: Floats, axis: int) -> dict[str, Floats]:
 def series_field(metric: str, zone: str) -> str:
     """Such as `pp_h12_5` for the people in heat_12.5."""
     if metric not in SHORT_METRICS:
-        return metric
+        return SHORT_TOTALS.get(metric, metric)
     if metric not in BY_ZONE:
         return f"{SHORT_METRICS[metric]}_{SHORT_CAUSES[zone]}"
     kind, level = zone.split("_")

@@ -22,6 +22,7 @@ class Totals:
         self.pipe_credits: dict[str, Floats] = {}
         self.parcel_sums: dict[str, Floats] = {}
         self.building_sums: dict[str, Floats] = {}
+        self.section_sums: dict[str, Floats] = {}
         self.class_sums: dict[str, Floats] = {}  # (zones, classes), weighted
         self.class_squares: dict[str, Floats] = {}
         self.unpeopled_m2 = 0.0
@@ -47,6 +48,7 @@ class Totals:
         accumulate(self.pipe_credits, tally.pipe_credits)
         accumulate(self.parcel_sums, tally.parcel_sums)
         accumulate(self.building_sums, tally.building_sums)
+        accumulate(self.section_sums, tally.section_sums)
         self.unpeopled_m2 += tally.unpeopled_m2
         self._done = rows.stop
 

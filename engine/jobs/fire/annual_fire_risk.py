@@ -55,6 +55,7 @@ from .inputs.criterion import read_criterion
 from .inputs.study import FireStudy, StudyKeys
 from .tables.annual import AnnualTables
 from .tables.risk_surface import risk_frame, risk_surface
+from .tables.valves import PRIORITY, SECTIONS
 
 MAX_STATIONS = 200
 
@@ -81,6 +82,8 @@ OUTPUTS = (
         by_default=False,
         kind=POLYGONS,
     ),
+    SECTIONS,
+    PRIORITY,
     TableOutput("OUTPUT_CONTOURS", "Contours of individual risk", kind=LINES),
     TableOutput("OUTPUT_SUMMARY", "Summary a year", located=False),
     TableOutput("OUTPUT_FN", "F-N curve", located=False),

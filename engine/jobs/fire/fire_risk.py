@@ -10,6 +10,9 @@ show a typical (median) and a bad (95th percentile) iteration; switch between th
 With buildings, the same shaking starts fires in them, pipe fires light those in reach, and all
 spread in the iteration's wind. The summary then gives the losses by cause, in its field class.
 
+With valves, each failure shuts its section. The summary adds the gas lost, the minutes of burning
+and the consumers cut off by the closure.
+
 With gas sources, each fire has the solved pressure of its place and period, damage that
 breaks have cut off releases nothing, and the summary adds the demand and consumers cut off.
 The retrofit case replaces all pipes, or those of an expression, on the same random numbers.
@@ -47,6 +50,7 @@ from ..spec.running import SEED, open_runner
 from .inputs.buildings import BuildingKeys
 from .inputs.study import MAX_ITERATIONS, FireStudy, StudyKeys
 from .tables.scenario import FireRiskTables, Strike
+from .tables.valves import PRIORITY, SECTIONS
 
 MAX_ITERATION_ROWS = 5_000_000
 SETUP_SHARE = 0.1
@@ -79,6 +83,8 @@ OUTPUTS = (
         by_default=False,
         kind=POLYGONS,
     ),
+    SECTIONS,
+    PRIORITY,
     TableOutput("OUTPUT_SUMMARY", "Summary", located=False),
     TableOutput("OUTPUT_ITERATIONS", "Iterations", by_default=False, located=False),
     CROSSINGS,

@@ -108,6 +108,12 @@ def annual(**more):
         ("annualfirerisk", annual(), "OUTPUT_PIPES", "deaths"),
         (
             "firerisk",
+            sample(VALVES=SAMPLE / "demands.geojson", ITERATIONS=1500),
+            "OUTPUT_VALVE_PRIORITY",
+            "gas_saved",
+        ),
+        (
+            "firerisk",
             sample(ASSUMPTIONS="best_estimate", ITERATIONS=1500),
             "OUTPUT_SUMMARY",
             "mean",

@@ -32,6 +32,7 @@ from .fire import FireKeys, IgnitionKeys, read_fire_model, read_ignition
 from .land import LandKeys, people_fields, read_land
 from .population_raster import Reach
 from .shelter import INDOOR_SHARE, read_indoor_shares
+from .valves import ValveKeys, read_valves
 from .wind import read_winds
 
 MAX_ITERATIONS = 1_000_000
@@ -42,6 +43,7 @@ class StudyKeys(Group):
     land = LandKeys
     indoor_share = INDOOR_SHARE
     city = CityKeys
+    valves = ValveKeys
     fire = FireKeys
     ignition = IgnitionKeys
     RETROFIT = Flag("Compare with ductile replacement")
@@ -70,6 +72,7 @@ class FireStudy:
         self.pipes = read_pipes(inputs, pressure_is_stated=not inputs[NetworkKeys.SOURCES])
         segments = self.pipes.segments
         self.pressure_pa, supply, demand_periods = self._pressures(span(progress, 0, 0.1))
+        self.valves = read_valves(inputs, self.pipes, self.pressure_pa, supply)
         periods, fields = _match_periods(demand_periods, people_fields(inputs))
         fire_model, self.winds = read_fire_model(inputs), read_winds(inputs)
         self.shaken = ShakenPipes(inputs, self.pipes)
@@ -119,6 +122,7 @@ class FireStudy:
             replacement=self._replacement(),
             supply=supply,
             city=self.city,
+            valves=self.valves,
             credits_stretches=inputs.wants("OUTPUT_STRETCHES", "OUTPUT_REPORT"),
             credits_pipes=inputs.wants("OUTPUT_PIPES"),
         )

@@ -24,6 +24,7 @@ from .places import PlaceTables
 RISKS = {"ignitions": "fires", "people": "people", "deaths": "deaths"}  # metric: field
 FN_LEVELS = np.outer(10.0 ** np.arange(8), (1, 2, 3, 5, 7)).ravel()
 PER_YEAR = (
+    *("shut", "gas_kg", "shut_off", "gas_saved", "gas_each", "sup_saved"),
     *("leaks", "breaks", "fires", "people", "deaths", "fires_km", "people_km", "area_m2"),
     *(
         "ppl_saved",
@@ -56,6 +57,7 @@ class AnnualTables(PlaceTables):
             self._add_places(labels, totals)
             rates = totals.yearly.building_sums
             self.add_buildings(labels, {name: -np.expm1(-rate) for name, rate in rates.items()})
+            self.add_valves(labels, totals.yearly)
             self.add_summary(labels, variant, yearly, percentiles=False)
             self._add_exceedance(labels, totals)
             self._add_shares(labels, totals)

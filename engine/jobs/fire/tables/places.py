@@ -10,7 +10,7 @@ from ....base.arrays import Bools, Floats, sum_by
 from ....fire.simulation import summary
 from ....fire.simulation.consequences import AS_BUILT, RETROFIT, Variant
 from ....fire.simulation.totals import Totals
-from ....geo.layer import LINES
+from ....geo.layer import LINES, POINTS
 from ....geo.shapes import Shapes
 from ...gas.inputs.pipes import PIPES
 from ...spec.outputs import Table, per_feature, stack
@@ -18,6 +18,7 @@ from ...spec.parameters import AnyParameter
 from ..inputs.buildings import BuildingKeys
 from ..inputs.land import LandKeys
 from ..inputs.study import FireStudy, StudyKeys
+from .valves import PRIORITY, SECTIONS, priority_columns, section_columns
 
 PIPE_FIELD_OF = {"ignitions": "fires"}
 LAYER_OF: dict[str, AnyParameter] = {
@@ -70,6 +71,14 @@ class PlaceTables:
             columns = {name: np.where(placed, values, np.nan) for name, values in columns.items()}
             self._append("OUTPUT_LANDUSE", {**labels, "zone": inputs[StudyKeys.ZONE], **columns})
 
+    def add_valves(self, labels: dict[str, str], totals: Totals) -> None:
+        study, sums = self.study, totals.section_sums
+        if study.valves and study.inputs.wants(SECTIONS.name):
+            period = study.consequences.periods.index(labels["period"])
+            self._append(SECTIONS.name, {**labels, **section_columns(study, sums, period)})
+        if study.valves and study.inputs.wants(PRIORITY.name):
+            self._append(PRIORITY.name, {**labels, **priority_columns(study.valves, sums)})
+
     def add_buildings(
         self, labels: dict[str, str], chances: dict[str, Floats], known: Bools | None = None
     ) -> None:
@@ -119,7 +128,7 @@ class PlaceTables:
         return reductions
 
     def outputs(self) -> dict[str, Table]:
-        inputs, stretches = self.study.inputs, self.study.stretches
+        inputs, stretches, valves = self.study.inputs, self.study.stretches, self.study.valves
         tables = {}
         for name, blocks in self._blocks.items():
             if name in LAYER_OF:
@@ -128,6 +137,17 @@ class PlaceTables:
                 shapes = Shapes.concatenate([stretches.shapes()] * len(blocks))
                 rows = np.tile(stretches.pipe, len(blocks))
                 tables[name] = Table(stack(blocks), inputs[PIPES], rows, shapes, LINES)
+            elif name == SECTIONS.name and valves:
+                shapes = Shapes.concatenate([valves.sections.shapes()] * len(blocks))
+                tables[name] = Table(
+                    stack(blocks), shapes=shapes, kind=LINES, crs=inputs[PIPES].crs
+                )
+            elif name == PRIORITY.name and valves:
+                columns = stack(blocks)
+                lonlat = valves.sections.network.stations.lonlat(columns.pop("station_m"))
+                tables[name] = Table(
+                    columns, shapes=Shapes.points(lonlat), kind=POINTS, crs=inputs[PIPES].crs
+                )
             else:
                 tables[name] = Table(stack(blocks))
         return tables

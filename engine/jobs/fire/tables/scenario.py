@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ....base.arrays import Bools
+from ....base.arrays import Bools, Floats
 from ....fire.exposure.model import Fires
 from ....fire.simulation import summary
 from ....fire.simulation.consequences import Variant
@@ -87,6 +87,7 @@ class FireRiskTables(PlaceTables):
             if inputs.wants("OUTPUT_ITERATIONS"):
                 self._add_iterations(labels, totals)
             self.add_buildings(labels, totals.building_sums, strike.city_covered)
+            self.add_valves(labels, totals)
             if self.study.city and inputs.wants("OUTPUT_BURNED"):
                 self._add_burned(labels, simulation, variant, totals)
             examples = {}
@@ -97,7 +98,9 @@ class FireRiskTables(PlaceTables):
                     inputs.feedback.progress(1)
                     examples[name] = simulation.fires_of(range(iteration, iteration + 1), variant)
                     self._add_zones(
-                        {**labels, "example": name, "iteration": iteration + 1}, examples[name]
+                        {**labels, "example": name, "iteration": iteration + 1},
+                        examples[name],
+                        self._burn_min(simulation, iteration, variant),
                     )
             totals.forget_classes()
             if inputs.wants("OUTPUT_REPORT"):
@@ -161,7 +164,17 @@ class FireRiskTables(PlaceTables):
                     {**labels, "example": name, "iteration": iteration + 1, **burned},
                 )
 
-    def _add_zones(self, labels: dict[str, Any], fires: Fires) -> None:
+    def _burn_min(self, simulation: Simulation, iteration: int, variant: Variant) -> Floats | None:
+        """Of each fire of that iteration; unknown without valves."""
+        if self.study.valves is None:
+            return None
+        outcome, place = simulation.outcome_of(iteration, variant)
+        closure = simulation.consequences.closure(outcome)
+        return (
+            closure.burn_min[outcome.burning[outcome.fires.iteration == place]] if closure else None
+        )
+
+    def _add_zones(self, labels: dict[str, Any], fires: Fires, burn_min: Floats | None) -> None:
         study = self.study
         fire, columns, ellipses = zone_rows(
             study.releases.footprints,
@@ -172,5 +185,7 @@ class FireRiskTables(PlaceTables):
         hole_mm = study.releases.hole_mm[fires.footprint[fire] % len(study.releases)]
         damage = np.where(np.isnan(hole_mm), "break", "leak")
         own = {"fire": fire + 1, "damage": damage, "hole_mm": hole_mm}
+        if burn_min is not None:
+            own["burn_min"] = burn_min[fire]
         self._append("OUTPUT_ZONES", {**labels, **own, **columns})
         self._ellipses.append(ellipses)

@@ -141,6 +141,12 @@ def read_system(inputs: Inputs, segments: Segments, diameter_mm: Floats) -> GasS
     )
 
 
+def read_bare_network(inputs: Inputs, segments: Segments) -> Network:
+    """How the pipes join, without sources or consumers."""
+    corners = _shared_corners(_drawn(inputs[PIPES]))
+    return network.build(Stations(segments), corners, inputs[NetworkKeys.TOLERANCE], [])
+
+
 def _source_pressures_pa(inputs: Inputs) -> Floats:
     sources = inputs.need(NetworkKeys.SOURCES)
     quantity = replace(

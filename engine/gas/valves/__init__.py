@@ -1,0 +1,1 @@
+"""Valves: the sections that they shut, the gas lost until then, and what better valves save."""
