@@ -2,28 +2,24 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
-import shapely.errors
-import shapely.wkt
 
 from ..base import text
 from ..base.arrays import Bools, Floats, Ints
 from ..base.errors import InputError
 from ..base.feedback import Feedback, first_few
-from .crs import WGS84, Crs
+from . import placement
+from .crs import Crs
 from .shapes import Shapes
 
 Value = TypeVar("Value")
 POINTS, LINES, POLYGONS = range(3)
 KIND_NAMES = ("points", "lines", "polygons")
 NO_DATA_CODES = (-99, -999, -9999, -99999)
-LONGITUDE_NAMES = ("longitude", "lon", "long", "lng", "longitude deg", "lon deg", "طول جغرافیایی")
-LATITUDE_NAMES = ("latitude", "lat", "latitude deg", "lat deg", "عرض جغرافیایی")
 
 
 @dataclass(frozen=True)
@@ -158,7 +154,7 @@ class Layer:
 
     def located(self, kind: int | None) -> Layer:
         """The layer with only that kind of geometry; a plain table is placed by its columns."""
-        layer = self if self.crs else self._placed_by_columns()
+        layer = self if self.crs else placement.placed_by_columns(self)
         shapes = layer.shapes
         if kind is not None:
             shapes = shapes.keep_parts(shapes.dimension == kind)
@@ -174,47 +170,7 @@ class Layer:
 
     @property
     def has_coordinate_columns(self) -> bool:
-        pairs = (LONGITUDE_NAMES, LATITUDE_NAMES), (("long_017",), ("lat_016",))
-        return self.crs is None and any(self.find(*lon) and self.find(*lat) for lon, lat in pairs)
-
-    def _bridge_inventory_lonlat(self) -> Floats:
-        """The US National Bridge Inventory packs DDDMMSSss, with west positive and 0 for unknown."""
-        packed = np.abs(
-            np.column_stack([self.raw_numbers("long_017"), self.raw_numbers("lat_016")])
-        )
-        degrees, minutes, seconds = packed // 1e6, packed // 1e4 % 100, packed % 1e4 / 100
-        valid = (degrees >= 1) & (degrees <= (180, 90)) & (minutes <= 60) & (seconds <= 60)
-        lonlat = np.where(valid, degrees + minutes / 60 + seconds / 3600, np.nan)
-        state = self.raw_numbers(self.find("state_code_001"))
-        lonlat[~np.isin(state, (66, 69)), 0] *= -1  # Guam and the Northern Marianas are east
-        lonlat[state == 60, 1] *= -1  # American Samoa
-        return lonlat
-
-    def _placed_by_columns(self) -> Layer:
-        lon_field, lat_field = self.find(*LONGITUDE_NAMES), self.find(*LATITUDE_NAMES)
-        if lon_field and lat_field:
-            lonlat = np.column_stack([self.raw_numbers(lon_field), self.raw_numbers(lat_field)])
-            self.refuse(
-                (np.abs(lonlat) > (360, 90)).any(axis=1),
-                f"'{lon_field}' and '{lat_field}' are not degrees, or are swapped.",
-            )
-            shapes = Shapes.points(lonlat)
-        elif self.has_coordinate_columns:
-            shapes = Shapes.points(self._bridge_inventory_lonlat())
-        else:
-            shapes = Shapes.from_wkb(self._wkb_from_text())
-        self.feedback.info(f"'{self.name}' is a table; its coordinates were taken as WGS 84.")
-        return replace(self, shapes=WGS84.shapes_to_lonlat(shapes, self.name), crs=WGS84)
-
-    def _wkb_from_text(self) -> Iterable[bytes | None]:
-        prefix = re.compile(r"\s*SRID=4326;", re.IGNORECASE)
-        for values in self.columns.values():
-            if any(isinstance(value, str) and prefix.match(value) for value in values[:20]):
-                return [_wkb_or_none(prefix.sub("", text.plain(value))) for value in values]
-        raise InputError(
-            f"Layer '{self.name}' has no geometry with a CRS, and no columns named longitude and "
-            "latitude. Rename its columns, or load it in QGIS with its coordinates and CRS."
-        )
+        return placement.has_coordinate_columns(self)
 
 
 def gis_layer(
@@ -232,10 +188,3 @@ def gis_layer(
     layer = Layer(name, ids, columns, shapes, feedback, crs, wkb=wkb, native=native)
     layer.warn(np.array(repaired, dtype=bool), "invalid geometry; a repaired copy was used.")
     return layer
-
-
-def _wkb_or_none(wkt: str) -> bytes | None:
-    try:
-        return bytes(shapely.wkt.loads(wkt).wkb)
-    except shapely.errors.ShapelyError:
-        return None
