@@ -12,21 +12,19 @@ from typing import Any
 import numpy as np
 from qgis import core
 
-from ..engine.base.arrays import Bools, Floats
-from ..engine.base.errors import InputError
+from ..engine.base.arrays import Bools
 from ..engine.base.feedback import Feedback
 from ..engine.formats import tables
 from ..engine.formats.tables import table_layer
 from ..engine.geo.layer import Layer, gis_layer
-from ..engine.geo.raster import Extent, GridFrame, Raster
+from ..engine.geo.raster import Extent
 from ..engine.jobs.spec import parameters as p
 from . import compat, main_thread
-from .snapshots import RasterSnapshot, VectorSnapshot
+from .rasters import RasterSnapshot, read_raster
+from .snapshots import VectorSnapshot
 from .transforms import engine_crs
 
 FEATURES_PER_CHECK = 500
-# By GDAL's number for the type, which QGIS keeps.
-_RASTER_TYPES = {1: "u1", 2: "u2", 3: "i2", 4: "u4", 5: "i4", 6: "f4", 7: "f8", 14: "i1"}
 
 
 @dataclass(frozen=True)
@@ -137,7 +135,7 @@ class Reader:
         if isinstance(parameter, p.RasterSource):
             raster = beside_layer(lambda: take(algorithm.parameterAsRasterLayer, RasterSnapshot))
             self.sources.append(raster.uri if raster else str(value))
-            return partial(self._raster, parameter, _as_text(value), raster)
+            return partial(read_raster, parameter, _as_text(value), raster, self._transforms)
         if isinstance(parameter, p.Area):
             methods = algorithm.parameterAsExtent, algorithm.parameterAsExtentCrs
             area = beside_layer(lambda: [ask(method) for method in methods])
@@ -182,31 +180,6 @@ class Reader:
             name, ids, _Columns(features), blobs, crs, self._feedback, repaired, features
         )
 
-    def _raster(
-        self, parameter: p.AnyParameter, given: str, raster: RasterSnapshot | None
-    ) -> Raster:
-        if raster is None or not raster.columns:
-            raise parameter.error(f"'{given}' cannot be opened as a raster of values.")
-        crs = engine_crs(raster.crs, f"Raster '{raster.name}'", self._transforms)
-        provider, box = raster.provider, raster.box
-        width, height = box.width() / raster.columns, box.height() / raster.rows
-        frame = GridFrame(
-            crs, box.xMinimum(), box.yMaximum(), width, height, raster.rows, raster.columns
-        )
-
-        def read(band: int, rows: slice, columns: slice) -> Floats:
-            window = core.QgsRectangle(
-                frame.west + columns.start * width,
-                frame.north - rows.stop * height,
-                frame.west + columns.stop * width,
-                frame.north - rows.start * height,
-            )
-            shape = int(rows.stop - rows.start), int(columns.stop - columns.start)
-            return _block_values(provider, band + 1, window, shape)
-
-        names, metadata = _raster_labels(raster)
-        return Raster(raster.name, frame, names, read, metadata)
-
     def _extent(self, parameter: p.AnyParameter, box: Any, crs: Any) -> Extent:
         own = engine_crs(crs, parameter.name, self._transforms) if crs.isValid() else None
         return Extent(box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum(), own)
@@ -244,28 +217,3 @@ def _linear_wkb(geometry: core.QgsGeometry) -> tuple[bytes | None, bool]:
     if geometry.isGeosValid():
         return bytes(geometry.asWkb()), False
     return bytes(geometry.makeValid().asWkb()), True
-
-
-def _block_values(provider: Any, band: int, window: Any, shape: tuple[int, int]) -> Floats:
-    block = provider.block(band, window, shape[1], shape[0])
-    data_type = _RASTER_TYPES.get(int(block.dataType()))
-    if not block.isValid() or data_type is None:
-        raise InputError(f"Raster '{provider.dataSourceUri()}' does not hold plain numbers.")
-    stored = np.frombuffer(bytes(block.data()), data_type).reshape(shape)
-    values = stored.astype(float)
-    if block.hasNoDataValue():
-        values[np.isclose(values, block.noDataValue(), rtol=1e-6, atol=0)] = np.nan
-    for span in provider.userNoDataValues(band):
-        values[(values >= span.min()) & (values <= span.max())] = np.nan
-    return values
-
-
-def _raster_labels(raster: RasterSnapshot) -> tuple[list[str], dict[str, str]]:
-    """Band descriptions and metadata, which QGIS gives only as display text."""
-    from osgeo import gdal
-
-    dataset = gdal.Open(raster.uri) if raster.is_file else None
-    if dataset is None:
-        return [""] * raster.bands, {}
-    bands = range(1, dataset.RasterCount + 1)
-    return [dataset.GetRasterBand(band).GetDescription() for band in bands], dataset.GetMetadata()

@@ -49,11 +49,3 @@ class VectorSnapshot:
         if self._selected is not None:
             items = sorted((i for i in items if i.id() in self._selected), key=core.QgsFeature.id)
         return islice(items, self._limit)
-
-
-class RasterSnapshot:
-    def __init__(self, layer: core.QgsRasterLayer) -> None:
-        self.name, self.uri, self.crs = layer.name(), layer.source(), layer.crs()
-        self.box, self.rows, self.columns = layer.extent(), layer.height(), layer.width()
-        self.bands, self.is_file = layer.bandCount(), layer.providerType() == "gdal"
-        self.provider = layer.dataProvider().clone()

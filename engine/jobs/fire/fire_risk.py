@@ -39,9 +39,9 @@ from ...shaking.scenarios import MappedScenario, Scenario
 from ..gas.inputs.pipes import MODEL_UNCERTAINTY, PIPES, PipeKeys
 from ..shaking.ground_failure import CROSSINGS
 from ..shaking.inputs import earthquakes
-from ..shaking.inputs.earthquakes import SpreadKeys
 from ..shaking.inputs.ground_motion import MAX_PGV, VARIABILITY, VS30_CLUSTERED, read_vs30
 from ..shaking.inputs.raster_labels import RASTER_COMPONENT
+from ..shaking.inputs.shaking_rasters import SpreadKeys
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.outputs import REPORT, TableOutput

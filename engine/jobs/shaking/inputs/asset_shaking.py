@@ -16,9 +16,10 @@ from ....shaking.scenarios import IMPLAUSIBLE, IMPLAUSIBLE_SA_G
 from ...spec.inputs import Inputs
 from ...spec.parameters import REQUIRED, AnyParameter, Field, Source, folded, on
 from . import earthquakes
-from .earthquakes import RASTER_OF, QuakeKeys
+from .earthquakes import QuakeKeys
 from .faults import FAULTS
 from .ground_motion import read_vs30
+from .shaking_rasters import RASTER_OF, has_rasters
 
 ASSETS = Source("Assets", REQUIRED, name="INPUT")  # a job gives it its own label
 
@@ -50,9 +51,7 @@ class AssetShaking:
 
 
 def has_earthquake(inputs: Inputs) -> bool:
-    return bool(
-        inputs[QuakeKeys.EPICENTERS] or inputs[QuakeKeys.RUPTURE] or earthquakes.has_rasters(inputs)
-    )
+    return bool(inputs[QuakeKeys.EPICENTERS] or inputs[QuakeKeys.RUPTURE] or has_rasters(inputs))
 
 
 def read_asset_shaking(
@@ -79,7 +78,7 @@ def read_asset_shaking(
             f"There is no shaking. Give {field_parameter(needed)}, {RASTER_OF[needed]}, or "
             "EPICENTERS and MAGNITUDE."
         )
-    if earthquakes.has_rasters(inputs):
+    if has_rasters(inputs):
         if not inputs[RASTER_OF[needed]]:
             raise InputError(f"This needs {needed}. Give {RASTER_OF[needed]}.")
         inputs = inputs.changed(FAULTS, None)

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ....base import text
 from ....base.arrays import Bools, Floats
 from ....base.errors import InputError
 from ....base.feedback import Progress, share
@@ -18,23 +17,20 @@ from ....geo.earth import LocalPlane, wrap_degrees
 from ....geo.layer import POINTS, Layer
 from ....shaking import scaling
 from ....shaking.faults import Fault, whole_rupture
-from ....shaking.measures import PGA, PGV
 from ....shaking.placement import Earthquake, FaultsAround
 from ....shaking.rupture import Rupture
 from ....shaking.scenarios import MappedScenario, ModeledScenario, Scenario, Shaking
 from ...spec.inputs import Inputs
-from ...spec.parameters import BY_SET, Field, File, Group, Number, RasterSource, Source
-from . import raster_labels
+from ...spec.parameters import Field, File, Group, Number, Source
+from . import shaking_rasters
 from .faults import FAULTS, RAKE, FaultKeys, check_dip, rake_on, read_faults, read_rakes
 from .ground_motion import ModelKeys, Vs30Keys, check_depth, check_ranges, read_models
+from .shaking_rasters import RasterKeys, has_rasters
 
 MAGNITUDE_RANGE = (2.0, 9.6)
 MAX_SCENARIOS = 1000
 POINT_SOURCE_MAX_MAGNITUDE = 6.0  # above this the rupture's extent matters nearby
-MODELED_RASTER_TAU = 0.35  # typical of the ground-motion models
 NOTABLE_DEPTH_CHANGE_KM = 1.0
-# PGV over PGA in records is about 30 to 300 cm/s per g.
-LEAST_PLAUSIBLE_CMS_PER_G = 12.0
 # Read when the user gives no magnitude at all.
 USUAL_EPICENTER_FIELDS = (
     ("mw", "mag", "magnitude"),
@@ -73,46 +69,13 @@ class QuakeKeys(Group):
     )
 
 
-RASTER_NOTE = """
-Rasters of PGA (g) and PGV (cm/s), with a band per scenario, can stand in for the earthquake. What
-lies outside them gets NULL.
-"""
-
-
-class RasterKeys(Group):
-    PGA_RASTER = RasterSource("PGA raster (g), instead of epicenters and faults")
-    PGV_RASTER = RasterSource(
-        "PGV raster (cm/s), instead of epicenters and faults", note=RASTER_NOTE
-    )
-
-
-class SpreadKeys(Group):
-    kind = raster_labels.KindKeys
-    RASTER_TAU = Number(
-        "Between-event sigma of raster shaking (ln)", BY_SET, low=0, high=1, advanced=True
-    )
-    RASTER_PHI = Number(
-        "Within-event sigma of raster shaking (ln)", 0.55, low=0, high=1, advanced=True
-    )
-
-
 MODELED_SHAKING = (*QuakeKeys, *ModelKeys, *Vs30Keys)
 SHAKING = (*MODELED_SHAKING, *RasterKeys)
-RASTER_OF = {
-    PGA: RasterKeys.PGA_RASTER,
-    PGV: RasterKeys.PGV_RASTER,
-    "SA(0.3)": RasterSource("Or SA(0.3) raster (g)", name="SA03_RASTER"),
-    "SA(1.0)": RasterSource("Or SA(1.0) raster (g)", name="SA10_RASTER"),
-}
 
 
 def source_crs(inputs: Inputs) -> Crs:
     layer = inputs[QuakeKeys.EPICENTERS] or inputs[FAULTS]
     return layer.crs if layer and layer.crs else WGS84
-
-
-def has_rasters(inputs: Inputs) -> bool:
-    return any(map(inputs.get, RASTER_OF.values()))
 
 
 def read_scenarios(inputs: Inputs) -> Sequence[Scenario]:
@@ -189,14 +152,8 @@ def checked_shaking(
                     + " The layers do not overlap: check their positions and CRS."
                     * int(everywhere)
                 )
-    elif PGA in imts and PGV in imts:
-        pga_g, pgv_cms = shaking.median(PGA), shaking.median(PGV)
-        both = (pga_g > 0.02) & (pgv_cms > 0)
-        if both.any() and np.median(pgv_cms[both] / pga_g[both]) < LEAST_PLAUSIBLE_CMS_PER_G:
-            inputs.feedback.warn(
-                "PGV_RASTER is very small for the PGA beside it. Check the units: PGV must be in "
-                "cm/s, not m/s, and PGA in g, not m/s²."
-            )
+    else:
+        shaking_rasters.check_units(inputs, imts, shaking)
     return shaking
 
 
@@ -326,37 +283,5 @@ def _fault_ruptures(inputs: Inputs) -> dict[str, Rupture]:
 def _mapped_scenarios(inputs: Inputs) -> list[MappedScenario]:
     if inputs[QuakeKeys.EPICENTERS] or inputs[FAULTS]:
         inputs.feedback.warn("The shaking comes from the rasters, not from EPICENTERS or FAULTS.")
-    rasters = {imt: raster for imt, key in RASTER_OF.items() if (raster := inputs.get(key))}
-    first = next(iter(rasters.values()))
-    if any(len(raster.band_names) != len(first.band_names) for raster in rasters.values()):
-        raise InputError(
-            "The shaking rasters must have the same number of bands, one per scenario."
-        )
-    names = [name or str(band) for band, name in enumerate(first.band_names, 1)]
-    if len(set(names)) < len(names):
-        names = [f"{name} ({band})" for band, name in enumerate(names, 1)]
-    magnitudes = text.numbers(first.metadata.get("MAGNITUDES", "").split(","))
-    if inputs[QuakeKeys.MAGNITUDE] is not None or len(magnitudes) != len(names):
-        magnitudes = np.full(len(names), inputs[QuakeKeys.MAGNITUDE] or np.nan)
     rupture = read_rupture(inputs) if inputs[QuakeKeys.RUPTURE] else None
-    if rupture:
-        magnitudes[np.isnan(magnitudes)] = rupture.magnitude
-    divisors = raster_labels.read_divisors(inputs, rasters)
-    is_recorded = raster_labels.is_recorded(inputs, rasters.get(PGV, first))
-    tau, phi = inputs.get(SpreadKeys.RASTER_TAU), inputs.get(SpreadKeys.RASTER_PHI) or 0.0
-    if tau is None:
-        tau = 0.0 if is_recorded else MODELED_RASTER_TAU
-    return [
-        MappedScenario(
-            name=name,
-            rasters=rasters,
-            band=band,
-            magnitude=magnitudes[band],
-            tau=tau,
-            phi=phi,
-            rupture=rupture,
-            divisors=divisors,
-            is_recorded=is_recorded,
-        )
-        for band, name in enumerate(names)
-    ]
+    return shaking_rasters.mapped_scenarios(inputs, inputs[QuakeKeys.MAGNITUDE], rupture)

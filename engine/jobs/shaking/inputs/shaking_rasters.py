@@ -1,0 +1,103 @@
+"""Reading the rasters that stand in for an earthquake."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import numpy as np
+
+from ....base import text
+from ....base.errors import InputError
+from ....shaking.measures import PGA, PGV
+from ....shaking.rupture import Rupture
+from ....shaking.scenarios import MappedScenario, Shaking
+from ...spec.inputs import Inputs
+from ...spec.parameters import BY_SET, Group, Number, RasterSource
+from . import raster_labels
+
+MODELED_RASTER_TAU = 0.35  # typical of the ground-motion models
+# PGV over PGA in records is about 30 to 300 cm/s per g.
+LEAST_PLAUSIBLE_CMS_PER_G = 12.0
+
+RASTER_NOTE = """
+Rasters of PGA (g) and PGV (cm/s), with a band per scenario, can stand in for the earthquake. What
+lies outside them gets NULL.
+"""
+
+
+class RasterKeys(Group):
+    PGA_RASTER = RasterSource("PGA raster (g), instead of epicenters and faults")
+    PGV_RASTER = RasterSource(
+        "PGV raster (cm/s), instead of epicenters and faults", note=RASTER_NOTE
+    )
+
+
+class SpreadKeys(Group):
+    kind = raster_labels.KindKeys
+    RASTER_TAU = Number(
+        "Between-event sigma of raster shaking (ln)", BY_SET, low=0, high=1, advanced=True
+    )
+    RASTER_PHI = Number(
+        "Within-event sigma of raster shaking (ln)", 0.55, low=0, high=1, advanced=True
+    )
+
+
+RASTER_OF = {
+    PGA: RasterKeys.PGA_RASTER,
+    PGV: RasterKeys.PGV_RASTER,
+    "SA(0.3)": RasterSource("Or SA(0.3) raster (g)", name="SA03_RASTER"),
+    "SA(1.0)": RasterSource("Or SA(1.0) raster (g)", name="SA10_RASTER"),
+}
+
+
+def has_rasters(inputs: Inputs) -> bool:
+    return any(map(inputs.get, RASTER_OF.values()))
+
+
+def mapped_scenarios(
+    inputs: Inputs, magnitude: float | None, rupture: Rupture | None
+) -> list[MappedScenario]:
+    rasters = {imt: raster for imt, key in RASTER_OF.items() if (raster := inputs.get(key))}
+    first = next(iter(rasters.values()))
+    if any(len(raster.band_names) != len(first.band_names) for raster in rasters.values()):
+        raise InputError(
+            "The shaking rasters must have the same number of bands, one per scenario."
+        )
+    names = [name or str(band) for band, name in enumerate(first.band_names, 1)]
+    if len(set(names)) < len(names):
+        names = [f"{name} ({band})" for band, name in enumerate(names, 1)]
+    magnitudes = text.numbers(first.metadata.get("MAGNITUDES", "").split(","))
+    if magnitude is not None or len(magnitudes) != len(names):
+        magnitudes = np.full(len(names), magnitude or np.nan)
+    if rupture:
+        magnitudes[np.isnan(magnitudes)] = rupture.magnitude
+    divisors = raster_labels.read_divisors(inputs, rasters)
+    is_recorded = raster_labels.is_recorded(inputs, rasters.get(PGV, first))
+    tau, phi = inputs.get(SpreadKeys.RASTER_TAU), inputs.get(SpreadKeys.RASTER_PHI) or 0.0
+    if tau is None:
+        tau = 0.0 if is_recorded else MODELED_RASTER_TAU
+    return [
+        MappedScenario(
+            name=name,
+            rasters=rasters,
+            band=band,
+            magnitude=magnitudes[band],
+            tau=tau,
+            phi=phi,
+            rupture=rupture,
+            divisors=divisors,
+            is_recorded=is_recorded,
+        )
+        for band, name in enumerate(names)
+    ]
+
+
+def check_units(inputs: Inputs, imts: Collection[str], shaking: Shaking) -> None:
+    if PGA in imts and PGV in imts:
+        pga_g, pgv_cms = shaking.median(PGA), shaking.median(PGV)
+        both = (pga_g > 0.02) & (pgv_cms > 0)
+        if both.any() and np.median(pgv_cms[both] / pga_g[both]) < LEAST_PLAUSIBLE_CMS_PER_G:
+            inputs.feedback.warn(
+                "PGV_RASTER is very small for the PGA beside it. Check the units: PGV must be in "
+                "cm/s, not m/s, and PGA in g, not m/s²."
+            )
