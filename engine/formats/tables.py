@@ -16,14 +16,15 @@ from ..base.errors import InputError
 from ..base.feedback import Feedback, first_few
 from ..geo.layer import Layer
 from ..geo.shapes import Shapes
-from . import wind_epw
+from . import comments, isf, ndk, wind_epw, zmap
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".psv", ".epw", ".tmy3")
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".psv", ".epw", ".tmy3", ".ndk", ".isf", ".zmap")
 SHEET_SUFFIXES = (".xlsx", ".ods", ".xls")
 TABLE_SUFFIXES = TEXT_SUFFIXES + SHEET_SUFFIXES
 MAX_FILE_BYTES = 500_000_000
 DELIMITERS = ",;\t|#"
 SNIFF_LINES = 200
+SNIFF_CHARACTERS = 20_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -63,7 +64,14 @@ def parse_table(data: bytes, name: str, feedback: Feedback) -> TextTable:
     content = re.sub(r"\r+\n?", "\n", decode(data, name, feedback)).rstrip("\x1a\0")
     if "\0" in content:
         raise InputError(f"'{name}' is not a text table. Save it as CSV or XLSX.")
-    content = wind_epw.as_table(content)
+    for layout in (ndk, isf, zmap):
+        if layout.matches(content[:SNIFF_CHARACTERS]):
+            events = layout.events(content, name, feedback)
+            columns = {
+                title: [cells[at] for _, cells in events] for at, title in enumerate(layout.COLUMNS)
+            }
+            return TextTable(columns, [line for line, _ in events], ".")
+    content = comments.blanked(wind_epw.as_table(content), _delimiter)
     declared = re.match(r'"?sep=(.)"?\n', content)
     if declared:
         content = "\n" + content[declared.end() :]
@@ -92,6 +100,7 @@ def decode(data: bytes, name: str, feedback: Feedback) -> str:
 
 
 def _delimiter(content: str) -> str:
+    content = content.lstrip("\n")
     lines = [line for line in content.split("\n", SNIFF_LINES)[:SNIFF_LINES] if line.strip()]
     bare = [re.sub(r'"[^"]*"', "", line) for line in lines]
 

@@ -1,7 +1,8 @@
 """Merges earthquake catalogs, drops duplicates, converts to Mw and marks the mainshocks.
 
-Give a layer, files as downloaded (ComCat CSV, QuakeML, FDSN text, or any table with longitude,
-latitude, a date and a magnitude), or both. Blasts and other non-earthquakes are dropped. The
+Give a layer, files as downloaded (ComCat or ISC-GEM CSV, QuakeML, FDSN text, ndk, ISF, ZMAP,
+or any table with longitude, latitude, a date and a magnitude), or both.
+Blasts and other non-earthquakes are dropped. The
 log counts every dropped event, and they can be a layer with their reasons.
 
 Ms and mb become Mw by Scordilis (2006); other and unmarked scales are taken as Mw. Foreshocks
@@ -32,7 +33,7 @@ from .inputs import catalog as reading
 
 class Keys(Group):
     INPUT = Source("Catalog layer", kind=POINTS)
-    FILES = Files("Catalog files (ComCat CSV, QuakeML, FDSN text)")
+    FILES = Files("Catalog files (CSV, QuakeML, FDSN text, ndk, ISF, ZMAP)")
     CONVERSION = Choice("Conversion to Mw", "scordilis_2006", options=("scordilis_2006", "none"))
     DECLUSTER = Choice("Declustering window", "gardner_knopoff", options=(*catalog.WINDOWS, "none"))
     SITES = Source("Keep events near these sites", kind=POINTS)
@@ -157,5 +158,5 @@ JOB = Job(
     Keys,
     OUTPUTS,
     run,
-    "ComCat, QuakeML, FDSN, decluster, Gardner-Knopoff, magnitude",
+    "ComCat, QuakeML, FDSN, ISC, GCMT, ZMAP, Jalali, decluster, Gardner-Knopoff, magnitude",
 )

@@ -111,6 +111,6 @@ def test_tables(data):
 @settings(max_examples=400)
 @given(st.lists(st.text("0123456789.,-+e/:TZ ()%٫۶²Jan", max_size=22), max_size=3))
 def test_numbers_and_dates(written):
-    for parse in (text.numbers, dates.parse, dates.clock_days):
+    for parse in (text.numbers, dates.parse, lambda own: dates.clocks(own)[0]):
         with suppress(frames.InputError):
             assert len(parse(written)) == len(written)

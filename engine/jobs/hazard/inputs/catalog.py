@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ....base import text
-from ....base.arrays import Bools, Floats
+from ....base.arrays import Bools
 from ....base.errors import InputError
 from ....base.feedback import Feedback
 from ....formats import dates, tables
@@ -19,24 +19,14 @@ from ....formats.xml import looks_like_xml
 from ....geo.crs import WGS84
 from ....geo.layer import POINTS, Layer
 from ....geo.shapes import Shapes
-from ....hazard.catalog import MB, MS, MW, OTHER, SECONDS_PER_DAY, Catalog
+from ....hazard.catalog import MB, MS, MW, OTHER, Catalog
 from ...spec.inputs import Inputs
-from ...spec.parameters import Choice, Field, Group
+from ...spec.parameters import Choice, Field, Group, Number
+from . import event_times
 
-TIME_FIELDS = (
-    "utc",
-    "time",
-    "datetime",
-    "date time",
-    "origin time",
-    "origintime",
-    "event time",
-    "time utc",
-)
-DATE_FIELDS = ("date", "origin date", "event date", "تاریخ")
 MAGNITUDE_FIELDS = ("mw", "mag", "magnitude", "m", "ms", "mb", "ml", "mn", "بزرگا", "بزرگی")
 SCALE_FIELDS = ("magtype", "mag type", "magnitude type", "magnitudetype", "mtype")
-DEPTH_FIELDS = ("depth_km", "depth", "عمق")
+DEPTH_FIELDS = ("depth_km", "depth", "dep", "عمق", "عمق کیلومتر", "عمق km")
 KIND_FIELDS = ("type", "eventtype", "event type")
 EARTHQUAKE_CODES = ("eq", "ke", "se", "fe", "de", "uk")
 EARTHQUAKE_KINDS = ("earthquake", "null", "not reported", "unknown", *EARTHQUAKE_CODES)
@@ -50,6 +40,10 @@ class CatalogKeys(Group):
     DEPTH_FIELD = Field("Depth field (km; blank: by its name)", advanced=True)
     DATE_ORDER = Choice(
         "Dates such as 01/02/2003", "detect", options=dates.DATE_ORDERS, advanced=True
+    )
+    CALENDAR = Choice("Calendar", "detect", options=event_times.CALENDARS, advanced=True)
+    UTC_OFFSET = Number(
+        "Hours ahead of UTC, for times without a zone (blank: 0)", low=-12, high=14, advanced=True
     )
 
 
@@ -80,7 +74,7 @@ def merge(layers: Sequence[Layer]) -> Layer:
 def read_catalog(inputs: Inputs, layer: Layer, scale_field: str | None = None) -> Catalog:
     """One event per feature, with NaN for what it lacks."""
     picked = inputs[CatalogKeys.MAGNITUDE_FIELD]
-    fields = [picked] if picked else [name for name in map(layer.find, MAGNITUDE_FIELDS) if name]
+    fields = [picked] if picked else _magnitude_fields(layer)
     if not fields:
         raise InputError(
             f"Layer '{layer.name}' has no field named mag or magnitude. Set MAGNITUDE_FIELD."
@@ -96,7 +90,13 @@ def read_catalog(inputs: Inputs, layer: Layer, scale_field: str | None = None) -
         scale[takes] = np.array([by_label[label] for label in stated], dtype=object)[takes]
     depth_field = inputs[CatalogKeys.DEPTH_FIELD] or layer.find(*DEPTH_FIELDS)
     depth_km = layer.numbers(depth_field, None, (-10, 800), blank_is_usual=True)
-    day = _days(layer, inputs[CatalogKeys.TIME_FIELD], inputs[CatalogKeys.DATE_ORDER])
+    how = event_times.Reading(
+        time_field=inputs[CatalogKeys.TIME_FIELD],
+        order=inputs[CatalogKeys.DATE_ORDER],
+        calendar=inputs[CatalogKeys.CALENDAR],
+        utc_offset_hours=inputs[CatalogKeys.UTC_OFFSET],
+    )
+    day = event_times.read_days(layer, how)
     return Catalog(day, layer.shapes.anchors(), depth_km, magnitude, scale)
 
 
@@ -128,6 +128,21 @@ def not_earthquakes(layer: Layer) -> Bools:
     return np.array([kind not in usual and "earthquake" not in kind for kind in kinds])
 
 
+def _magnitude_fields(layer: Layer) -> list[str]:
+    """Where M or Mn is the month or minute, a later column of that name is the magnitude."""
+    taken = event_times.part_fields(layer).values()
+    free = [name for name in layer.columns if name not in taken]
+    fields = []
+    for name in filter(None, map(layer.find, MAGNITUDE_FIELDS)):
+        repeated = rf"{re.escape(text.key(name))}( \d+)?"
+        fields += (
+            [other for other in free if re.fullmatch(repeated, text.key(other))]
+            if name in taken
+            else [name]
+        )
+    return fields
+
+
 def _scale(name: str) -> str | None:
     word = text.key(name).replace(" ", "")
     if word.startswith("mw"):
@@ -135,32 +150,3 @@ def _scale(name: str) -> str | None:
     if word.startswith("ms"):
         return MS
     return MB if word == "mb" else OTHER if word in ("ml", "mn") else None
-
-
-def _days(layer: Layer, time_field: str | None, order: str) -> Floats:
-    time_field, date_field = time_field or layer.find(*TIME_FIELDS), layer.find(*DATE_FIELDS)
-    day = np.full(len(layer), np.nan)
-    try:
-        if time_field:
-            day = dates.parse(layer.column(time_field), order)
-        if np.isfinite(day).any() and not (date_field and np.nanmax(day) < -600_000):
-            lacks_clock = time_field == date_field and time_field != layer.find("time")
-            clock_field = layer.find("time") if lacks_clock else None
-        else:
-            clock_field = time_field
-            day = dates.parse(layer.column(date_field), order) if date_field else _from_parts(layer)
-    except dates.AmbiguousDate as error:
-        raise InputError(f"Layer '{layer.name}': {error}") from error
-    if not np.isfinite(day).any():
-        raise InputError(
-            f"Layer '{layer.name}' has no dates in a field named time, date or year. Set TIME_FIELD."
-        )
-    return day + np.nan_to_num(dates.clock_days(layer.column(clock_field))) if clock_field else day
-
-
-def _from_parts(layer: Layer) -> Floats:
-    date_names = ("year", "yr", "سال"), ("month", "mo", "mon"), ("day", "dy")
-    clock_names = ("hour", "hr"), ("minute", "min"), ("second", "sec")
-    date = [layer.raw_numbers(layer.find(*usual)) for usual in date_names]
-    clock = [layer.raw_numbers(layer.find(*usual)) for usual in clock_names]
-    return dates.days(*date) + np.array([3600, 60, 1]) @ np.nan_to_num(clock) / SECONDS_PER_DAY

@@ -120,7 +120,8 @@ def read_fitted(inputs: Inputs, layer: Layer, table: Layer) -> tuple[str, list[s
     """The curves' intensity measure, each bridge's group, and its curves."""
     components = table.labels(table.find("component"))
     rows = np.array([text.key(name) in ("", SYSTEM) for name in components])
-    groups = np.array(table.labels(table.find("group")))
+    spellings, member = table.classes(table.find("group"), "")
+    groups = np.array(spellings)[member]
     states = np.array([text.key(state) for state in table.labels("state")])
     values = np.array([table.raw_numbers(name) for name in ("median", "beta")])
     names = list(dict.fromkeys(groups[rows].tolist()))
