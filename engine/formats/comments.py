@@ -32,10 +32,13 @@ def blanked(content: str, find_delimiter: Callable[[str], str]) -> str:
 
     comments = [at for at, found in enumerate(is_comment) if found]
     above = [at for at in comments if at < body[0]]
-    titles = [at for at in above if is_wide(at) and not has_numbers(at)][-1:]
+    titles = [at for at in above if is_wide(at) and not has_numbers(at)]
+    unspaced = [at for at in titles if not re.match(r'[ "]*#+ +\w', lines[at])]
+    is_named_by_numbers = any(re.match(r'[ "]*#\d', lines[at]) for at in unspaced)
+    titles = unspaced[:1] if is_named_by_numbers else titles[-1:]
     if not has_numbers(body[0]):
         # That is the header, unless the table is of words alone and its first column is "#".
-        titles = [at for at in titles if not re.match(r'[ "]*#+ +\w', lines[at])]
+        titles = [at for at in titles if at in unspaced]
     for at in comments:
         if at in titles:
             lines[at] = _titles(lines[at], delimiter)

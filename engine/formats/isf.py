@@ -115,6 +115,7 @@ def _split(content: str, name: str) -> list[_Event]:
 def _is_origin(line: str) -> bool:
     place = line[36:44], line[45:54]
     is_placed = all(map(_NUMBER.fullmatch, place)) and line[44:45] + line[35:36] == "  "
+    is_placed &= bool(_NUMBER.fullmatch(line[71:76].strip() or "0.0"))
     return bool(re.match(r"\d{4}/\d\d/\d\d ", line)) and (is_placed or not line[36:54].strip())
 
 

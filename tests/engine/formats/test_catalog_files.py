@@ -39,7 +39,8 @@ def test_layouts(prepare, name, key):
     assert list(events["utc"]) == TIMES
     found = np.array([events.geometry.x, events.geometry.y, events["depth_km"], events["mw"]])
     assert found.T.ravel() == pytest.approx([49.4, 36.96, 18, 7.4, 58.31, 29, 10, 6.6], abs=1e-3)
-    assert "UTC_OFFSET" in said if name == "persian.csv" else not said
+    warning = {"persian.csv": "UTC_OFFSET", "events.zmap": "taken as Mw"}.get(name)
+    assert warning in said if warning else not said
 
 
 @pytest.mark.parametrize(
