@@ -8,13 +8,16 @@ from collections.abc import Callable
 from ..base import text
 
 ISC_GEM_TITLES = {"smajax", "sminax", "unc", "q"}
+# Excel's line for the delimiter may come first.
+_START = re.compile(r'("?sep=."?\n)?[\n ]{0,100}(?="?#)')
 
 
 def blanked(content: str, find_delimiter: Callable[[str], str]) -> str:
     """Without the comments, and with the same line numbers."""
-    if not content[:1000].lstrip('\n "').startswith("#"):
+    start = _START.match(content)
+    if not start:
         return content
-    lines = content.split("\n")
+    lines = ("\n" * start[0].count("\n") + content[start.end() :]).split("\n")
     is_comment = [line.lstrip(' "').startswith("#") for line in lines]
     body = [at for at, line in enumerate(lines) if not is_comment[at] and line.strip(" ,;\t")]
     if not body:

@@ -35,6 +35,7 @@ _NTH = r"(\d\d?)(?:st|nd|rd|th)?"
 _WORDS = re.compile(rf"(?:{_NTH}[-/. ]*)?([a-z]{{3}})[a-z]*[-/. ]*(?:{_NTH}[, ]+)?(\d{{3,4}}|\d\d)")
 _PERSIAN_WORDS = re.compile(r"(\d\d?) *(\w+?)(?: ?ماه)? +(\d{4})")
 _NUMBER = re.compile(r"(-?)(\d+)(?:[.,](\d*))?")
+_GROUPED = re.compile(r"\d{1,3}([,. ])\d{3}(\1\d{3})+")
 _MONTH_DAY = r"(0\d|1[012])([012]\d|3[01])"
 _HOUR, _SIXTY = r"([01]\d|2[0-4])", r"([0-5]\d|60)"
 _LONG_YEAR_FIRST = re.compile(rf"([01]\d|20)\d\d{_MONTH_DAY}{_HOUR}({_SIXTY}({_SIXTY}\d*)?)?")
@@ -71,7 +72,7 @@ def split(values: Sequence[Any], order: str = "detect") -> Written:
             stamps = np.array([value.rstrip("Z") for value in values], "datetime64[ms]")
             ones, is_zoned = np.ones(len(values)), np.array([value[-1] == "Z" for value in values])
             return Written(1970 * ones, ones, ones, stamps.astype(float) / MS_PER_DAY, is_zoned)
-    texts = [text.plain(value).lower()[:80] for value in values]
+    texts = [_bare(value) for value in values]
     per_day, note = _long_numbers(texts)
     rows = [_split(one, per_day) for one in texts]
     year, month, day, clock, zoned, swappable = np.array(rows, dtype=float).reshape(-1, 6).T
@@ -89,7 +90,7 @@ def split(values: Sequence[Any], order: str = "detect") -> Written:
 
 def clocks(values: Sequence[Any]) -> tuple[Floats, Bools, str]:
     """Times of day as fractions of it, or NaN; which name a zone; how bare numbers were read."""
-    texts = [text.plain(value).lower()[:80] for value in values]
+    texts = [_bare(value) for value in values]
     numbers = [found for one in texts if (found := _NUMBER.fullmatch(one)) and not found[1]]
     width, note = max((len(found[2]) for found in numbers), default=0), ""
     if numbers:
@@ -115,6 +116,12 @@ def iso(day: Floats) -> list[str | None]:
     return [f"{stamp}Z" if known else None for stamp, known in zip(stamps, np.isfinite(day))]
 
 
+def _bare(value: Any) -> str:
+    """Without the thousands separators that a spreadsheet puts into 19900620."""
+    written = text.plain(value).lower()[:80]
+    return re.sub(r"\D", "", written) if _GROUPED.fullmatch(written) else written
+
+
 def _long_numbers(texts: list[str]) -> tuple[int | None, str]:
     """Their count per day if they count from 1970, and what they are in words.
 
@@ -131,8 +138,10 @@ def _long_numbers(texts: list[str]) -> tuple[int | None, str]:
     def mostly(pattern: re.Pattern[str]) -> bool:
         return 2 * sum(bool(pattern.fullmatch(_padded(one))) for one in digits) > len(digits)
 
-    if not digits:
-        return None, ""
+    filled = [one for one in texts if one]
+    if 4 * len(digits) <= len(filled):  # a slip of the pen decides nothing
+        are_years = filled and all(re.fullmatch(r"\d{1,4}", one) for one in filled)
+        return None, "years alone" if are_years else ""
     is_long, is_short = mostly(_LONG_YEAR_FIRST), mostly(_SHORT_YEAR_FIRST)
     # 101112131415 is rather of 2010 than of 1011.
     if is_long and not (is_short and max(_padded(one)[:2] for one in digits) < "13"):
@@ -142,6 +151,8 @@ def _long_numbers(texts: list[str]) -> tuple[int | None, str]:
             f"'{digits[0]}' seems to have a year of two digits, or no day. Write dates in full, "
             "such as 1990-06-20 21:00:11."
         )
+    if 2 * len(digits) <= len(numbers):
+        return None, ""
     if max(len(one.lstrip("-")) for one in digits) > 10:
         return MS_PER_DAY, "milliseconds since 1970"  # as in ComCat's GeoJSON
     return (86_400, "seconds since 1970") if max(map(len, digits)) > 8 else (None, "")

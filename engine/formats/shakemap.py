@@ -136,7 +136,9 @@ def unpack(data: bytes, name: str) -> tuple[bytes, bytes]:
                 )
             rupture = _limited(archive.open(ruptures[0]), name) if len(ruptures) == 1 else b""
             return _limited(archive.open(grids[0]), name), rupture
-    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError) as error:
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError) as error:
         raise InputError(f"'{name}' cannot be unpacked: {error}.") from error
 
 

@@ -65,8 +65,8 @@ def parse_table(data: bytes, name: str, feedback: Feedback) -> TextTable:
     if "\0" in content:
         raise InputError(f"'{name}' is not a text table. Save it as CSV or XLSX.")
     for layout in (ndk, isf, zmap):
-        if layout.matches(content[:SNIFF_CHARACTERS]):
-            events = layout.events(content, name, feedback)
+        if layout.matches(content[:SNIFF_CHARACTERS].replace("\xa0", " ")):
+            events = layout.events(content.replace("\xa0", " "), name, feedback)
             columns = {
                 title: [cells[at] for _, cells in events] for at, title in enumerate(layout.COLUMNS)
             }

@@ -62,6 +62,8 @@ def test_layouts(prepare, name, key):
         ("date,hour,min,sec", "19900620,21,0,11", "20031226,1,6,2", TIMES),
         ("year,month,day,time", "1990,6,20,210011.0", "2003,12,26,10602.0", TIMES),
         ("YYYY,MM,DD,HH,MM,SS", "1990,6,20,21,0,11", "2003,12,26,1,6,2", TIMES),
+        ("Da,Hr,Sec,Mn,Mo,Yr", "20,21,11,0,6,1990", "26,1,2,6,12,2003", TIMES),
+        ("date,time", "19 900 620,210011", "20 031 226,10602", TIMES),
         ("Y,M,D,H,M,S", "1990,6,20,21,0,11", "2003,12,26,1,6,2", TIMES),
         ("year", "1992.5", "1993.5", ["1992-07-02T00:00:00.000Z", "1993-07-02T12:00:00.000Z"]),
         ("time", "08561222", "8930323", ["0856-12-22T00:00:00.000Z", "0893-03-23T00:00:00.000Z"]),
@@ -75,6 +77,11 @@ def test_a_decimal_year_that_is_rounded_into_the_next(prepare):
     rows = ["1990.47,6,20", "1991.00,12,31", "1992.10,2,6"]
     content = "year,month,day,lon,lat,mw\n" + "".join(f"{row},50,30,5\n" for row in rows)
     assert prepare(content)[0]["utc"][1].startswith("1990-12-31")
+
+
+def test_one_slip_does_not_change_how_a_column_is_read():
+    days = dates.parse(["19900620", "199006200", "20031226"])
+    assert dates.iso(days) == ["1990-06-20T00:00:00.000Z", None, "2003-12-26T00:00:00.000Z"]
 
 
 def test_times_as_numbers_in_a_frame():

@@ -1,21 +1,32 @@
-"""Whatever is done to a file, its parser gives a result or our own error."""
+"""Whatever is done to a file, its parser gives a result or our own error, in little time and memory.
+
+QUAKELINE_FUZZ=20 tries 20 times as many inputs, and other ones.
+"""
 
 import json
+import os
+import random
 import re
+import zipfile
 from contextlib import suppress
+from io import BytesIO
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import invented_catalogs
+from capped import capped
 from places import DATA, EXAMPLES
 from quakeline.engine import frames
 from quakeline.engine.base import text
 from quakeline.engine.base.feedback import Feedback
 from quakeline.engine.formats import dates
-from quakeline.engine.formats.tables import parse_table
+from quakeline.engine.formats.tables import parse_table, read_table, table_layer
+from quakeline.engine.jobs.fire.inputs.wind_record import read_record
 
 pytestmark = pytest.mark.filterwarnings("ignore::quakeline.engine.frames.QuakeLineWarning")
+EFFORT = int(os.environ.get("QUAKELINE_FUZZ", "1"))
 STORED = DATA / "stored"
 JUNK = [
     "",
@@ -31,6 +42,7 @@ JUNK = [
     "[]",
     "null",
     "\0",
+    *("1e308", "1e-320", "-0", "inf", "9" * 400, " " * 3000, "۱۳۶۹", "²", "\n", "#", "{}", "true"),
 ]
 WORD = re.compile(r"[\w.\-]+")
 RUPTURE = {
@@ -66,19 +78,47 @@ FILES = {
         "time,lon,lat,mag,magType\n2003-12-26 01:56,58.3,29,6.6,mw\n",
     ),
     "rupture.json": ("shakingfield", "rupture", json.dumps(RUPTURE)),
+    **{name: ("preparecatalog", "files", own) for name, own in invented_catalogs.FILES.items()},
+}
+WINDS = {
+    "record.csv": "time,direction,speed (km/h)\n"
+    + "".join(f"2020-01-01 {hour:02}:00,{hour * 37 % 360},{hour + 3}\n" for hour in range(24)),
+    "rose.csv": "direction,speed_min,speed_max (m/s),percent\nN,1,3,40\nWSW,3,,50\ncalm,,,10\n",
+    "year.epw": "LOCATION,Invented\nDATA PERIODS,1\n"
+    + "".join(f"{'0,' * 20}{hour * 37 % 360},{hour / 4},0\n" for hour in range(24)),
 }
 
 
-@st.composite
-def damaged(draw, content):
-    for _ in range(draw(st.integers(1, 3))):
+def damaged(content, draw):
+    for _ in range(draw.randint(1, 3)):
         words = list(WORD.finditer(content)) or [re.match("", content)]
-        first, other = draw(st.sampled_from(words)), draw(st.sampled_from(words))
-        end = draw(st.sampled_from([first.end()] * 5 + [max(first.end(), other.end())]))
-        content = (
-            content[: first.start()] + draw(st.sampled_from([*JUNK, other[0]])) + content[end:]
+        first, other = draw.choice(words), draw.choice(words)
+        start, end = first.span()
+        lines = content.split("\n")
+        line = draw.randrange(len(lines))
+        content = draw.choice(
+            [
+                *[content[:start] + draw.choice([*JUNK, other[0]]) + content[end:]] * 6,
+                content[:start] + draw.choice(JUNK) + content[max(end, other.end()) :],
+                content[:start] + re.sub(r"\d", draw.choice("09"), first[0]) + content[end:],
+                content[: draw.randint(start, end)],
+                "\n".join(lines[:line] + lines[line + 1 :]),
+                "\n".join(lines[: line + 1] + lines[line:]),
+            ]
         )
     return content
+
+
+def survives(read, content, count, damage=damaged):
+    assert read(content)
+    draw = random.Random(EFFORT)
+    for _ in range(count * EFFORT):
+        written = damage(content, draw)
+        try:
+            with capped(), suppress(frames.InputError):
+                assert read(written)
+        except Exception as error:
+            raise AssertionError(f"{error!r} for {written!r}") from error
 
 
 @pytest.mark.parametrize("name", FILES)
@@ -90,27 +130,46 @@ def test_files(name, tmp_path):
         (tmp_path / name).write_text(written, encoding="utf-8")
         return frames.run(algorithm, **{parameter: str(tmp_path / name)}, **more)
 
-    @settings(max_examples=150)
-    @given(damaged(content))
-    def survives(written):
-        with suppress(frames.InputError):
-            assert isinstance(read(written), dict)
-
-    assert read(content)
-    survives()
+    survives(read, content, 80)
 
 
-@settings(max_examples=300)
+@pytest.mark.parametrize("name", WINDS)
+def test_winds(name, tmp_path):
+    def read(written):
+        (tmp_path / name).write_text(written, encoding="utf-8")
+        log = Feedback()
+        return read_record(table_layer(read_table(tmp_path / name, log), name, log)) is not None
+
+    survives(read, WINDS[name], 80)
+
+
+def test_zipped_shakemaps(tmp_path):
+    packed = BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.writestr(zipfile.ZipInfo("grid.xml"), FILES["grid.xml"][2], zipfile.ZIP_DEFLATED)
+
+    def read(data):
+        (tmp_path / "grid.zip").write_bytes(data)
+        return frames.run("importshakemap", input=str(tmp_path / "grid.zip"))
+
+    def flipped(data, draw):
+        at = draw.randrange(len(data))
+        return data[:at] + bytes([draw.randrange(256)]) + data[at + 1 :]
+
+    survives(read, packed.getvalue(), 150, flipped)
+
+
+@settings(max_examples=300 * EFFORT)
 @given(st.binary(max_size=60) | st.text(',;\t"\n\r a1.#', max_size=60).map(str.encode))
 def test_tables(data):
-    with suppress(frames.InputError):
+    with capped(), suppress(frames.InputError):
         table = parse_table(data, "table.csv", Feedback())
         assert all(len(values) == len(table.lines) for values in table.columns.values())
 
 
-@settings(max_examples=400)
+@settings(max_examples=400 * EFFORT)
 @given(st.lists(st.text("0123456789.,-+e/:TZ ()%٫۶²Jan", max_size=22), max_size=3))
 def test_numbers_and_dates(written):
     for parse in (text.numbers, dates.parse, lambda own: dates.clocks(own)[0]):
-        with suppress(frames.InputError):
+        with capped(), suppress(frames.InputError):
             assert len(parse(written)) == len(written)

@@ -76,6 +76,11 @@ def part_fields(layer: Layer) -> dict[str, str]:
             depths_or_sizes = part != "second" and (values % 1 > 0).any()
             if not depths_or_sizes and not (part == "hour" and (values > 24).any()):
                 found[part] = names[at]
+    for part, around in (("month", {"year", "day"}), ("minute", {"hour", "second"})):
+        free = (name for name, key in zip(names, keys) if key in ("mm", "mn"))
+        for name in free if around <= set(found) else ():
+            if name not in found.values() and not (layer.raw_numbers(name) % 1 > 0).any():
+                found.setdefault(part, name)
     return found
 
 
@@ -86,7 +91,8 @@ def read_days(layer: Layer, how: Reading) -> Floats:
     except dates.AmbiguousDate as error:
         raise InputError(f"Layer '{layer.name}': {error}") from error
     if written.note:
-        say = layer.feedback.warn if written.note.startswith("seconds") else layer.feedback.info
+        is_doubtful = written.note.startswith(("seconds", "years"))
+        say = layer.feedback.warn if is_doubtful else layer.feedback.info
         say(f"Layer '{layer.name}': the numbers in '{fields[0]}' were read as {written.note}.")
     is_solar = _is_solar_hijri(layer, written, fields, how.calendar)
     is_solar = is_solar & (written.year <= MODERN_SOLAR_YEARS[1])
@@ -218,6 +224,8 @@ def _from_parts(layer: Layer, parts: dict[str, str]) -> Written:
 
 def _clock_from_parts(layer: Layer, parts: dict[str, str]) -> Floats:
     clock = np.array([layer.raw_numbers(parts.get(part)) for part in ("hour", "minute", "second")])
+    if "hour" in parts and "second" in parts and "minute" not in parts:
+        layer.feedback.warn(f"Layer '{layer.name}' has no field named minute, so minutes are 0.")
     is_wrong = (clock < 0) | (clock > np.array([[24], [60], [61]]))
     layer.warn(is_wrong.any(axis=0), "an impossible hour, minute or second; taken as 0.")
     days = np.array([3600, 60, 1]) @ np.nan_to_num(np.where(is_wrong, 0, clock)) / 86_400
