@@ -91,6 +91,9 @@ def split(values: Sequence[Any], order: str = "detect") -> Written:
 def clocks(values: Sequence[Any]) -> tuple[Floats, Bools, str]:
     """Times of day as fractions of it, or NaN; which name a zone; how bare numbers were read."""
     texts = [_bare(value) for value in values]
+    thousands = [re.fullmatch(r"(\d{1,3})[,. ](\d{3})", one) for one in texts]
+    if any(found and int(found[1]) > 24 for found in thousands):  # so not decimal hours
+        texts = [found[1] + found[2] if found else one for found, one in zip(thousands, texts)]
     numbers = [found for one in texts if (found := _NUMBER.fullmatch(one)) and not found[1]]
     width, note = max((len(found[2]) for found in numbers), default=0), ""
     if numbers:

@@ -11,12 +11,12 @@ import zipfile
 from contextlib import suppress
 from io import BytesIO
 
+import invented_catalogs
 import pytest
+from capped import capped
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import invented_catalogs
-from capped import capped
 from places import DATA, EXAMPLES
 from quakeline.engine import frames
 from quakeline.engine.base import text
