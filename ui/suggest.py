@@ -7,6 +7,8 @@ import re
 from qgis.core import QgsVectorLayer
 
 from ..engine.base import text
+from ..engine.base.placeholders import DOUBTFUL
+from ..engine.base.unit_text import BAR, MM
 from ..engine.jobs.gas.inputs.pipes import LARGEST_USUAL_INCHES, PA_PER
 
 VALUES_TO_LOOK_AT = 500
@@ -15,6 +17,7 @@ PATTERNS = {
     "DIAMETER_FIELD": ("^diameter$", "diam|^dn$|^size$|قطر"),
     "PRESSURE_FIELD": ("press|maop|^mop$|فشار",),
     "MATERIAL_FIELD": ("^material$", "material|^mat$|جنس"),
+    "STATUS_FIELD": ("^status$", "status|life ?cycle|وضعیت"),
     "LANDUSE_FIELD": ("^(land ?)?use$", "land ?use|plan name|zoning|^class|کاربری"),
     "POPULATION_FIELD": ("^population$", r"^pop|people|persons|inhab|resid|جمعیت"),
     "FLOORS_FIELD": ("^floors$", "floors|stor(ie|ey)s|levels|طبقات"),
@@ -37,19 +40,17 @@ def field_for(parameter: str, layer: QgsVectorLayer | None) -> str:
 
 
 def diameter_unit(layer: QgsVectorLayer | None, field: str) -> str:
-    words = text.key(field).split()
-    if not layer or not field or "mm" in words:
-        return "mm"
+    named = MM.in_name(field)
+    if not layer or not field or named:
+        return "in" if named == "in" else "mm"
     values = layer.uniqueValues(layer.fields().indexOf(field), VALUES_TO_LOOK_AT)
-    sizes = [
-        size for size in (text.number(str(value).replace(",", ".")) for value in values) if size > 0
-    ]
-    return (
-        "in"
-        if {"in", "inch", "inches"} & set(words) or (sizes and max(sizes) <= LARGEST_USUAL_INCHES)
-        else "mm"
-    )
+    typed = [MM.split(str(value).replace(",", ".")) for value in values]
+    bare = [text.number(number) for number, unit in typed if unit is None]
+    if sizes := [size for size in bare if size > 0 and size not in DOUBTFUL]:
+        return "in" if max(sizes) <= LARGEST_USUAL_INCHES else "mm"
+    return "in" if {unit for _, unit in typed} - {None} == {"in"} else "mm"
 
 
 def pressure_unit(field: str) -> str:
-    return next((unit for unit in PA_PER if unit.lower() in field.lower()), "bar")
+    named = BAR.in_name(field)
+    return named if named and named in PA_PER else "bar"

@@ -24,6 +24,7 @@ _GROUPED = {
     for group, decimal in ((",", "."), (".", ","))
 }
 _WITH_DECIMALS = {mark: re.compile(rf"[+-]?\d*\{mark}\d+(e[+-]?\d+)?") for mark in ",."}
+BOTH_MARKS = "both"  # of a table that has decimal points and decimal commas
 
 
 class AmbiguousNumber(InputError):
@@ -82,7 +83,11 @@ def numbers(values: Sequence[Any], table_mark: str | None = None) -> Floats:
         readings = _readings(_compact(text))
         if len(set(readings.values())) < 2:
             parsed[text] = next(iter(readings.values()), math.nan)
-        elif mark is None and "," in text or mark == "," and table_mark != "," and "." in text:
+        elif (
+            mark == BOTH_MARKS
+            or (mark is None and "," in text)
+            or (mark == "," and table_mark != "," and "." in text)
+        ):
             raise AmbiguousNumber(list(values).index(text), text)
         else:
             parsed[text] = readings[mark or "."]
@@ -90,6 +95,17 @@ def numbers(values: Sequence[Any], table_mark: str | None = None) -> Floats:
         [parsed[value] if isinstance(value, str) else _as_float(value) for value in values], float
     )
     return np.where(np.isfinite(result), result, np.nan)
+
+
+def thousands_point(values: Sequence[Any]) -> str | None:
+    """A value such as 1.250 among whole numbers that are larger than it would be as a decimal."""
+    texts = {value.strip() for value in values if isinstance(value, str)}
+    dotted = sorted(own for own in texts if "." in own)
+    if not dotted or not all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", own) for own in dotted):
+        return None
+    least = min(dotted, key=float)
+    whole = [float(own) for own in texts if own.isdecimal()]
+    return least if max(whole, default=0) > 10 * float(least) else None
 
 
 def number(value: Any) -> float:
@@ -120,7 +136,7 @@ def _plain_numbers(values: Sequence[Any], table_mark: str | None) -> Floats | No
             return (
                 None if any(isinstance(value, str) for value in values) else np.array(values, float)
             )
-        if table_mark == "," or "_" in "".join(values):
+        if table_mark in (",", BOTH_MARKS) or "_" in "".join(values):
             return None
         return np.array([float(value or "nan") for value in values])
     except (TypeError, ValueError, OverflowError):

@@ -14,7 +14,7 @@ from typing import Any
 from ..base import text
 from ..base.errors import InputError
 from ..base.feedback import Feedback, first_few
-from ..geo.layer import Layer
+from ..geo.layer import Layer, is_coordinate
 from ..geo.shapes import Shapes
 from . import comments, isf, ndk, wind_epw, zmap
 
@@ -208,11 +208,20 @@ def _table(rows: list[Row], name: str, usual_mark: str | None, feedback: Feedbac
                 )
                 title = f"{title}_{index + 1}"
             columns[title] = values
-    samples = [cell for _, cells in body[:SNIFF_LINES] for cell in cells]
-    mark = text.decimal_mark(samples)
-    if mark is None and usual_mark and not any(re.fullmatch(r"-?\d+\.\d+", c) for c in samples):
-        mark = usual_mark
-    return TextTable(columns, [line for line, _ in body], mark, short)
+    return TextTable(columns, [line for line, _ in body], _decimal_mark(columns, usual_mark), short)
+
+
+def _decimal_mark(columns: dict[str, list[str]], usual_mark: str | None) -> str | None:
+    """Coordinates are often pasted from elsewhere, so they count only if nothing else tells."""
+    marks = {name: text.decimal_mark(set(own[:SNIFF_LINES])) for name, own in columns.items()}
+    proven = {mark for name, mark in marks.items() if mark and not is_coordinate(name)}
+    proven = proven or set(filter(None, marks.values()))
+    if len(proven) > 1:
+        return text.BOTH_MARKS if usual_mark else None
+    if proven:
+        return proven.pop()
+    samples = (cell for own in columns.values() for cell in own[:SNIFF_LINES])
+    return None if any(re.fullmatch(r"-?\d+\.\d+", cell) for cell in samples) else usual_mark
 
 
 def _header_position(rows: list[Row]) -> int:

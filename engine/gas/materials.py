@@ -24,16 +24,49 @@ WELD_PATTERNS = {
     SHIELDED: r"\bshield(ed)? ?(metal |electric )?arc|^shielded$|\b(smaw|gmaw|gtaw|fcaw|mma|mig|tig)\b",
     WELDED_STEEL: r"\b(erw|seamless|arc)\b|^weld(ed)?$",
 }
+_LAYER = (
+    r"(?:[23] ?l ?p[ep]|[hml]?d?pe|pp|pvc|poly ?(?:eth|prop|ureth)\w*|plastic|vinyl|epoxy|fbe|concrete"
+    r"|cement|mortar|asbestos|coal|tar|enamel|bitum\w+|asphalt|tape|felt|zinc|weight|extruded"
+    r"|fusion bonded|پلی ?اتیلنی?|بتنی?|اپوکسی)"
+)
+_COVER = (
+    r"(?:(?:un)?(?:coat|wrapp?|sheath|jacket|sleev|encas)(?:ed|ing|e)?|ctd|clad|(?:un|re)?lin(?:ed|ing|er)"
+    r"|covered|insulated|پوشش|روکش|عایق)"
+)
+_NOT_THE_PIPE = tuple(
+    map(
+        re.compile,
+        (
+            r"(?<=\w) (?:insert(?:ed|ion)? (?:in|into)|inside) .*",
+            r"\b(?:(?:in|with) (?:a )?)?(?:steel|concrete|pvc) (?:casing|cased|sleeve|conduit|duct)\b",
+            rf"\b{_COVER} (?:with|in|by)(?: {_LAYER}){{1,4}}\b",
+            rf"\b(?:with )?(?:{_LAYER} ?){{1,4}}{_COVER}\b(?: and {_COVER}\b)?",
+            rf"(?<=\w) (?:با )?{_COVER}(?: {_LAYER}){{1,4}}\b",
+            rf"\b(?:{_COVER}|[23] ?l ?p[ep]|fbe|epoxy|bare|galvani[sz]ed)\b",
+        ),
+    )
+)
 ARC_WELDS_FROM_YEAR = 1930  # Ballantyne (2008)
 SHIELDED_FROM_YEAR = 1945  # unconfirmed
 DUCTILE_STEEL_FROM_YEAR = 1935  # Hazus
 LARGE_FROM_MM = 400.0  # ALA's 16 inches, or DN400; unconfirmed
 
 
-def recognize(name: str) -> int | None:
+def without_coating(name: str) -> str:
+    """The words that are left for the pipe that carries the gas."""
     words = text.key(name)
-    patterns = (row["pattern"] for row in read_rows(TABLE))
-    return next((i for i, own in enumerate(patterns) if own and re.search(own, words)), None)
+    for pattern in _NOT_THE_PIPE:
+        words = " ".join(pattern.sub(" ", words).split())
+    return words
+
+
+def recognize(name: str) -> int | None:
+    words = without_coating(name)
+    rows = read_rows(TABLE)
+    found = [i for i, row in enumerate(rows) if row["pattern"] and re.search(row["pattern"], words)]
+    # "Steel/PE" may be coated steel, plastic in an old steel pipe, or some of each.
+    is_mixed = STEEL in found and MATERIALS[found[0]] in ("polyethylene", "pvc")
+    return found[0] if found and not is_mixed else None
 
 
 def recognize_weld(name: str) -> int | None:
@@ -45,8 +78,7 @@ def recognize_with_weld(name: str) -> int | None:
     """For the gas-pipe rates, which tell more kinds of steel apart."""
     material, weld = recognize(name), recognize_weld(name)
     if weld is None or material not in (None, STEEL, WELDED_STEEL, GAS_WELDED):
-        # To `recognize`, the "oxy" of an epoxy coating is a gas weld.
-        return recognize(text.key(name).replace("epoxy", ""))
+        return material
     return weld
 
 

@@ -8,10 +8,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..base import text
+from ..base import placeholders, text
 from ..base.arrays import Bools, Floats, Ints
 from ..base.errors import InputError
 from ..base.feedback import Feedback, first_few
+from ..base.unit_text import Units
 from . import placement
 from .crs import Crs
 from .shapes import Shapes
@@ -35,9 +36,23 @@ class Layer:
     suspect_ids: Sequence[Any] = field(default=())  # rows with cells missing, perhaps shifted
     wkb: Sequence[bytes | None] = field(default=())  # as drawn, in the layer's own CRS
     native: Any = None  # the face's own features, for copying to outputs
+    left_out: Bools | None = None  # features that keep their row, but play no part
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    @property
+    def in_use(self) -> Bools:
+        return np.ones(len(self), dtype=bool) if self.left_out is None else ~self.left_out
+
+    def without(self, chosen: Bools) -> Layer:
+        """These features keep their rows, but lose their place and draw no more messages."""
+        return replace(
+            self,
+            shapes=self.shapes.keep_parts(~chosen[self.shapes.owner]),
+            wkb=[None if is_out else blob for blob, is_out in zip(self.wkb, chosen)],
+            left_out=chosen | ~self.in_use,
+        )
 
     def find(self, *names: str) -> str | None:
         """The first of these fields that exists, in any case or punctuation."""
@@ -64,23 +79,118 @@ class Layer:
         return f"{len(ids):,} {noun} ({self.id_kind} {first_few(ids)})"
 
     def warn(self, chosen: Bools, problem: str) -> None:
-        if np.any(chosen):
+        if np.any(chosen := chosen & self.in_use):
             self.feedback.warn(f"Layer '{self.name}', {self.describe(chosen)}: {problem}")
 
     def refuse(self, chosen: Bools, problem: str) -> None:
-        if np.any(chosen):
+        if np.any(chosen := chosen & self.in_use):
             raise InputError(f"Layer '{self.name}', {self.describe(chosen)}: {problem}")
 
     def raw_numbers(self, name: str | None) -> Floats:
         """NaN where the field holds no number, or no field is given."""
         if not name:
             return np.full(len(self), np.nan)
+        return self._parsed(name, self.column(name))
+
+    def _parsed(self, name: str, values: Sequence[Any]) -> Floats:
+        mark = self.decimal_mark
+        if is_coordinate(name):  # degrees have no thousands
+            mark = "," if any(isinstance(own, str) and "," in own for own in values) else "."
         try:
-            values = text.numbers(self.column(name), self.decimal_mark)
+            return text.numbers(values, mark)
         except text.AmbiguousNumber as error:
             where = self.describe(np.arange(len(self)) == error.position)
             raise InputError(f"Layer '{self.name}', field '{name}', {where}: {error}") from error
-        return values
+
+    def measures(self, name: str | None, units: Units, field_unit: str | None = None) -> Floats:
+        """In the wanted unit; NaN for what is no number, or is a placeholder such as 9999.
+
+        A value is in the unit typed with it, else in `field_unit`, else in that of the field's name.
+        """
+        if not name:
+            return np.full(len(self), np.nan)
+        if field_unit is None:
+            field_unit = units.in_name(name) or units.wanted
+            if field_unit != units.wanted:
+                self.feedback.warn(
+                    f"'{name}' was read in {field_unit}, as its name says, not in {units.wanted}. "
+                    "If that is wrong, rename the field."
+                )
+        column = self.column(name)
+        split = {own: units.split(own) for own in {v for v in column if isinstance(v, str)}}
+        pairs = [split[own] if isinstance(own, str) else (own, None) for own in column]
+        values = self._parsed(name, [number for number, _ in pairs])
+        typed = np.array([unit or "" for _, unit in pairs], dtype=str)
+        bare = np.where((typed == "") & self.in_use, values, np.nan)
+        is_code = np.isin(bare, NO_DATA_CODES)
+        with np.errstate(over="ignore"):
+            for unit in set(typed.tolist()):
+                factor, addend = units.conversion(unit or field_unit)
+                values[typed == unit] = values[typed == unit] * factor + addend
+            factor, addend = units.conversion(field_unit)
+            alike = np.where(np.isnan(bare) & self.in_use, (values - addend) / factor, bare)
+        if others := sorted(set(typed.tolist()) - {"", field_unit}):
+            self.feedback.info(
+                f"'{name}': values typed in {', '.join(others)} were converted"
+                + f"; bare numbers are in {field_unit}" * bool(np.isfinite(bare).any())
+                + "."
+            )
+        nines = placeholders.standing_apart(alike, placeholders.NINES) & np.isfinite(bare)
+        if nines.any() and not units.is_skewed and (alike[~nines] > 0).any():
+            self.warn(
+                nines,
+                f"'{name}' is {bare[nines][0]:.10g}, far above its other values, and was taken as a "
+                "placeholder for unknown. If it is real, type it with its unit.",
+            )
+            is_code |= nines
+        self._doubt(name, np.where(is_code | (typed != ""), np.nan, alike))
+        return np.where(is_code, np.nan, values)
+
+    def _doubt(self, name: str, values: Floats) -> None:
+        """Warns of values that are kept, but may not mean what they say."""
+        apart = placeholders.standing_apart(values, placeholders.DOUBTFUL)
+        if apart.sum() > 1 or (values[apart] > 900).any():
+            self.warn(
+                apart,
+                f"'{name}' is {values[apart][0]:.10g}, which was taken as a real value. If it is a "
+                "placeholder for unknown, clear it.",
+            )
+        if self.decimal_mark != "," and (example := text.thousands_point(self.column(name))):
+            self.feedback.warn(
+                f"Layer '{self.name}', field '{name}': '{example}' was read with a decimal point. "
+                "If the point separates thousands, remove it."
+            )
+
+    def years(
+        self,
+        name: str | None,
+        fallback: float | None,
+        valid: tuple[float, float],
+        instead: str = "",
+    ) -> Floats:
+        """Like `numbers`, for a field of years or of dates."""
+        return self.usable(name, self.raw_years(name), fallback, valid, instead=instead)
+
+    def raw_years(self, name: str | None) -> Floats:
+        if not name:
+            return np.full(len(self), np.nan)
+        labels = self.labels(name)
+        year = {label: placeholders.year_of(label) for label in set(labels)}
+        is_empty = placeholders.empty_dates(labels)
+        if is_empty.any():
+            self.warn(
+                is_empty,
+                f"'{name}' is {labels[is_empty.argmax()]}, which programs write for no date; taken "
+                "as unknown. If it is real, give the year alone.",
+            )
+        years = np.where(is_empty, np.nan, [year[label] for label in labels])
+        later = years[years > 1900]
+        if len(later) and later.min() > 1925:
+            self.warn(
+                years == 1900,
+                f"'{name}' is 1900, long before its other years. If that stands for unknown, clear it.",
+            )
+        return years
 
     def numbers(
         self,
@@ -91,9 +201,34 @@ class Layer:
         blank_is_usual: bool = False,
         instead: str = "",
         codes: Sequence[float] = NO_DATA_CODES,
+        units: Units | None = None,
     ) -> Floats:
         """A field's values. Unusable ones take the fallback (NaN for None), with one warning."""
-        values = self.raw_numbers(name)
+        values = self.measures(name, units) if units else self.raw_numbers(name)
+        if name and not units and valid[1] > 999:
+            self._doubt(name, np.where(values <= valid[1], values, np.nan))
+        return self.usable(
+            name,
+            values,
+            fallback,
+            valid,
+            blank_is_usual=blank_is_usual,
+            instead=instead,
+            codes=codes,
+        )
+
+    def usable(
+        self,
+        name: str | None,
+        values: Floats,
+        fallback: float | None,
+        valid: tuple[float, float],
+        *,
+        blank_is_usual: bool = False,
+        instead: str = "",
+        codes: Sequence[float] = NO_DATA_CODES,
+    ) -> Floats:
+        """The second half of `numbers`, for values that were read from the field another way."""
         usable = (values >= valid[0]) & (values <= valid[1]) & ~np.isin(values, codes)
         if name:
             instead = instead or ("left unknown" if fallback is None else f"used {fallback:g}")
@@ -171,6 +306,10 @@ class Layer:
     @property
     def has_coordinate_columns(self) -> bool:
         return placement.has_coordinate_columns(self)
+
+
+def is_coordinate(name: str) -> bool:
+    return text.key(name) in (*placement.LONGITUDE_NAMES, *placement.LATITUDE_NAMES)
 
 
 def gis_layer(

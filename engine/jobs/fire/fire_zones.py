@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...base.arrays import Floats, Ints, group_rows
+from ...base.unit_text import MM
 from ...fire.flames.zones import ZONES, FireModel, Footprints, footprints, outlines
 from ...gas.release import impact_radius_m
 from ...geo.layer import POINTS, POLYGONS, Layer
@@ -102,6 +103,7 @@ def _read_openings(inputs: Inputs, layer: Layer) -> tuple[Floats, Floats]:
         field,
         None if field else inputs[Keys.HOLE],
         HOLE_RANGE_MM,
+        units=MM,
         blank_is_usual=True,
         instead="taken as a break",
     )

@@ -26,6 +26,7 @@ from ..spec.parameters import REQUIRED, Group, on, with_default
 from .inputs import pipes
 from .inputs.network import GasSystem, NetworkKeys, read_system
 from .inputs.pipes import PIPES
+from .inputs.status import STATUS_FIELD
 
 FAST_MS = 100.0  # a quarter of the speed of sound, where acceleration starts to matter
 
@@ -34,6 +35,7 @@ class Keys(Group):
     pipe_layer = PIPES
     diameter = on("PIPES", pipes.DiameterKeys)
     pressure_unit = pipes.PressureKeys.PRESSURE_UNIT
+    status = STATUS_FIELD
     network = NetworkKeys
     SOURCES = with_default(NetworkKeys.SOURCES, REQUIRED)
 

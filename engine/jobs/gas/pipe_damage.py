@@ -148,6 +148,7 @@ def run(inputs: Inputs) -> Result:
     scenarios = earthquakes.read_scenarios(inputs)
     pipes = read_pipes(inputs)
     shaken = ShakenPipes(inputs, pipes)
+    radius_m = release.impact_radius_m(pipes.diameter_mm, pipes.pressure_pa)
     blocks, crossed = [], {}
     for number, scenario in enumerate(scenarios):
         loads = shaken.loads(scenario, step(inputs.feedback.progress, number, len(scenarios)))
@@ -163,7 +164,7 @@ def run(inputs: Inputs) -> Result:
                 "by_ground": from_ground,
                 "repairs_km": (leaks + breaks) / columns["covered_km"],
                 "p_fail": p_fail,
-                "pir_m": release.impact_radius_m(pipes.diameter_mm, pipes.pressure_pa),
+                "pir_m": np.where(inputs[PIPES].in_use, radius_m, np.nan),
             }
         )
     layer = inputs[PIPES]

@@ -8,7 +8,7 @@ from typing import Any, overload
 
 from ...base.feedback import Feedback
 from .assumptions import ASSUMPTIONS, BLANK_MEANS, SCREENING, SETS, TABLE, UNNAMED
-from .parameters import BY_SET, REQUIRED, AnyParameter, Parameter, Value, is_unset
+from .parameters import BY_SET, REQUIRED, AnyParameter, Field, Parameter, Value, is_unset
 
 
 class Inputs:
@@ -34,6 +34,9 @@ class Inputs:
             if value is REQUIRED:
                 raise parameter.error("this is required.")
             self._values[parameter.name] = None if value is None else parameter.clean(value)
+        for field in self.parameters:
+            if isinstance(field, Field) and field.narrows and self._values.get(field.parent):
+                self._values[field.parent] = field.narrows(self._values[field.parent], self[field])
         if ASSUMPTIONS.name in self._values:
             self._announce(is_named)
 

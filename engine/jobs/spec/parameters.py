@@ -7,7 +7,7 @@ default it may be left blank, and its value may then be None.
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -210,7 +210,11 @@ class OfLayer(Parameter[Value, Default]):
     parent: str = ""  # the name of a Source of the same job
 
 
+@dataclass(frozen=True)
 class Field(OfLayer[str, Default]):
+    # Given the parent and the field, if any, returns the layer that the job sees.
+    narrows: Callable[[Layer, str | None], Layer] | None = None
+
     def clean(self, value: Any) -> str:
         return str(value)
 

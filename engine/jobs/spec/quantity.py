@@ -9,9 +9,34 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...base.errors import InputError
+from ...base.placeholders import NINES
+from ...base.unit_text import Units
 from ...geo.layer import Layer
 from .inputs import Inputs
 from .parameters import Choice, Field, Number
+
+
+def in_picked_unit(
+    inputs: Inputs, layer: Layer, field: str | None, key: Choice[str], spellings: Units
+) -> Floats:
+    """The unit in a field's name holds unless the user picked one, or could not pick that one."""
+    picked = inputs[key]
+    units = spellings.to(picked)
+    named = units.in_name(field) if field else None
+    if named is None or named == picked:
+        return layer.measures(field, units, picked)
+    if picked == key.default and (key.name not in inputs.given or named not in key.options):
+        layer.feedback.warn(
+            f"'{field}' was read in {named}, as its name says. Constants are still in {picked}, "
+            f"the unit of {key}."
+        )
+        return layer.measures(field, units, named)
+    remedy = f"set {key} to {named}" if named in key.options else f"leave {key} at {key.default}"
+    layer.feedback.warn(
+        f"The name of '{field}' says {named}, but it was read in {picked}, the unit of {key}. "
+        f"If the name is right, {remedy}."
+    )
+    return layer.measures(field, units, picked)
 
 
 @dataclass(frozen=True)
@@ -21,6 +46,11 @@ class Quantity:
     unit: Choice[str]
     units: Mapping[str, float]  # their sizes in the unit of `valid` and of the result
     valid: tuple[float, float]
+    spellings: Units
+
+    def stated(self, inputs: Inputs, layer: Layer) -> Floats:
+        """What the field holds, in the unit that the user picked."""
+        return in_picked_unit(inputs, layer, inputs[self.field], self.unit, self.spellings)
 
     def read(
         self,
@@ -37,8 +67,8 @@ class Quantity:
             raise InputError(
                 f"{name} is {constant:g} {unit}, outside {low:.3g} to {high:.4g}. Check {self.unit}."
             )
-        given = layer.raw_numbers(field)
-        given = given[given > 0]
+        values = self.stated(inputs, layer)
+        given = values[(values > 0) & layer.in_use & ~np.isin(values, NINES)]
         if (given > high).sum() > len(given) / 2 or len(given) and given.max() < low:
             raise InputError(
                 f"Layer '{layer.name}', field '{field}': values such as {np.median(given):g} "
@@ -51,6 +81,6 @@ class Quantity:
             if not field:
                 layer.feedback.warn(f"No {name.lower()} was given; {instead} or {self.field}.")
         is_usual = blank_is_usual and constant is None
-        return size * layer.numbers(
-            field, constant, (low, high), instead=instead, blank_is_usual=is_usual
+        return size * layer.usable(
+            field, values, constant, (low, high), instead=instead, blank_is_usual=is_usual
         )

@@ -18,6 +18,7 @@ import numpy as np
 from ...base import text
 from ...base.arrays import Bools, Floats, ranks
 from ...base.errors import InputError
+from ...base.unit_text import LONG_KM
 from ...geo import earth
 from ...geo.layer import Layer
 from ...shaking.measures import PGA
@@ -156,7 +157,7 @@ def _factors(inputs: Inputs, layer: Layer, inventory: Dams) -> tuple[dict[str, F
 
 
 def _fault_km(layer: Layer, field: str | None, faults: Layer | None) -> Floats:
-    fault_km = layer.numbers(field, None, (0, 20_000))
+    fault_km = layer.numbers(field, None, (0, 20_000), units=LONG_KM)
     if faults:
         lonlat = (layer if layer.crs else layer.located(None)).shapes.anchors()
         own = np.isnan(fault_km) & ~np.isnan(lonlat[:, 0])

@@ -9,6 +9,7 @@ import numpy as np
 from ....base import text
 from ....base.arrays import Bools, Floats, group_rows
 from ....base.errors import InputError
+from ....base.unit_text import METERS
 from ....fire.spread.buildings import Buildings
 from ....fire.spread.graph import GAP_GROWS_FROM_MS, SpreadModel
 from ....geo import earth
@@ -123,7 +124,12 @@ def _floors(inputs: Inputs, layer: Layer) -> Floats:
         field, None, FLOORS_RANGE, instead="used the height" if height_field else instead
     )
     height_m = layer.numbers(
-        height_field, None, HEIGHT_RANGE_M, instead=instead, blank_is_usual=bool(field)
+        height_field,
+        None,
+        HEIGHT_RANGE_M,
+        units=METERS,
+        instead=instead,
+        blank_is_usual=bool(field),
     )
     floors = np.where(np.isnan(floors), np.maximum(np.round(height_m / FLOOR_HEIGHT_M), 1), floors)
     return np.where(np.isnan(floors), fallback, floors)

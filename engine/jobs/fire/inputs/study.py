@@ -133,7 +133,8 @@ class FireStudy:
         """Of each pipe, at its highest pressure."""
         highest_pa = np.zeros(len(self.pipes.diameter_mm))
         np.maximum.at(highest_pa, self.pipes.segments.pipe, self.pressure_pa.max(axis=0))
-        return release.impact_radius_m(self.pipes.diameter_mm, highest_pa)
+        radius_m = release.impact_radius_m(self.pipes.diameter_mm, highest_pa)
+        return np.where(self.inputs[PIPES].in_use, radius_m, np.nan)
 
     def _pressures(self, progress: Progress) -> tuple[Floats, Supply | None, tuple[str, ...]]:
         """Gauge pressures as (periods, segments), the supply if there is a network, and its periods."""

@@ -9,6 +9,7 @@ import numpy as np
 from ....base import text
 from ....base.arrays import Floats
 from ....base.errors import InputError
+from ....base.unit_text import MINUTES
 from ....base.units import PA_PER_BAR, ZERO_CELSIUS_K
 from ....gas.pipes import Pipes
 from ....gas.release import Mains
@@ -113,6 +114,7 @@ def _closing_min(inputs: Inputs, layer: Layer) -> Floats:
         inputs[ValveKeys.CLOSING_TIME_FIELD],
         constant,
         CLOSING_RANGE_MIN,
+        units=MINUTES,
         instead="used the time of its type" if constant is None else "",
     )
     if constant is not None:

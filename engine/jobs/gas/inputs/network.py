@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 
 from ....base.arrays import Floats, Ints, sum_by
 from ....base.errors import InputError
+from ....base.unit_text import LONG_KM, METERS, MM, Unit, Units
 from ....base.units import M_PER_FOOT, ZERO_CELSIUS_K
 from ....gas import network
 from ....gas.friction import EQUATIONS, STANDARD_K, Friction, Gas
@@ -19,6 +20,7 @@ from ....geo.segments import Segments
 from ....geo.shapes import LINE, Shapes
 from ...spec.inputs import Inputs
 from ...spec.parameters import Choice, Field, Fields, Group, Number, RasterSource, Source
+from ...spec.quantity import in_picked_unit
 from .pipes import PIPES, PRESSURE_PA, read_pressures_pa
 
 FAR_FROM_PIPE_M = 500.0
@@ -34,6 +36,16 @@ STANDARD_M3S_PER = {
     "MMscf/day": 1e6 * M_PER_FOOT**3 / 86_400,
 }
 
+DEMAND_SPELLINGS = {
+    "kg/s": "kg(per)?s(ec)?",
+    "kg/h": "kg(per|p)?h(r|our)?",
+    "m3/s": "s?m3(per)?s",
+    "m3/h": "s?m3(per|p)?h(r|our)?|s?cmh",
+    "m3/day": "s?m3(per|p)?d(ay)?|scmd",
+    "Nm3/h": "nm3(per|p)?h(r|our)?",
+    "scf/h": "(s?cf|ft3)(per)?h(r|our)?",
+    "MMscf/day": "mms?cf(per)?d(ay)?",
+}
 
 NOTE = """
 Flow. Pipes join where an end is within the tolerance of another pipe, or where they share a vertex;
@@ -124,7 +136,7 @@ def read_system(inputs: Inputs, segments: Segments, diameter_mm: Floats) -> GasS
 
     pipe, drawn_m = graph.pipe, graph.end_m - graph.start_m
     roughness_mm = pipes.numbers(
-        inputs[NetworkKeys.ROUGHNESS_FIELD], inputs[NetworkKeys.ROUGHNESS], (0, 10)
+        inputs[NetworkKeys.ROUGHNESS_FIELD], inputs[NetworkKeys.ROUGHNESS], (0, 10), units=MM
     )
     length_m = drawn_m * _length_factors(inputs, segments)[pipe]
     friction = Friction(
@@ -172,10 +184,12 @@ def _read_demands(inputs: Inputs, gas: Gas) -> tuple[tuple[str, ...], Floats, Fl
     fields, unit = inputs[NetworkKeys.DEMAND_FIELDS] or [""], inputs[NetworkKeys.DEMAND_UNIT]
     if inputs[NetworkKeys.DEMAND] is None and not inputs[NetworkKeys.DEMAND_FIELDS]:
         raise InputError(f"The consumers in '{layer.name}' need DEMAND_FIELDS or DEMAND.")
-    to_kgs = KGS_PER.get(unit) or STANDARD_M3S_PER[unit] * gas.standard_density_kgm3
-    demands = np.array(
-        [layer.numbers(field, inputs[NetworkKeys.DEMAND] or 0.0, (0, 1e9)) for field in fields]
-    )
+    sizes = {name: m3s * gas.standard_density_kgm3 for name, m3s in STANDARD_M3S_PER.items()}
+    known = {name: Unit(kgs, DEMAND_SPELLINGS[name]) for name, kgs in {**KGS_PER, **sizes}.items()}
+    units, to_kgs = Units(unit, known, is_skewed=True), known[unit].size
+    stated = [in_picked_unit(inputs, layer, own, NetworkKeys.DEMAND_UNIT, units) for own in fields]
+    constant = inputs[NetworkKeys.DEMAND] or 0.0
+    demands = np.array([layer.usable(*own, constant, (0, 1e9)) for own in zip(fields, stated)])
     consumers = layer.numbers(inputs[NetworkKeys.CONSUMERS_FIELD], 1.0, (0, 1e8))
     owner = layer.shapes.owner
     points = np.bincount(owner)[owner]
@@ -197,7 +211,11 @@ def _attach(stations: Stations, layer: Layer, chosen: Ints) -> Floats:
 def _length_factors(inputs: Inputs, segments: Segments) -> Floats:
     layer = inputs[PIPES]
     stated_km = layer.numbers(
-        inputs[NetworkKeys.LENGTH_FIELD], None, (1e-7, 1e7), instead="used the drawn length"
+        inputs[NetworkKeys.LENGTH_FIELD],
+        None,
+        (1e-7, 1e7),
+        instead="used the drawn length",
+        units=LONG_KM,
     )
     factors = stated_km / segments.per_pipe(segments.length_km)
     if np.isfinite(factors).any() and 100 < np.nanmedian(factors) < 10_000:
@@ -241,7 +259,9 @@ def _heights_m(inputs: Inputs, graph: Network, drawn: Shapes) -> Floats:
         if not all(fields):
             raise InputError("Give both FROM_ELEVATION_FIELD and TO_ELEVATION_FIELD, or neither.")
         pipe = stations.segments.pipe[segment]
-        start, end = (layer.numbers(field, None, HEIGHT_RANGE_M)[pipe] for field in fields)
+        start, end = (
+            layer.numbers(field, None, HEIGHT_RANGE_M, units=METERS)[pipe] for field in fields
+        )
         height_m = start + share * (end - start)
     elif raster := inputs[NetworkKeys.ELEVATION_RASTER]:
         height_m = raster.sample(lonlat)

@@ -9,6 +9,7 @@ import numpy as np
 from ....base.arrays import Floats, Ints
 from ....base.errors import InputError
 from ....base.feedback import first_few
+from ....base.unit_text import BAR, MM
 from ....base.units import M_PER_INCH, PA_PER_BAR, PA_PER_PSI
 from ....gas import materials
 from ....gas.damage import GAS_MODEL, REPAIR_MODELS
@@ -20,9 +21,11 @@ from ...spec.assumptions import ASSUMPTIONS
 from ...spec.inputs import Inputs
 from ...spec.parameters import BY_SET, REQUIRED, Choice, Field, Flag, Group, Number, Source, on
 from ...spec.quantity import Quantity
+from .material_words import material_words
+from .status import STATUS_FIELD, with_km
 
 MM_PER = {"mm": 1.0, "in": 1000 * M_PER_INCH}
-PA_PER = {"bar": PA_PER_BAR, "kPa": 1e3, "MPa": 1e6, "psi": PA_PER_PSI}
+PA_PER = {"bar": PA_PER_BAR, "kPa": 1e3, "MPa": 1e6, "psi": PA_PER_PSI, "mbar": 100.0}
 DIAMETER_RANGE_MM = (1.0, 2500.0)
 PRESSURE_RANGE_PA = (0.0, 300 * PA_PER_BAR)
 LARGEST_USUAL_INCHES = 60
@@ -31,6 +34,7 @@ HIGHEST_USUAL_PA = 125 * PA_PER_BAR
 ASSUMED_DIAMETER_MM = 300.0
 ASSUMED_PRESSURE_PA = 17 * PA_PER_BAR
 MAX_LENGTH_KM = 200_000
+YEAR_RANGE, SOLAR_HIJRI_YEARS, HIJRI_TO_GREGORIAN = (1800, 2200), (1300, 1450), 621
 
 PIPES = Source("Gas pipes", REQUIRED, kind=LINES, name="PIPES")
 
@@ -40,7 +44,8 @@ Damage. O'Rourke (2020), for gas pipes: k exp(-11) PGV^2.5 repairs per km (PGV i
 gas-welded steel and cast iron, 0.2 for unshielded and 0.05 for shielded arc welds and polyethylene.
 Steel of unknown welds and age is assumed to have 0.2. Hazus: 0.0001 PGV^2.25 for brittle pipe and
 plain 'steel', and 0.3 of that for ductile pipe. It and ALA (2001) were fitted to water pipes; their use
-for gas is unconfirmed. One repair in five is a break. Names such as cast iron, PE or SMAW are understood.
+for gas is unconfirmed. One repair in five is a break. Names such as cast iron, PE or SMAW are understood,
+and coatings and linings are passed over. MATERIAL_MAP gives the meaning of your own words.
 """
 
 
@@ -48,6 +53,9 @@ class MaterialKeys(Group):
     MATERIAL_FIELD = Field("Material field", parent="PIPES")
     MATERIAL = Choice(
         "Material where the field gives none", BY_SET, options=materials.MATERIALS[::-1]
+    )
+    MATERIAL_MAP = Source(
+        "Table of your words for materials, and ours", located=False, advanced=True
     )
     WELD_FIELD = Field(
         "Weld field of steel (gas, unshielded arc, shielded arc)", parent="PIPES", advanced=True
@@ -97,6 +105,7 @@ DIAMETER_MM = Quantity(
     DiameterKeys.DIAMETER_UNIT,
     MM_PER,
     DIAMETER_RANGE_MM,
+    MM,
 )
 PRESSURE_PA = Quantity(
     PressureKeys.PRESSURE_FIELD,
@@ -104,6 +113,7 @@ PRESSURE_PA = Quantity(
     PressureKeys.PRESSURE_UNIT,
     PA_PER,
     PRESSURE_RANGE_PA,
+    BAR,
 )
 
 
@@ -112,6 +122,7 @@ class PipeKeys(Group):
     pipes = PIPES
     size = on("PIPES", (*DiameterKeys, *PressureKeys))
     material = MaterialKeys
+    status = STATUS_FIELD
 
 
 def read_pipes(inputs: Inputs, pressure_is_stated: bool = True) -> Pipes:
@@ -130,7 +141,9 @@ def read_segments(layer: Layer) -> Segments:
             f"at most {MAX_LENGTH_KM:,} km. Check its CRS, or run it in parts."
         )
     layer.warn(layer.shapes.present & (lengths_km == 0), "no length, so no result.")
-    layer.feedback.info(f"'{layer.name}': {len(layer):,} pipes, {lengths_km.sum():,.1f} km.")
+    layer.feedback.info(
+        f"'{layer.name}': {layer.in_use.sum():,} pipes, {lengths_km.sum():,.1f} km."
+    )
     _warn_of_stacked_pipes(layer)
     return Segments.along(layer.shapes, SEGMENT_M)
 
@@ -150,7 +163,7 @@ def read_diameters_mm(inputs: Inputs, layer: Layer, assume: bool = True) -> Floa
     """Without `assume`, NaN where the user gives none."""
     assumed = ASSUMED_DIAMETER_MM if assume else None
     diameters = DIAMETER_MM.read(inputs, layer, assumed)
-    given = layer.raw_numbers(inputs[DiameterKeys.DIAMETER_FIELD])
+    given = DIAMETER_MM.stated(inputs, layer)
     given = given[given > 0] if (given > 0).any() else diameters
     if (
         inputs[DiameterKeys.DIAMETER_UNIT] == "mm"
@@ -168,6 +181,12 @@ def read_pressures_pa(inputs: Inputs, layer: Layer, quantity: Quantity = PRESSUR
     pressures = quantity.read(
         inputs, layer, ASSUMED_PRESSURE_PA if quantity is PRESSURE_PA else None
     )
+    if quantity is PRESSURE_PA and inputs[quantity.field]:
+        layer.warn(
+            quantity.stated(inputs, layer) == 0,
+            f"'{inputs[quantity.field]}' is 0, so no gas escapes there. If 0 is a placeholder for "
+            "unknown, clear it.",
+        )
     layer.warn(
         pressures > HIGHEST_USUAL_PA,
         f"the pressure is above {HIGHEST_USUAL_PA / PA_PER_BAR:g} bar, which is rare. Check PRESSURE_UNIT.",
@@ -176,11 +195,9 @@ def read_pressures_pa(inputs: Inputs, layer: Layer, quantity: Quantity = PRESSUR
 
 
 def _read_materials(inputs: Inputs, layer: Layer) -> Ints:
-    field, fallback = inputs[MaterialKeys.MATERIAL_FIELD], inputs[MaterialKeys.MATERIAL]
-    default = materials.MATERIALS.index(fallback)
-    model = inputs[MaterialKeys.DAMAGE_MODEL]
-    recognize = materials.recognize_with_weld if model == GAS_MODEL else materials.recognize
-    material = np.array(layer.choices(field, recognize, default, f"used {fallback}"))
+    model, named = inputs[MaterialKeys.DAMAGE_MODEL], _named_materials(inputs, layer)
+    is_unnamed = named < 0
+    material = np.where(is_unnamed, materials.MATERIALS.index(inputs[MaterialKeys.MATERIAL]), named)
     welds = np.array(
         layer.choices(
             inputs[MaterialKeys.WELD_FIELD],
@@ -191,17 +208,48 @@ def _read_materials(inputs: Inputs, layer: Layer) -> Ints:
         )
     )
     # A weld says that the pipe is steel, unless its own material says otherwise.
-    is_unnamed = np.array([recognize(label) is None for label in layer.labels(field)])
     may_be_steel = is_unnamed | materials.has_unknown_welds(material)
     material = np.where(may_be_steel & (welds >= 0), welds, material)
-    years = layer.numbers(inputs[MaterialKeys.YEAR_FIELD], None, (1800, 2200))
+    years = _read_years(layer, inputs[MaterialKeys.YEAR_FIELD])
     material = materials.by_year(model, material, years)
     _describe_materials(layer, model, material, years)
     return material
 
 
+def _named_materials(inputs: Inputs, layer: Layer) -> Ints:
+    """-1 where the field does not say."""
+    field, table = inputs[MaterialKeys.MATERIAL_FIELD], inputs[MaterialKeys.MATERIAL_MAP]
+    if not field:
+        if table:
+            raise InputError("MATERIAL_MAP needs MATERIAL_FIELD, the field that holds your words.")
+        return np.full(len(layer), -1)
+    words = material_words(layer, field, inputs[MaterialKeys.DAMAGE_MODEL], table)
+    kinds = {own.word: materials.MATERIALS.index(own.material) for own in words if own.material}
+    named = np.array([kinds.get(label, -1) for label in layer.labels(field)])
+    if read := [
+        f"'{own.word}' as {own.material}" for own in words if own.material not in (None, own.word)
+    ]:
+        layer.feedback.info(f"'{field}' was read: {first_few(read, 20)}.")
+    unknown = with_km((own.word, own.km) for own in words if not own.material)
+    layer.warn(
+        named < 0,
+        f"'{field}' is not understood ({unknown}); used {inputs[MaterialKeys.MATERIAL]}. "
+        "MATERIAL_MAP can say what these words mean.",
+    )
+    return named
+
+
+def _read_years(layer: Layer, field: str | None) -> Floats:
+    years = layer.raw_years(field)
+    is_hijri = (years >= SOLAR_HIJRI_YEARS[0]) & (years <= SOLAR_HIJRI_YEARS[1])
+    if is_hijri.sum() > (years >= YEAR_RANGE[0]).sum():
+        layer.warn(is_hijri, f"'{field}' was read as years of the Solar Hijri calendar.")
+        years = years + HIJRI_TO_GREGORIAN * is_hijri
+    return layer.usable(field, years, None, YEAR_RANGE)
+
+
 def _describe_materials(layer: Layer, model: str, material: Ints, years: Floats) -> None:
-    counts = Counter(material.tolist())
+    counts = Counter(material[layer.in_use].tolist())
     listed = ", ".join(f"{count:,} {materials.MATERIALS[kind]}" for kind, count in counts.items())
     layer.feedback.info(f"Pipe materials: {listed}.")
     assumed = [materials.MATERIALS[kind] for kind in counts if materials.is_assumed(kind, model)]

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ....base.arrays import Bools, Floats
 from ....base.errors import InputError
 from ....base.feedback import Progress, share
+from ....base.unit_text import KM
 from ....formats.rupture_file import MAX_HYPOCENTER_MISS_KM, parse_rupture
 from ....formats.tables import read_bytes
 from ....geo.crs import WGS84, Crs
 from ....geo.earth import LocalPlane, wrap_degrees
 from ....geo.layer import POINTS, Layer
+from ....geo.shapes import Shapes
 from ....shaking import scaling
 from ....shaking.faults import Fault, whole_rupture
 from ....shaking.placement import Earthquake, FaultsAround
@@ -31,13 +34,9 @@ MAGNITUDE_RANGE = (2.0, 9.6)
 MAX_SCENARIOS = 1000
 POINT_SOURCE_MAX_MAGNITUDE = 6.0  # above this the rupture's extent matters nearby
 NOTABLE_DEPTH_CHANGE_KM = 1.0
-# Read when the user gives no magnitude at all.
-USUAL_EPICENTER_FIELDS = (
-    ("mw", "mag", "magnitude"),
-    ("depth_km", "depth"),
-    ("rake_deg", "rake"),
-    ("name",),
-)
+MAGNITUDE_NAMES = ("mw", "mag", "magnitude")
+DEPTH_NAMES = ("depth_km", "depth", "depthkm", "depth_m", "focal_depth", "hypo_depth", "عمق")
+RAKE_NAMES = ("rake_deg", "rake")
 
 
 NOTE = """
@@ -168,26 +167,28 @@ def warn_outside(layer: Layer, unknown: Bools) -> None:
 
 def _epicenter_ruptures(inputs: Inputs) -> dict[str, Rupture]:
     layer = inputs.need(QuakeKeys.EPICENTERS)
-    keys = (
-        QuakeKeys.MAGNITUDE_FIELD,
-        QuakeKeys.DEPTH_FIELD,
-        QuakeKeys.RAKE_FIELD,
-        QuakeKeys.NAME_FIELD,
+    magnitude_field, name_field = inputs[QuakeKeys.MAGNITUDE_FIELD], inputs[QuakeKeys.NAME_FIELD]
+    is_automatic = inputs[QuakeKeys.MAGNITUDE] is None and not magnitude_field
+    depth_field, rake_field = (
+        inputs[key] or _noticed(inputs, layer.find(*usual), key, constant, is_automatic)
+        for key, usual, constant in (
+            (QuakeKeys.DEPTH_FIELD, DEPTH_NAMES, QuakeKeys.DEPTH),
+            (QuakeKeys.RAKE_FIELD, RAKE_NAMES, RAKE),
+        )
     )
-    fields = [inputs[key] for key in keys]
-    if inputs[QuakeKeys.MAGNITUDE] is None and not fields[0]:
-        fields = [own or layer.find(*usual) for own, usual in zip(fields, USUAL_EPICENTER_FIELDS)]
-        if not fields[0]:
+    if is_automatic:
+        magnitude_field, name_field = layer.find(*MAGNITUDE_NAMES), name_field or layer.find("name")
+        if not magnitude_field:
             raise InputError(f"The epicenters in '{layer.name}' need MAGNITUDE or MAGNITUDE_FIELD.")
-        inputs.feedback.info(f"Epicenter fields in use: {', '.join(filter(None, fields))}.")
-    magnitude_field, depth_field, rake_field, name_field = fields
+    if fields := list(filter(None, (magnitude_field, depth_field, rake_field, name_field))):
+        inputs.feedback.info(f"Epicenter fields in use: {', '.join(fields)}.")
     shapes = layer.shapes
     magnitudes = layer.numbers(magnitude_field, inputs[QuakeKeys.MAGNITUDE], MAGNITUDE_RANGE)
     layer.refuse(
         np.isnan(magnitudes) & shapes.present,
         f"'{magnitude_field}' gives no magnitude. Correct it, or set MAGNITUDE.",
     )
-    depths = layer.numbers(depth_field, inputs[QuakeKeys.DEPTH], (0, 700))
+    depths = _depths_km(inputs, layer, depth_field)
     rakes = read_rakes(layer, rake_field)
     names = layer.unique_names(name_field)
     faults = list(read_faults(inputs).values()) if inputs[FAULTS] else []
@@ -199,6 +200,42 @@ def _epicenter_ruptures(inputs: Inputs) -> dict[str, Rupture]:
         source = magnitudes[i], rakes[i], depths[i]
         ruptures[name] = _rupture_at(inputs, name, shapes.xy[point], *source, faults)
     return ruptures
+
+
+def _noticed(
+    inputs: Inputs, field: str | None, key: Field, constant: Number[Any], is_automatic: bool
+) -> str | None:
+    """A field with a usual name is used, unless the user changed the constant from its default."""
+    if not field or is_automatic or inputs[constant] == constant.default:
+        return field
+    inputs.feedback.warn(
+        f"The epicenters' field '{field}' was not used, since {constant} is {inputs[constant]:g}. "
+        f"Set {key} to use it."
+    )
+    return None
+
+
+def _depths_km(inputs: Inputs, layer: Layer, field: str | None) -> Floats:
+    """From the field, else from Z in ComCat's GeoJSON. Any other Z may be a height, or in meters."""
+    constant = inputs[QuakeKeys.DEPTH]
+    depths = layer.numbers(field, constant, (0, 700), units=KM)
+    points = Shapes.from_wkb(() if field else layer.wkb, with_z=True)
+    if not np.nan_to_num(points.xy[:, 2]).any():
+        return depths
+    if layer.find("magType") and constant == QuakeKeys.DEPTH.default:
+        inputs.feedback.info(
+            f"The Z of '{layer.name}' was read as depth in km, as ComCat gives it."
+        )
+        z = np.full(len(layer), np.nan)
+        z[points.owner] = points.xy[points.starts[:-1], 2]
+        is_usable = (z >= 0) & (z <= 700)
+        layer.warn(~is_usable, f"Z is not a depth from 0 to 700 km; used {constant:g}.")
+        return np.where(is_usable, z, constant)
+    inputs.feedback.warn(
+        f"The points of '{layer.name}' have a Z, which was not used: the depth is {constant:g} km. "
+        "If Z is the depth, copy it to a field in km and set DEPTH_FIELD."
+    )
+    return depths
 
 
 def _rupture_at(
@@ -265,7 +302,9 @@ def _fault_ruptures(inputs: Inputs) -> dict[str, Rupture]:
     magnitudes = layer.numbers(
         inputs[QuakeKeys.MAGNITUDE_FIELD], inputs[QuakeKeys.MAGNITUDE], MAGNITUDE_RANGE
     )
-    depths = layer.numbers(inputs[QuakeKeys.DEPTH_FIELD], inputs[QuakeKeys.DEPTH], (0, 700))
+    depths = layer.numbers(
+        inputs[QuakeKeys.DEPTH_FIELD], inputs[QuakeKeys.DEPTH], (0, 700), units=KM
+    )
     rakes = read_rakes(layer, inputs[QuakeKeys.RAKE_FIELD])
     ruptures = {}
     for i, fault in read_faults(inputs).items():

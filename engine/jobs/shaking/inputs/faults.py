@@ -9,6 +9,7 @@ import numpy as np
 from ....base import text
 from ....base.arrays import Floats
 from ....base.feedback import Feedback
+from ....base.unit_text import KM, Units
 from ....geo.earth import wrap_degrees
 from ....geo.layer import LINES, Layer
 from ....shaking import traces
@@ -81,9 +82,11 @@ def read_faults(inputs: Inputs) -> dict[int, Fault]:
     if used:
         layer.feedback.info(f"Fault fields in use: {', '.join(used)}.")
 
-    def numbers(field: Field, constant: Number[Any]) -> Floats:
+    def numbers(field: Field, constant: Number[Any], units: Units | None = None) -> Floats:
         valid = constant.low, constant.high
-        return layer.numbers(fields[field], inputs[constant], valid, blank_is_usual=True)
+        return layer.numbers(
+            fields[field], inputs[constant], valid, blank_is_usual=True, units=units
+        )
 
     rakes = read_rakes(layer, fields[FaultKeys.FAULT_RAKE_FIELD])
     rakes = np.where(np.isnan(rakes), read_rakes(layer, slip_field), rakes)
@@ -97,8 +100,8 @@ def read_faults(inputs: Inputs) -> dict[int, Fault]:
         "used DIP_DIRECTION",
         blank_is_usual=True,
     )
-    upper = numbers(FaultKeys.UPPER_DEPTH_FIELD, FaultKeys.UPPER_DEPTH)
-    lower = numbers(FaultKeys.LOWER_DEPTH_FIELD, FaultKeys.LOWER_DEPTH)
+    upper = numbers(FaultKeys.UPPER_DEPTH_FIELD, FaultKeys.UPPER_DEPTH, KM)
+    lower = numbers(FaultKeys.LOWER_DEPTH_FIELD, FaultKeys.LOWER_DEPTH, KM)
     layer.refuse(upper >= lower, "the top of faulting is not above its bottom. Check the depths.")
     names = layer.labels(fields[FaultKeys.FAULT_NAME_FIELD])
     kinds = zip(layer.labels(fields[FaultKeys.FAULT_RAKE_FIELD]), layer.labels(slip_field))

@@ -11,6 +11,7 @@ from ....base import text
 from ....base.arrays import Floats, Ints
 from ....base.errors import InputError
 from ....base.feedback import share
+from ....base.unit_text import METERS
 from ....geo import earth
 from ....geo.layer import POLYGONS
 from ....geo.spatial import points_in_polygons
@@ -198,7 +199,7 @@ def _groundwater_m(inputs: Inputs, lonlat: Floats, polygon: Ints) -> Floats:
     if layer and field:
         instead = f"used {'GROUNDWATER_RASTER' if raster else 'GROUNDWATER_DEPTH'}"
         depth_m = np.append(
-            layer.numbers(field, None, GROUNDWATER_RANGE_M, instead=instead), np.nan
+            layer.numbers(field, None, GROUNDWATER_RANGE_M, instead=instead, units=METERS), np.nan
         )[polygon]
     if raster:
         sampled = raster.sample(lonlat)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
+from ....base import text
 from ....base.arrays import Floats, Ints
 from ....base.errors import InputError
 from ....base.feedback import share
+from ....base.unit_text import METERS_PER_SECOND
 from ....geo.layer import Layer
 from ....shaking.model import ASSUMED_TAU_SHARE, WeightedModels
 from ....shaking.models import DEFAULT_MODEL, MODELS, zare_1999
@@ -106,8 +109,16 @@ def read_vs30(
     raster, constant = inputs[Vs30Keys.VS30_RASTER], inputs[Vs30Keys.VS30]
     if layer is not None and inputs[Vs30Keys.VS30_FIELD]:
         instead = "used VS30_RASTER" if raster else f"used {constant:g}"
-        vs30 = layer.numbers(inputs[Vs30Keys.VS30_FIELD], None, VS30_RANGE_MS, instead=instead)
+        vs30 = layer.numbers(
+            inputs[Vs30Keys.VS30_FIELD],
+            None,
+            VS30_RANGE_MS,
+            instead=instead,
+            units=METERS_PER_SECOND,
+        )
         vs30 = vs30 if feature is None else vs30[feature]
+    elif layer is not None:
+        _mention_vs30_column(layer, None if raster else constant)
     if raster:
         asked = np.isnan(vs30) & np.isfinite(lonlat[:, 0])
         sampled = raster.sample(lonlat[asked])
@@ -120,6 +131,19 @@ def read_vs30(
                 f"positions; used {constant:g} m/s there.{cause}"
             )
     return np.where(np.isnan(vs30), constant, vs30)
+
+
+def _mention_vs30_column(layer: Layer, constant: float | None) -> None:
+    for name in layer.columns:
+        if re.search(r"(^| )v ?s ?30", text.key(name)):
+            values = text.numbers(
+                [METERS_PER_SECOND.split(own)[0] for own in set(layer.labels(name))], "."
+            )
+            if ((values > 0) & (values != constant)).any():
+                (layer.feedback.warn if constant else layer.feedback.info)(
+                    f"Layer '{layer.name}' has a field '{name}', which was not used: Vs30 is "
+                    f"{f'{constant:g} m/s' if constant else 'from VS30_RASTER'}. Set VS30_FIELD to use it."
+                )
 
 
 def check_ranges(

@@ -11,12 +11,14 @@ from ....base import text
 from ....base.arrays import Bools, Floats, Ints
 from ....base.errors import InputError
 from ....base.feedback import first_few
+from ....base.unit_text import METERS
 from ....geo.layer import Layer
 from ....shaking import measures
 from ....structures import bridges
 from ....structures.fragility import STATES, Curve
 from ...spec.inputs import Inputs
 from ...spec.parameters import Choice, Field, Flag, Group, Numbers, Source
+from ...spec.quantity import in_picked_unit
 from . import eras
 from .dams import M_PER
 
@@ -95,10 +97,12 @@ def read_hazus(inputs: Inputs, layer: Layer) -> HazusBridges:
         in_california[np.isnan(state)] = inputs[BridgeKeys.CALIFORNIA]
         material = layer.numbers(fields[BridgeKeys.MATERIAL_FIELD], None, (0, 9))
         design = layer.numbers(fields[BridgeKeys.DESIGN_FIELD], None, (0, 22))
-        longest = layer.numbers(fields[BridgeKeys.SPAN_LENGTH_FIELD], None, (0.1, 7000))
+        span_field = fields[BridgeKeys.SPAN_LENGTH_FIELD]
+        longest = in_picked_unit(inputs, layer, span_field, BridgeKeys.SPAN_UNIT, METERS)
+        longest = layer.usable(span_field, longest, None, (0.1, 7000))
         longest_m = longest * M_PER[inputs[BridgeKeys.SPAN_UNIT]]
         instead = "taken as not designed for earthquakes"
-        year = layer.numbers(fields[BridgeKeys.YEAR_FIELD], None, YEAR_RANGE, instead=instead)
+        year = layer.years(fields[BridgeKeys.YEAR_FIELD], None, YEAR_RANGE, instead=instead)
         assigned = bridges.hazus_class(
             100 * material + design, spans, longest_m, year, in_california
         )
@@ -158,7 +162,7 @@ def _match_groups(inputs: Inputs, layer: Layer, names: list[str]) -> Ints:
     named = {name: era for name in names if (era := eras.era_of(name))}
     if len(names) == 1:
         for name, era in named.items():
-            year = layer.raw_numbers(field)
+            year = layer.raw_years(field)
             layer.warn(
                 (year < era.first) | (year > era.last),
                 f"not built in the years of '{name}', whose curves were used all the same.",
@@ -171,7 +175,7 @@ def _match_groups(inputs: Inputs, layer: Layer, names: list[str]) -> Ints:
             f"To match the groups {first_few(names)}, give CLASS_FIELD; or YEAR_FIELD with the "
             f"{len(names) - 1} year(s) in ERAS at which the later groups begin.{why}"
         )
-    year = np.floor(layer.numbers(field, None, YEAR_RANGE))
+    year = np.floor(layer.years(field, None, YEAR_RANGE))
     if first_years:
         return eras.by_first_years(layer, year, names, list(set(first_years)))
     return eras.by_names(layer, year, names, list(named.values()))

@@ -10,6 +10,7 @@ import numpy as np
 from ....base import text
 from ....base.arrays import Bools, Floats
 from ....base.errors import InputError
+from ....base.unit_text import CUBIC_METERS, METERS
 from ....base.units import M_PER_FOOT
 from ....geo.layer import Layer
 from ....structures.dams import DAMAGE_CLASSES, HAZARD_FACTOR, M3_PER_ACRE_FOOT
@@ -50,9 +51,16 @@ class DamKeys(Group):
     )
 
 
-HEIGHT_M = Quantity(DamKeys.HEIGHT_FIELD, DamKeys.HEIGHT, DamKeys.HEIGHT_UNIT, M_PER, (0.1, 340))
+HEIGHT_M = Quantity(
+    DamKeys.HEIGHT_FIELD, DamKeys.HEIGHT, DamKeys.HEIGHT_UNIT, M_PER, (0.1, 340), METERS
+)
 CAPACITY_M3 = Quantity(
-    DamKeys.CAPACITY_FIELD, DamKeys.CAPACITY, DamKeys.CAPACITY_UNIT, M3_PER, (1.0, 3e11)
+    DamKeys.CAPACITY_FIELD,
+    DamKeys.CAPACITY,
+    DamKeys.CAPACITY_UNIT,
+    M3_PER,
+    (1.0, 3e11),
+    CUBIC_METERS,
 )
 
 
@@ -83,13 +91,19 @@ def read_dams(inputs: Inputs, layer: Layer) -> Dams:
     return Dams(
         height_m=HEIGHT_M.read(inputs, layer, blank_is_usual=False),
         capacity_m3=CAPACITY_M3.read(inputs, layer, blank_is_usual=False),
-        year=layer.numbers(year_field, inputs[DamKeys.YEAR], (1, 2200)),
+        year=layer.years(year_field, inputs[DamKeys.YEAR], (1, 2200)),
         evacuees=layer.numbers(inputs[DamKeys.EVACUEES_FIELD], inputs[DamKeys.EVACUEES], (0, 1e8)),
         damage_class=_by_word(layer, inputs[DamKeys.DAMAGE_FIELD], _DAMAGE_RANK, damage),
         hazard_factor=_by_word(layer, rating_field, _RATING),
         types=layer.labels(type_field),
         is_embankment=_embankments(layer, type_field),
-        alluvium_m=layer.numbers(inputs[DamKeys.ALLUVIUM_FIELD], 0.0, (0, 1500)) * m_per_unit,
+        alluvium_m=layer.numbers(
+            inputs[DamKeys.ALLUVIUM_FIELD],
+            0.0,
+            (0, 1500),
+            units=METERS.to(inputs[DamKeys.HEIGHT_UNIT]),
+        )
+        * m_per_unit,
     )
 
 
