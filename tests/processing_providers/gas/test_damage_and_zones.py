@@ -93,14 +93,14 @@ def test_pipes_beyond_the_raster_are_null_or_partly_covered(tmp_path):
 
 def test_wrong_units_are_said(tmp_path):
     shaking = uniform_shaking(tmp_path, pgv=0.5)
-    pipes = layer([line((0, 0), (900, 0))] * 2, inches=[12, 30], mm=[300, 760], kpa=[1700, 4000])
-    run = Run("pipedamage", PIPES=pipes, DIAMETER_FIELD="inches", **shaking)
+    pipes = layer([line((0, 0), (900, 0))] * 2, size=[12, 30], mm=[300, 760], p=[1700, 4000])
+    run = Run("pipedamage", PIPES=pipes, DIAMETER_FIELD="size", **shaking)
     assert run.warned("look like inches") and run.warned("No pressure was given")
     assert Run("shakingatassets", INPUT=pipes, **shaking).warned("not m/s")
     with refused("DIAMETER_UNIT"):
         Run("pipedamage", PIPES=pipes, DIAMETER_FIELD="mm", DIAMETER_UNIT="in", **shaking)
     with refused("PRESSURE_UNIT"):
-        Run("pipedamage", PIPES=pipes, PRESSURE_FIELD="kpa", **shaking)
+        Run("pipedamage", PIPES=pipes, PRESSURE_FIELD="p", **shaking)
 
 
 def test_leak_and_break_zones():
