@@ -135,7 +135,8 @@ class Reader:
         if isinstance(parameter, p.RasterSource):
             raster = beside_layer(lambda: take(algorithm.parameterAsRasterLayer, RasterSnapshot))
             self.sources.append(raster.uri if raster else str(value))
-            return partial(read_raster, parameter, _as_text(value), raster, self._transforms)
+            given = _as_text(value)
+            return lambda: read_raster(parameter, given, raster, self._transforms, self._feedback)
         if isinstance(parameter, p.Area):
             methods = algorithm.parameterAsExtent, algorithm.parameterAsExtentCrs
             area = beside_layer(lambda: [ask(method) for method in methods])

@@ -11,12 +11,16 @@ from typing import Any
 
 import numpy as np
 import rasterio
+from rasterio.enums import MaskFlags
 from rasterio.windows import Window
 
 from ..base.arrays import Floats
 from ..base.errors import InputError
+from ..base.feedback import Feedback
 from ..base.staging import replacing
-from ..geo import raster
+from ..geo import raster, stored_raster
+from ..geo.crs import WGS84
+from ..geo.stored_raster import StoredBand
 from ..jobs.spec.outputs import Grid
 from .transforms import engine_crs, pyproj_crs
 
@@ -30,6 +34,7 @@ class Raster:
     crs: Any
     band_names: Sequence[str] = ()
     metadata: Mapping[str, str] = field(default_factory=dict)
+    unit: str = ""
 
     def save(self, path: str | PathLike[str]) -> None:
         """As a GeoTIFF. If that fails, an earlier file stays as it was."""
@@ -57,6 +62,8 @@ class Raster:
             file.update_tags(**self.metadata)
             for band, name in enumerate(self.band_names, 1):
                 file.set_band_description(band, name)
+            if self.unit:
+                file.units = [self.unit] * count
 
 
 def from_grid(grid: Grid) -> Raster:
@@ -68,45 +75,67 @@ def from_grid(grid: Grid) -> Raster:
         pyproj_crs(frame.crs),
         tuple(grid.band_names),
         grid.metadata,
+        grid.unit,
     )
 
 
-def read_raster(value: Any, name: str, open_files: ExitStack) -> raster.Raster:
+def read_raster(value: Any, name: str, open_files: ExitStack, feedback: Feedback) -> raster.Raster:
     """From a path, an open dataset or a `Raster`."""
     if isinstance(value, Raster):
-        values = np.array(value.values, dtype=float, ndmin=3)
-        frame = _frame(value, name, *values.shape[1:])
+        values = np.ma.filled(np.ma.array(value.values, dtype=float, ndmin=3), np.nan)
         names = value.band_names or [""] * len(values)
-        return raster.Raster(
-            name,
-            frame,
-            names,
-            lambda band, rows, columns: values[band, rows, columns],
-            value.metadata,
-        )
+        if values.ndim != 3 or len(names) != len(values):
+            raise InputError(f"{name} needs values by band, row and column, and a name per band.")
+        bands = [_array_band(cells, own, value.unit) for cells, own in zip(values, names)]
+        frame = _frame(value, name, values.shape[1:], feedback)
+        return stored_raster.raster_of_values(name, frame, bands, feedback, value.metadata)
     try:
         file = value if hasattr(value, "read") else open_files.enter_context(rasterio.open(value))
     except (rasterio.RasterioIOError, TypeError) as error:
         raise InputError(f"{name} cannot be opened as a raster: {error}") from error
-
-    def read(band: int, rows: slice, columns: slice) -> Floats:
-        cells = file.read(band + 1, window=Window.from_slices(rows, columns), masked=True)
-        return cells.astype(float).filled(np.nan) * file.scales[band] + file.offsets[band]
-
+    if not file.count:
+        raise InputError(
+            f"{name} holds several rasters. Give one of: {', '.join(file.subdatasets)}."
+        )
     name = Path(file.name).stem
-    return raster.Raster(
-        name,
-        _frame(file, name, file.height, file.width),
-        [d or "" for d in file.descriptions],
-        read,
-        file.tags(),
+    frame = _frame(file, name, file.shape, feedback)
+    return stored_raster.raster_of_values(
+        name, frame, _file_bands(file), feedback, file.tags(), name
     )
 
 
-def _frame(source: Any, name: str, rows: int, columns: int) -> raster.GridFrame:
-    width, skew_x, west, skew_y, height, north = source.transform[:6]
-    if skew_x or skew_y:
-        raise InputError(f"Raster '{name}' is rotated. Warp it to a north-up grid.")
-    return raster.GridFrame(
-        engine_crs(source.crs, f"Raster '{name}'"), west, north, width, -height, rows, columns
-    )
+def _array_band(cells: Floats, name: str, unit: str) -> StoredBand:
+    return StoredBand(lambda rows, columns: cells[rows, columns], name=name, unit=unit)
+
+
+def _file_bands(file: Any) -> list[StoredBand]:
+    def window(read: Any, band: int) -> stored_raster.Window:
+        return lambda rows, columns: read(band + 1, window=Window.from_slices(rows, columns))
+
+    colors, masks, tags = file.colorinterp, file.mask_flag_enums, file.tags()
+    needless = [MaskFlags.all_valid], [MaskFlags.nodata], [MaskFlags.per_dataset, MaskFlags.alpha]
+    return [
+        StoredBand(
+            read=window(file.read, band),
+            read_mask=None if list(masks[band]) in needless else window(file.read_masks, band),
+            name=file.descriptions[band] or "",
+            unit=stored_raster.stated_unit(file.units[band], file.tags(band + 1), tags),
+            color=colors[band].name,
+            data_type=file.dtypes[band],
+            scale=file.scales[band],
+            offset=file.offsets[band],
+            no_data=file.nodatavals[band],
+        )
+        for band in range(file.count)
+    ]
+
+
+def _frame(source: Any, name: str, shape: Sequence[int], feedback: Feedback) -> raster.GridFrame:
+    width, x_per_row, west, y_per_column, height, north = source.transform[:6]
+    transform = west, width, x_per_row, north, y_per_column, height
+    if not source.crs and stored_raster.is_shakemap_grid(name, transform, feedback):
+        crs = WGS84
+    else:
+        crs = engine_crs(source.crs, f"Raster '{name}'")
+    stored_raster.check_placed(name, transform)
+    return raster.GridFrame.from_gdal(crs, transform, *shape)

@@ -95,7 +95,7 @@ def _convert(
     if isinstance(parameter, p.Source):
         return read_layer(value, name, parameter.located, feedback)
     if isinstance(parameter, p.RasterSource):
-        return read_raster(value, name, open_files)
+        return read_raster(value, name, open_files, feedback)
     if isinstance(parameter, p.Area):
         bounds, crs = (
             (value.total_bounds, engine_crs(value.crs, name))

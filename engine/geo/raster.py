@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 
@@ -13,12 +14,13 @@ from . import earth
 from .crs import Crs
 
 TILE_CELLS = 1024
+SURVEY_PATCHES, PATCH_CELLS = 8, 64  # each way
 MAX_CELLS = 25_000_000
 
 
 @dataclass(frozen=True)
 class GridFrame:
-    """North-up cells, counted from the northwest corner."""
+    """Cells counted from a corner: the northwest one, unless a file is rotated or south-up."""
 
     crs: Crs
     west: float
@@ -27,6 +29,13 @@ class GridFrame:
     cell_height: float
     rows: int
     columns: int
+    x_per_row: float = 0.0
+    y_per_column: float = 0.0
+
+    @classmethod
+    def from_gdal(cls, crs: Crs, transform: Sequence[float], rows: int, columns: int) -> GridFrame:
+        west, width, x_per_row, north, y_per_column, height = transform
+        return cls(crs, west, north, width, -height, rows, columns, x_per_row, y_per_column)
 
     def centers(self, rows: slice) -> Floats:
         """Longitude and latitude, row by row."""
@@ -35,18 +44,25 @@ class GridFrame:
 
     def to_lonlat(self, at: Floats) -> Floats:
         """From columns and rows, counted from the corner."""
-        return self.crs.to_lonlat(
-            (self.west, self.north) + at * (self.cell_width, -self.cell_height)
-        )
+        column, row = at.T
+        x = self.west + column * self.cell_width + row * self.x_per_row
+        y = self.north - row * self.cell_height + column * self.y_per_column
+        return self.crs.to_lonlat(np.column_stack([x, y]))
 
     def from_lonlat(self, lonlat: Floats) -> Floats:
         x, y = self.crs.from_lonlat(lonlat).T
         if self.crs.is_geographic:
-            middle = self.west + self.columns * self.cell_width / 2
+            middle = self.west + (self.columns * self.cell_width + self.rows * self.x_per_row) / 2
             x = x - 360 * np.floor((x - middle + 180) / 360)
-        return np.column_stack(
-            [(x - self.west) / self.cell_width, (self.north - y) / self.cell_height]
-        )
+        return self.in_cells(x - self.west, y - self.north)
+
+    def in_cells(self, x: Floats, y: Floats) -> Floats:
+        """Steps in the CRS as columns and rows."""
+        if not (self.x_per_row or self.y_per_column):
+            return np.column_stack([x / self.cell_width, -y / self.cell_height])
+        steps = [[self.cell_width, self.y_per_column], [self.x_per_row, -self.cell_height]]
+        with np.errstate(invalid="ignore"):
+            return np.column_stack([x, y]) @ np.linalg.inv(steps)
 
     @property
     def cell_m(self) -> float:
@@ -66,6 +82,21 @@ class Raster:
     band_names: Sequence[str]  # empty where a band has none
     read: Callable[[int, slice, slice], Floats]  # band from 0, rows, columns; NaN for no data
     metadata: Mapping[str, str] = field(default_factory=dict)
+    band_units: Sequence[str] = ()  # as the file states them
+    file_name: str = ""  # without its suffix; a layer may bear another name
+
+    def survey(self, band: int) -> Floats:
+        """The known values of a small raster, or of patches all over a large one."""
+
+        def patches(count: int) -> list[slice]:
+            if count <= SURVEY_PATCHES * PATCH_CELLS:
+                return [slice(0, count)]
+            starts = np.linspace(0, count - PATCH_CELLS, SURVEY_PATCHES + 1).astype(int)
+            return [slice(start, start + PATCH_CELLS) for start in starts]
+
+        windows = product(patches(self.frame.rows), patches(self.frame.columns))
+        values = np.concatenate([self.read(band, *window).ravel() for window in windows])
+        return values[np.isfinite(values)]
 
     def sample(self, lonlat: Floats, band: int = 0) -> Floats:
         """The value of the cell at each position; NaN outside. Reads only the tiles it needs."""

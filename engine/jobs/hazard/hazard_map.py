@@ -58,7 +58,8 @@ def run(inputs: Inputs) -> Result:
         unreached += int((~rates.any(axis=(0, 1, 3, 4))).sum())
     off_curve = np.isnan(values).any(axis=(0, 1)).sum() - unreached
     warn_of_gaps(inputs.feedback, unreached, off_curve, "cell")
-    grid = Grid(frame, values.reshape(-1, frame.rows, frame.columns), bands, unit_of(imts[0]))
+    unit = unit_of(imts[0]) if len(set(map(unit_of, imts))) == 1 else ""
+    grid = Grid(frame, values.reshape(-1, frame.rows, frame.columns), bands, unit)
     return Result({"OUTPUT": grid})
 
 

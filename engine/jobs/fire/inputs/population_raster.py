@@ -10,7 +10,7 @@ import numpy as np
 
 from ....base.arrays import Bools, Floats, Ints, group_rows, ranges
 from ....base.errors import InputError
-from ....base.feedback import Feedback
+from ....base.feedback import Feedback, first_few
 from ....geo import earth
 from ....geo.crs import M_PER_DEGREE
 from ....geo.raster import GridFrame, Raster
@@ -22,7 +22,8 @@ MAX_POLYGONS = 3_000_000
 PROBE_M = 10.0
 SLACK = 1.02  # for the earth's flattening, and a scale that varies over a circle
 CROWDED_PER_M2 = 0.1  # few districts on earth have 100,000 people per km²
-_NAMED_DENSITY = re.compile(r"densit|_pd_|per.?(sq.?)?km|/km", re.IGNORECASE)
+_NAMED_DENSITY = re.compile(r"densit|_pd_|per.?(sq.?)?km|/km|km-2|/ha\b|hectare", re.IGNORECASE)
+_NAMED_GROUP = re.compile(r"\b((fe)?males?|(wo)?men|ages?|std|error|uncertainty)\b", re.IGNORECASE)
 
 
 class Reach(NamedTuple):
@@ -52,6 +53,11 @@ def read_cells(
 ) -> tuple[Shapes, Floats]:
     """The cells within reach, and their people as (periods, cells). Empty ones are known ground."""
     bands = [period_names(raster).index(period) for period in periods]
+    if len(periods) > 1 and _NAMED_GROUP.search(" ".join(periods).replace("_", " ")):
+        feedback.warn(
+            f"The bands of '{raster.name}' ({first_few(periods)}) were each taken as all the people "
+            "at one time of day. If they are groups of people, add them up into one band."
+        )
     runs, counts = [np.empty((0, 3))], [np.empty((len(bands), 0))]
     for rows, columns, is_near in _windows(raster.frame, reach):
         feedback.progress(0)
@@ -85,7 +91,7 @@ def _boxes(frame: GridFrame, reach: Reach) -> tuple[Ints, Ints]:
     ]
     half = np.hypot(*cells_per_probe) * np.reshape(reach.radius_m, (-1, 1)) * SLACK / PROBE_M
     if frame.crs.is_geographic:
-        turn = np.array([360 / frame.cell_width, 0])
+        turn = frame.in_cells(np.array([360.0]), np.zeros(1))
         at, half = np.vstack([at - turn, at, at + turn]), np.tile(half, (3, 1))
     size = frame.columns, frame.rows
     low, high = np.clip(np.floor(at - half), 0, size), np.clip(np.ceil(at + half), 0, size)
@@ -144,7 +150,9 @@ def _warn_of_density(raster: Raster, cells: Shapes, people: Floats, feedback: Fe
         return
     per_m2 = people / np.maximum(cells.ground_areas_m2(), 1e-9)
     usual_per_m2 = (per_m2 * people).sum() / people.sum()  # where the average person lives
-    is_named = _NAMED_DENSITY.search(" ".join([raster.name, *raster.band_names]))
+    is_named = _NAMED_DENSITY.search(
+        " ".join([raster.name, *raster.band_names, *raster.band_units])
+    )
     if usual_per_m2 > CROWDED_PER_M2 or is_named:
         feedback.warn(
             f"Raster '{raster.name}' looks like a density, by its {'name' if is_named else 'values'}. "

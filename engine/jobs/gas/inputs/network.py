@@ -18,12 +18,14 @@ from ....geo import earth
 from ....geo.layer import POINTS, Layer
 from ....geo.segments import Segments
 from ....geo.shapes import LINE, Shapes
+from ...spec import raster_values
 from ...spec.inputs import Inputs
 from ...spec.parameters import Choice, Field, Fields, Group, Number, RasterSource, Source
 from ...spec.quantity import in_picked_unit
 from .pipes import PIPES, PRESSURE_PA, read_pressures_pa
 
 FAR_FROM_PIPE_M = 500.0
+COASTAL_M = 20.0  # a network that reaches sea level has other junctions below this
 HEIGHT_RANGE_M = (-500, 6000)
 KGS_PER = {"kg/s": 1.0, "kg/h": 1 / 3600}
 # Standard volumes are at 15 °C, and normal ones (Nm3) at 0 °C.
@@ -264,7 +266,9 @@ def _heights_m(inputs: Inputs, graph: Network, drawn: Shapes) -> Floats:
         )
         height_m = start + share * (end - start)
     elif raster := inputs[NetworkKeys.ELEVATION_RASTER]:
-        height_m = raster.sample(lonlat)
+        height_m = raster_values.sample(raster, raster_values.ELEVATION, lonlat, inputs.feedback)
+        if not ((height_m != 0) & (np.abs(height_m) < COASTAL_M)).any() and np.nansum(height_m):
+            raster_values.warn_of_zeros(raster, height_m, inputs.feedback)
     elif np.nan_to_num(drawn.xy[:, 2]).any():
         inputs.feedback.info(f"The Z values of '{layer.name}' were taken as elevations in meters.")
         height_m = _z_along(drawn, stations.segments.line[segment], share)

@@ -152,7 +152,7 @@ def checked_shaking(
                     * int(everywhere)
                 )
     else:
-        shaking_rasters.check_units(inputs, imts, shaking)
+        shaking_rasters.check_values(inputs, scenario, lonlat, shaking)
     return shaking
 
 

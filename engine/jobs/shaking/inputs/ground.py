@@ -19,6 +19,7 @@ from ....ground import landslide, liquefaction
 from ....ground.failure import UNKNOWN, Ground
 from ....shaking.rupture import BLIND_BELOW_KM, BURIED_BELOW_KM
 from ....shaking.scenarios import Scenario
+from ...spec import raster_values
 from ...spec.inputs import Inputs
 from ...spec.parameters import BY_SET, Choice, Field, Flag, Group, Number, RasterSource, Source
 
@@ -202,7 +203,9 @@ def _groundwater_m(inputs: Inputs, lonlat: Floats, polygon: Ints) -> Floats:
             layer.numbers(field, None, GROUNDWATER_RANGE_M, instead=instead, units=METERS), np.nan
         )[polygon]
     if raster:
-        sampled = raster.sample(lonlat)
+        sampled = raster_values.sample(raster, raster_values.GROUNDWATER, lonlat, inputs.feedback)
+        if (sampled == 0).any() and raster.survey(0).any():
+            raster_values.warn_of_zeros(raster, sampled, inputs.feedback)
         depth_m = np.where(np.isnan(depth_m) & (sampled >= 0), sampled, depth_m)
         if np.isnan(depth_m).any():
             inputs.feedback.warn(
@@ -216,7 +219,7 @@ def _given_pgd_m(inputs: Inputs, lonlat: Floats) -> Floats:
     raster = inputs.get(GroundKeys.PGD_RASTER)
     if not raster:
         return np.full(len(lonlat), np.nan)
-    pgd_m = raster.sample(lonlat)
+    pgd_m = raster_values.sample(raster, raster_values.DISPLACEMENT, lonlat, inputs.feedback)
     if (pgd_m > LARGEST_PGD_M).any():
         raise InputError(
             f"Raster '{raster.name}' holds displacements up to {np.nanmax(pgd_m):.4g}, too much for "

@@ -15,6 +15,7 @@ from ....base.unit_text import METERS_PER_SECOND
 from ....geo.layer import Layer
 from ....shaking.model import ASSUMED_TAU_SHARE, WeightedModels
 from ....shaking.models import DEFAULT_MODEL, MODELS, zare_1999
+from ...spec import raster_values
 from ...spec.inputs import Inputs
 from ...spec.parameters import (
     BY_SET,
@@ -121,7 +122,7 @@ def read_vs30(
         _mention_vs30_column(layer, None if raster else constant)
     if raster:
         asked = np.isnan(vs30) & np.isfinite(lonlat[:, 0])
-        sampled = raster.sample(lonlat[asked])
+        sampled = raster_values.sample(raster, raster_values.VS30, lonlat[asked], inputs.feedback)
         usable = (sampled >= VS30_RANGE_MS[0]) & (sampled <= VS30_RANGE_MS[1])
         vs30[asked] = np.where(usable, sampled, np.nan)
         if not usable.all():

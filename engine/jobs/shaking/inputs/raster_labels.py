@@ -9,6 +9,7 @@ from ....geo.raster import Raster
 from ....shaking.measures import PGA, PGV
 from ...spec.inputs import Inputs
 from ...spec.parameters import BY_SET, Choice, Group
+from .raster_measures import is_shakemap
 
 COMPONENT, KIND = "COMPONENT", "SHAKING"  # the keys in a raster's metadata
 LARGER, RECORDED, MODELED, FROM_METADATA = "larger", "recorded", "modeled", "from_metadata"
@@ -17,8 +18,8 @@ LARGER_OVER_MEAN = {PGA: 1.1, PGV: 1.21}
 
 NOTE = """
 A ShakeMap holds the larger horizontal component, and the gas-pipe rates take the geometric mean.
-With from_metadata, rasters from Import ShakeMap are converted (PGV / 1.21, PGA / 1.1) and others
-are not; set larger for a ShakeMap from elsewhere.
+With from_metadata, rasters from Import ShakeMap and ShakeMap's own pga_mean and pgv_mean are
+converted (PGV / 1.21, PGA / 1.1) and others are not; set larger for a ShakeMap from elsewhere.
 """
 
 RASTER_COMPONENT = Choice(
@@ -42,6 +43,8 @@ def read_divisors(inputs: Inputs, rasters: Mapping[str, Raster]) -> dict[str, fl
     choice, divisors = inputs.get(RASTER_COMPONENT), {}
     for imt, raster in rasters.items() if choice else ():
         stated = text.key(raster.metadata.get(COMPONENT, ""))
+        if not stated and raster.band_units[0] and is_shakemap(raster):
+            stated = LARGER
         start = f"Raster '{raster.name}'"
         if choice == LARGER or (choice == FROM_METADATA and stated == LARGER):
             divisors[imt] = LARGER_OVER_MEAN[imt]

@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-
 import numpy as np
 
 from ....base import text
-from ....base.errors import InputError
+from ....base.arrays import Floats
 from ....shaking.measures import PGA, PGV
 from ....shaking.rupture import Rupture
 from ....shaking.scenarios import MappedScenario, Shaking
 from ...spec.inputs import Inputs
 from ...spec.parameters import BY_SET, Group, Number, RasterSource
-from . import raster_labels
+from ...spec.raster_values import warn_of_zeros
+from . import raster_labels, raster_measures
 
 MODELED_RASTER_TAU = 0.35  # typical of the ground-motion models
 # PGV over PGA in records is about 30 to 300 cm/s per g.
-LEAST_PLAUSIBLE_CMS_PER_G = 12.0
+PLAUSIBLE_CMS_PER_G = 12.0, 700.0
 
 RASTER_NOTE = """
 Rasters of PGA (g) and PGV (cm/s), with a band per scenario, can stand in for the earthquake. What
-lies outside them gets NULL.
+lies outside them gets NULL. Bands that name another measure are passed over, and a unit that the
+file states is converted.
 """
 
 
@@ -57,12 +57,9 @@ def has_rasters(inputs: Inputs) -> bool:
 def mapped_scenarios(
     inputs: Inputs, magnitude: float | None, rupture: Rupture | None
 ) -> list[MappedScenario]:
-    rasters = {imt: raster for imt, key in RASTER_OF.items() if (raster := inputs.get(key))}
+    given = {imt: raster for imt, key in RASTER_OF.items() if (raster := inputs.get(key))}
+    rasters = raster_measures.read_measures(given, inputs.feedback)
     first = next(iter(rasters.values()))
-    if any(len(raster.band_names) != len(first.band_names) for raster in rasters.values()):
-        raise InputError(
-            "The shaking rasters must have the same number of bands, one per scenario."
-        )
     names = [name or str(band) for band, name in enumerate(first.band_names, 1)]
     if len(set(names)) < len(names):
         names = [f"{name} ({band})" for band, name in enumerate(names, 1)]
@@ -92,12 +89,30 @@ def mapped_scenarios(
     ]
 
 
-def check_units(inputs: Inputs, imts: Collection[str], shaking: Shaking) -> None:
-    if PGA in imts and PGV in imts:
-        pga_g, pgv_cms = shaking.median(PGA), shaking.median(PGV)
-        both = (pga_g > 0.02) & (pgv_cms > 0)
-        if both.any() and np.median(pgv_cms[both] / pga_g[both]) < LEAST_PLAUSIBLE_CMS_PER_G:
-            inputs.feedback.warn(
-                "PGV_RASTER is very small for the PGA beside it. Check the units: PGV must be in "
-                "cm/s, not m/s, and PGA in g, not m/s²."
-            )
+def check_values(
+    inputs: Inputs, scenario: MappedScenario, lonlat: Floats, shaking: Shaking
+) -> None:
+    """Warns of fill, and of PGA and PGV that do not fit each other, even if only one is needed."""
+    medians = {imt: shaking.median(imt) for imt in shaking.motions}
+    for imt, values in medians.items():
+        warn_of_zeros(scenario.rasters[imt], values, inputs.feedback)
+    if not (scenario.has(PGA) and scenario.has(PGV)):
+        return
+    pga_g, pgv_cms = (
+        medians[imt] if imt in medians else scenario.rasters[imt].sample(lonlat, scenario.band)
+        for imt in (PGA, PGV)
+    )
+    both = (pga_g > 0.02) & (pgv_cms > 0)
+    if not both.any():
+        return
+    ratio = np.median(pgv_cms[both] / pga_g[both])
+    if ratio < PLAUSIBLE_CMS_PER_G[0]:
+        inputs.feedback.warn(
+            "PGV_RASTER is very small for the PGA beside it. Check the units: PGV must be in "
+            "cm/s, not m/s, and PGA in g, not m/s²."
+        )
+    elif ratio > PLAUSIBLE_CMS_PER_G[1]:
+        inputs.feedback.warn(
+            "PGV_RASTER is very large for the PGA beside it. Check the units: PGV must be in "
+            "cm/s, not mm/s."
+        )
