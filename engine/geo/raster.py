@@ -8,6 +8,7 @@ from itertools import product
 
 import numpy as np
 
+from ..base import memory
 from ..base.arrays import Floats, group_rows
 from ..base.errors import InputError
 from . import earth
@@ -15,6 +16,7 @@ from .crs import Crs
 
 TILE_CELLS = 1024
 SURVEY_PATCHES, PATCH_CELLS = 8, 64  # each way
+BYTES_PER_CELL = 12  # of a result, with the copies that write it
 MAX_CELLS = 25_000_000
 
 
@@ -166,4 +168,9 @@ class Extent:
                 f"The raster would have {columns:,} × {rows:,} cells; with {bands} band(s) the limit "
                 f"is {limit:,}. Raise CELL_SIZE or shrink EXTENT."
             )
+        memory.require(
+            columns * rows * bands * BYTES_PER_CELL,
+            f"A raster of {columns:,} × {rows:,} cells in {bands:,} band(s)",
+            "Raise CELL_SIZE or shrink EXTENT.",
+        )
         return GridFrame(crs, self.west, self.north, cell[0], cell[1], rows, columns)

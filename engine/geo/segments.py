@@ -7,11 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
+from ..base import memory
 from ..base.arrays import Floats, Ints, sum_by
 from . import earth
 from .shapes import Shapes
 
 SEGMENT_M = 50.0
+BYTES_PER_SEGMENT = 250  # while the lines are divided
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,12 @@ class Segments:
 
     @classmethod
     def along(cls, lines: Shapes, max_length_m: float = SEGMENT_M) -> Segments:
+        total_m = float(np.nansum(lines.lengths_m()))
+        memory.require(
+            total_m / max_length_m * BYTES_PER_SEGMENT,
+            f"{total_m / 1000:,.0f} km of lines",
+            "Check their CRS and look for stray vertices, or run them in parts.",
+        )
         fine = lines.divided_m(max_length_m)
         part, first = fine.edges()
         length_km = fine.edge_lengths_m() / 1000

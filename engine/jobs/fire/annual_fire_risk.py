@@ -52,6 +52,7 @@ from ..spec.parameters import Group, on, without
 from ..spec.running import SEED, open_runner
 from .inputs.annual import AnnualKeys
 from .inputs.criterion import read_criterion
+from .inputs.size import require_memory
 from .inputs.study import FireStudy, StudyKeys
 from .tables.annual import AnnualTables
 from .tables.risk_surface import risk_frame, risk_surface
@@ -103,6 +104,7 @@ def run(inputs: Inputs) -> Result:
     progress = inputs.feedback.progress
     with open_runner(inputs) as runner:
         study = FireStudy(inputs, span(progress, 0, 0.05))
+        require_memory(study, 1, inputs[AnnualKeys.EARTHQUAKES], "EARTHQUAKES")
         wants_surface = inputs.wants("OUTPUT_INDIVIDUAL_RISK", "OUTPUT_CONTOURS")
         frame = risk_frame(study) if wants_surface else None
         simulation = prepare(study, span(progress, 0.05, 0.08))

@@ -48,6 +48,7 @@ from ..spec.outputs import REPORT, TableOutput
 from ..spec.parameters import Count, Group, on
 from ..spec.running import SEED, open_runner
 from .inputs.buildings import BuildingKeys
+from .inputs.size import require_memory
 from .inputs.study import MAX_ITERATIONS, FireStudy, StudyKeys
 from .tables.scenario import FireRiskTables, Strike
 from .tables.valves import PRIORITY, SECTIONS
@@ -107,6 +108,7 @@ def _simulate(inputs: Inputs, runner: Runner) -> Result:
             f"OUTPUT_ITERATIONS would have {rows:,} rows; the limit is {MAX_ITERATION_ROWS:,}. "
             "Lower ITERATIONS, or leave that output out."
         )
+    require_memory(study, len(scenarios), inputs[Keys.ITERATIONS], "ITERATIONS")
     variability = read_variability(study, scenarios)
     tables = FireRiskTables(study)
     for number, scenario in enumerate(scenarios):

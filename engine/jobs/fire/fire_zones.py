@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ...base import memory
 from ...base.arrays import Floats, Ints, group_rows
 from ...base.unit_text import MM
 from ...fire.flames.zones import ZONES, FireModel, Footprints, footprints, outlines
@@ -29,6 +30,8 @@ from .inputs.fire import FireKeys, read_fire_model
 from .inputs.wind import read_winds
 
 HOLE_RANGE_MM = (0.1, 2500.0)
+
+BYTES_PER_ELLIPSE = 2000
 
 
 class Keys(Group):
@@ -78,6 +81,11 @@ def run(inputs: Inputs) -> Result:
     reaches = shapes.across_m[: len(ZONES)].any(axis=0)[release]
     layer.warn(~reaches & layer.shapes.present, "the fire reaches no zone, so it has no ellipse.")
     feature = layer.shapes.owner
+    memory.require(
+        len(feature) * len(ZONES) * BYTES_PER_ELLIPSE,
+        f"The zones of {len(feature):,} points",
+        "Select fewer points in each run.",
+    )
     point, columns, ellipses = zone_rows(shapes, release[feature], layer.shapes.xy, wind_to_deg)
     rows = feature[point]
     columns["pir_m"] = impact_radius_m(diameter_mm, pressure_pa)[rows]

@@ -29,6 +29,7 @@ from ..shaking.inputs.ground_motion import read_vs30
 from ..shaking.inputs.raster_labels import RASTER_COMPONENT
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
+from ..spec.limits import require_scenario_rows
 from ..spec.outputs import TableOutput, per_feature
 from ..spec.parameters import on
 from .inputs.pipes import MODEL_UNCERTAINTY, PIPES, MaterialKeys, PipeKeys, read_pipes
@@ -146,6 +147,7 @@ def _expected(loads: Loads, segments: Segments) -> tuple[Floats, Floats, Floats,
 
 def run(inputs: Inputs) -> Result:
     scenarios = earthquakes.read_scenarios(inputs)
+    require_scenario_rows(len(scenarios), inputs[PIPES], columns=10)
     pipes = read_pipes(inputs)
     shaken = ShakenPipes(inputs, pipes)
     radius_m = release.impact_radius_m(pipes.diameter_mm, pipes.pressure_pa)

@@ -27,6 +27,7 @@ from ..shaking.inputs import faults, ground_motion
 from ..shaking.inputs.earthquakes import MAGNITUDE_RANGE
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
+from ..spec.limits import require_rows
 from ..spec.outputs import Grid, GridOutput, Table, TableOutput, stack
 from ..spec.parameters import REQUIRED, Area, Choice, Field, Group, Number, on, with_default
 from .inputs import hazard
@@ -159,6 +160,9 @@ def _tables(
     for near, columns in sources.shaking(sites, progress):
         blocks.append({"row": near, **columns})
         count += len(near)
+        require_rows(
+            count, len(columns), "sites and faults", "Lower MAX_DISTANCE, or use fewer sites."
+        )
         if count > MAX_ROWS:
             raise InputError(
                 f"There are over {MAX_ROWS:,} pairs of site and fault. Lower MAX_DISTANCE, or use the raster."

@@ -30,6 +30,7 @@ from ..shaking.inputs.faults import RAKE
 from ..shaking.inputs.ground_motion import ModelKeys, Vs30Keys
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
+from ..spec.limits import require_rows
 from ..spec.outputs import REPORT, Table, TableOutput, stack
 from ..spec.parameters import Choice, Count, Flag, Group, Number, Source, on, with_default
 from .inputs.catalog import CatalogKeys, read_mainshocks
@@ -142,6 +143,8 @@ def run(inputs: Inputs) -> Result:
     models, method = ground_motion.read_models(inputs), inputs[Keys.METHOD]
     levels, periods = read_levels(inputs, [PGA])[PGA], inputs[RETURN_PERIODS]
     layer, catalog = inputs[Keys.SITES], inputs[Keys.CATALOG]
+    rows_per_site = len(models.models) * (len(levels) + len(periods))
+    require_rows(len(layer or ()) * rows_per_site, 7, "hazard curves", "Use fewer sites or LEVELS.")
     rake_deg = float(earth.wrap_degrees(inputs[RAKE] or 0))
     blocks: dict[str, list[dict[str, Any]]] = {output.name: [] for output in OUTPUTS[:3]}
     reported: list[SiteHazard] = []

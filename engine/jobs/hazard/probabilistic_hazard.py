@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from ...base import memory
 from ...base.arrays import Floats, Ints
 from ...base.errors import InputError
 from ...base.feedback import Feedback
@@ -25,6 +26,7 @@ from ...shaking.measures import PGA, period_of
 from ..shaking.inputs.ground_motion import Vs30Keys
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
+from ..spec.limits import require_rows
 from ..spec.outputs import REPORT, Table, TableOutput, stack
 from ..spec.parameters import Group, on
 from ..spec.running import RunnerKeys, open_runner
@@ -32,6 +34,7 @@ from .inputs import hazard as reading
 from .inputs.hazard import RETURN_PERIODS, CurveKeys, SiteKeys
 
 MAX_ROWS = 5_000_000
+COPIES_OF_RATES = 4  # of a block of sites, while its models are averaged
 MAX_REPORTED_SITES = 6
 
 
@@ -69,6 +72,14 @@ def solve_by_block(
 ) -> Iterator[tuple[Ints, tuple[Floats, Floats]]]:
     """Each block's sites, with their rates and their values at the return periods."""
     blocks = probabilistic.blocks(sites.lonlat)
+    sources = len(hazard.source_names) if hazard.by_source else 1
+    levels = sum(map(len, hazard.levels.values()))
+    curves = sources * len(hazard.models.models) * max(map(len, blocks))
+    memory.require(
+        8.0 * COPIES_OF_RATES * curves * levels,
+        f"The curves of {sources:,} source(s) at {levels:,} levels",
+        "Leave out OUTPUT_SOURCE_CURVES and the report, or use fewer sites, IMTS or LEVELS.",
+    )
     chunks = [Sites(sites.lonlat[block], sites.vs30_ms[block]) for block in blocks]
     design = DesignHazard(hazard, inputs[CurveKeys.YEARS], return_periods)
     with open_runner(inputs) as runner:
@@ -107,9 +118,17 @@ def run(inputs: Inputs) -> Result:
             raise InputError(
                 f"{output} would have over {MAX_ROWS:,} rows. Leave it out, or use fewer sites or LEVELS."
             )
+        rows = sum(held.size for held in curves.values()) + np.prod(shape, dtype=float)
+        require_rows(rows, 6, "hazard curves", f"Leave out {output}, or use fewer sites or LEVELS.")
         curves[output] = np.full(shape, np.nan)
     if not inputs.wants("OUTPUT_VALUES", "OUTPUT_SPECTRA", REPORT.name):
         periods = []  # they can cost further passes
+    require_rows(
+        len(periods) * len(layer) * len(imts),
+        4,
+        "values at return periods",
+        "Use fewer sites, IMTS or RETURN_PERIODS.",
+    )
     values, unreached = np.full((len(periods), len(layer), len(imts)), np.nan), 0
     shown, reported = np.flatnonzero(layer.shapes.present)[:MAX_REPORTED_SITES], {}
     for block, (rates, own_values) in solve_by_block(inputs, hazard, sites, periods):

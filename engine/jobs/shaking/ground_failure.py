@@ -23,6 +23,7 @@ from ...ground.offset import Crossings, crossings
 from ...shaking.measures import PGA
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
+from ..spec.limits import require_scenario_rows
 from ..spec.outputs import Table, TableOutput, per_feature, stack
 from ..spec.parameters import REQUIRED, Group, Source, on
 from .inputs import earthquakes, ground
@@ -45,6 +46,7 @@ FIELDS = ("p_liq", "spread_m", "settle_m", "p_slide", "slide_m", "given_m")
 def run(inputs: Inputs) -> Result:
     layer = inputs[Keys.INPUT]
     scenarios = earthquakes.read_scenarios(inputs)
+    require_scenario_rows(len(scenarios), layer, columns=len(FIELDS) + 4)
     is_line = layer.shapes.dimension == LINES
     segments = Segments.along(layer.shapes.keep_parts(is_line))
     anchors = layer.shapes.keep_parts(~is_line).anchors()

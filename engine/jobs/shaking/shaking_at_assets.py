@@ -14,6 +14,7 @@ from ...shaking.measures import PGA, PGV, field_name, mmi_from_pga, mmi_from_pgv
 from ...shaking.scenarios import ModeledScenario
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
+from ..spec.limits import require_scenario_rows
 from ..spec.outputs import TableOutput, per_feature
 from ..spec.parameters import REQUIRED, Group, Numbers, Source, on
 from .inputs import earthquakes
@@ -36,6 +37,7 @@ def run(inputs: Inputs) -> Result:
     lonlat = assets.shapes.anchors()
     vs30_ms = read_vs30(inputs, lonlat, assets)
     periods = {field_name(imt): imt for imt in map(spectral, inputs[Keys.SA_PERIODS] or ())}
+    require_scenario_rows(len(scenarios), assets, columns=7 + len(DISTANCES) + len(periods))
     blocks = []
     for number, scenario in enumerate(scenarios):
         peaks = [imt for imt in (PGA, PGV) if scenario.has(imt)]

@@ -15,6 +15,7 @@ import numpy as np
 from shapely.geometry import MultiPoint, Point
 from shapely.ops import unary_union
 
+from ...base import memory
 from ...base.feedback import span, step
 from ...geo.crs import Crs
 from ...geo.layer import POLYGONS
@@ -91,6 +92,11 @@ def _medians(
     inputs: Inputs, scenarios: Sequence[ModeledScenario], frame: GridFrame, imts: set[str]
 ) -> dict[str, np.ndarray]:
     shape = len(scenarios), frame.rows, frame.columns
+    memory.require(
+        4.0 * (len(imts) + 2) * np.prod(shape, dtype=float),
+        f"The rasters of {len(scenarios):,} scenario(s)",
+        "Raise CELL_SIZE, shrink EXTENT, or use fewer scenarios.",
+    )
     medians = {imt: np.empty(shape, dtype=np.float32) for imt in imts}
     # Warnings come once, from an even sample of the cells.
     sample = frame.centers(slice(None, None, 1 + frame.rows * frame.columns // CELLS_TO_CHECK))

@@ -44,7 +44,7 @@ def run(inputs: Inputs) -> Result:
         hazus = read_hazus(inputs, layer)
         imt, classes = SA10, hazus.names
     blocks = []
-    for shaking in read_asset_shaking(inputs, imt, [SA03] if hazus else []):
+    for shaking in read_asset_shaking(inputs, imt, [SA03] if hazus else [], columns=13):
         intensity = shaking.values[imt]
         if hazus:
             if np.isnan(shaking.values[SA03]).all():

@@ -84,7 +84,7 @@ def run(inputs: Inputs) -> Result:
     )
     pdi_field, pdi_curve = inputs[Keys.PDI_FIELD], inputs[Keys.PDI_CURVE]
     blocks = []
-    for shaking in read_asset_shaking(inputs, PGA):
+    for shaking in read_asset_shaking(inputs, PGA, columns=20):
         pga_g = shaking.values[PGA]
         constant = None if np.isnan(shaking.magnitude) else shaking.magnitude
         own_field = field or (layer.find("mw", "mw_mean") if constant is None else None)

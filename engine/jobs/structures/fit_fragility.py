@@ -18,7 +18,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...base import text
+from ...base import memory, text
 from ...base.arrays import Bools, Floats
 from ...base.errors import InputError
 from ...base.feedback import Feedback, first_few
@@ -161,6 +161,12 @@ def _fit(
             f"the system as a curve with median {collapse.median:.3g} g and dispersion {collapse.beta:.2f}."
         )
     components = demands.curves(capacity)
+    count = len(method.components)
+    memory.require(
+        32.0 * method.samples * count,
+        f"{method.samples:,} samples of {count:,} components",
+        "Lower SAMPLES.",
+    )
     samples = fragility.failure_intensities(
         demands, capacity, method.correlation, collapse, method.samples, chunk_random(method.seed)
     )

@@ -11,6 +11,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ...base import memory
 from ...base.arrays import Floats
 from ...base.errors import InputError
 from ...base.feedback import Progress, first_few, span
@@ -51,12 +52,17 @@ def run(inputs: Inputs) -> Result:
     circuit = compile_tree(tree, [top], inputs[TreeKeys.NODE_LIMIT], span(progress, 0, 0.2))
     circuit = circuit.only(top)
     events = {name: tree.events[name] for name in circuit.events}
+    memory.require(
+        8.0 * len(events) * len(layer),
+        f"{len(events):,} events on {len(layer):,} features",
+        "Select fewer features in each run.",
+    )
     own = _from_fields(layer, events, inputs[Keys.EVENT_FIELDS] or "")
     scenarios: Iterable[AssetShaking] = [
         AssetShaking({}, {PGA: np.full(len(layer), np.nan)}, np.nan)
     ]
     if any(event.fragility and name not in own for name, event in events.items()):
-        scenarios = read_asset_shaking(inputs, PGA)
+        scenarios = read_asset_shaking(inputs, PGA, columns=4)
     blocks = []
     for shaking in scenarios:
         probability, pga_g = np.empty((len(events), len(layer))), shaking.values[PGA]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....base import memory
 from ....base.arrays import Bools, Floats, Ints, group_rows, ranges
 from ....base.errors import InputError
 from ....base.feedback import Feedback, first_few
@@ -19,6 +20,7 @@ from ....geo.shapes import SHELL, Shapes
 TILE_CELLS = 256
 EMPTY_RUN_CELLS = 16  # so many empty cells in a row make one polygon
 MAX_POLYGONS = 3_000_000
+BYTES_PER_POLYGON = 400
 PROBE_M = 10.0
 SLACK = 1.02  # for the earth's flattening, and a scale that varies over a circle
 CROWDED_PER_M2 = 0.1  # few districts on earth have 100,000 people per km²
@@ -66,7 +68,13 @@ def read_cells(
         row, column, width = _runs(is_near, ~values.any(axis=0))
         runs.append(np.column_stack([column + columns.start, row + rows.start, width]))
         counts.append(values[:, row, column])
-        if sum(map(len, runs)) > MAX_POLYGONS:
+        count = sum(map(len, runs))
+        memory.require(
+            count * (BYTES_PER_POLYGON + 16 * len(bands)),
+            f"The cells of '{raster.name}' near the fires, in {len(bands)} band(s),",
+            "Run on a smaller area, use fewer bands, or sum the raster into larger cells.",
+        )
+        if count > MAX_POLYGONS:
             raise InputError(
                 f"Raster '{raster.name}' has more than {MAX_POLYGONS:,} cells within reach of the "
                 "fires. Run on a smaller area, or sum the raster into larger cells."

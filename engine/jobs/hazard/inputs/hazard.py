@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ....base import memory
 from ....base.arrays import Floats
 from ....base.errors import InputError
 from ....geo.layer import Layer
@@ -22,6 +23,7 @@ from .sources import SourceKeys, read_sources
 
 DEFAULT_LEVELS_G = np.array([float(f"{level:.3g}") for level in np.geomspace(0.001, 6, 40)])
 CMS_PER_G_OF_LEVELS = 100  # puts the default levels of PGV in its range
+BYTES_PER_SITE = 120
 MAX_LEVELS, MAX_MEASURES = 200, 40
 MEDIAN_ONLY_REFINEMENT = 20, 10  # without scatter, curves are steps that need a finer mesh
 
@@ -81,6 +83,11 @@ def read_sites(inputs: Inputs, layer: Layer) -> tuple[list[str], Sites]:
 
 
 def read_cells(inputs: Inputs, frame: GridFrame) -> Sites:
+    memory.require(
+        frame.rows * frame.columns * BYTES_PER_SITE,
+        f"The hazard in {frame.columns:,} × {frame.rows:,} cells",
+        "Raise CELL_SIZE or shrink EXTENT.",
+    )
     lonlat = frame.centers(slice(None))
     return Sites(lonlat, read_vs30(inputs, lonlat))
 

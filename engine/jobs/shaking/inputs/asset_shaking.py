@@ -14,6 +14,7 @@ from ....geo.layer import Layer
 from ....shaking import measures
 from ....shaking.scenarios import IMPLAUSIBLE, IMPLAUSIBLE_SA_G
 from ...spec.inputs import Inputs
+from ...spec.limits import require_scenario_rows
 from ...spec.parameters import REQUIRED, AnyParameter, Field, Source, folded, on
 from . import earthquakes
 from .earthquakes import QuakeKeys
@@ -55,9 +56,12 @@ def has_earthquake(inputs: Inputs) -> bool:
 
 
 def read_asset_shaking(
-    inputs: Inputs, needed: str, optional: Sequence[str] = ()
+    inputs: Inputs, needed: str, optional: Sequence[str] = (), *, columns: int
 ) -> Iterator[AssetShaking]:
-    """A picked field comes first, then an earthquake or raster, then a field of the usual name."""
+    """A picked field comes first, then an earthquake or raster, then a field of the usual name.
+
+    The job will hold so many `columns` for each asset and scenario.
+    """
     layer = inputs[ASSETS]
     imts, unknown = [needed, *optional], np.full(len(layer), np.nan)
     fields = {
@@ -83,6 +87,7 @@ def read_asset_shaking(
             raise InputError(f"This needs {needed}. Give {RASTER_OF[needed]}.")
         inputs = inputs.changed(FAULTS, None)
     scenarios = earthquakes.read_scenarios(inputs)
+    require_scenario_rows(len(scenarios), layer, columns)
     layer = layer if layer.crs else layer.located(None)
     lonlat = layer.shapes.anchors()
     sites = lonlat, read_vs30(inputs, lonlat, layer)
