@@ -25,11 +25,13 @@ from ...shaking import measures
 from ..shaking.inputs.ground_motion import Vs30Keys
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
+from ..spec.limits import require_rows
 from ..spec.outputs import REPORT, Table, TableOutput, stack
 from ..spec.parameters import Group, Number, on
 from .inputs import hazard as reading
 
 MAX_SITES = 1000
+COLUMNS_PER_BIN = 100  # a bin has several rows, and keeps an example earthquake
 MEANS = ("mw_mean", "r_mean_km", "eps_mean", "eps_needed")
 LEVEL_TOLERANCE = 3e-4  # near the truncation, the rate changes a hundred times faster
 
@@ -83,6 +85,13 @@ def run(inputs: Inputs) -> Result:
             found = disaggregate(hazard, site, imt, level, steps, progress)
             if found.total > 0:
                 results.append(SiteShares(row, names[row], level, found))
+                bins = sum(len(result.found.by_bin) for result in results) / len(results)
+                require_rows(
+                    bins * len(layer),
+                    COLUMNS_PER_BIN,
+                    "bins",
+                    "Use fewer sites, or raise MAGNITUDE_BIN and DISTANCE_BIN.",
+                )
     if not results:
         raise InputError(
             "No source reaches that level or return period at any site. Check that the layers overlap."
