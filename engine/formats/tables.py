@@ -16,7 +16,7 @@ from ..base.errors import InputError
 from ..base.feedback import Feedback, first_few
 from ..geo.layer import Layer, is_coordinate
 from ..geo.shapes import Shapes
-from . import comments, isf, ndk, wind_epw, zmap
+from . import comments, isf, ndk, table_rows, wind_epw, zmap
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".psv", ".epw", ".tmy3", ".ndk", ".isf", ".zmap")
 SHEET_SUFFIXES = (".xlsx", ".ods", ".xls")
@@ -42,6 +42,7 @@ class TextTable:
     lines: list[int]  # each row's line in the file
     decimal_mark: str | None
     short_lines: list[int] = field(default_factory=list)  # rows with fewer cells than the header
+    units: dict[str, str] = field(default_factory=dict)  # by column, from a row of units
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -62,6 +63,12 @@ def read_table(path: str | Path, feedback: Feedback, sheet: str | None = None) -
 
 def parse_table(data: bytes, name: str, feedback: Feedback) -> TextTable:
     content = re.sub(r"\r+\n?", "\n", decode(data, name, feedback)).rstrip("\x1a\0")
+    content = (
+        re.sub(r'(?<=[^\0])\0+(?=[,;\t|"\n])', "", content)
+        if "\0" not in content.partition("\n")[0]
+        else content
+    )
+    content = re.sub(r"\A```\w*(\n.*\n)```\s*\Z", r"\1", content, flags=re.DOTALL)
     if "\0" in content:
         raise InputError(f"'{name}' is not a text table. Save it as CSV or XLSX.")
     for layout in (ndk, isf, zmap):
@@ -184,6 +191,12 @@ def _table(rows: list[Row], name: str, usual_mark: str | None, feedback: Feedbac
     if at:
         feedback.info(f"'{name}': the header is on line {rows[at][0]}; what is above is a title.")
     body = [(line, cells) for line, cells in rows[at + 1 :] if cells != header]
+    unit_row: list[str] = []
+    if len(body) > 1 and table_rows.is_units(body[0][1], body[1][1]):
+        line, unit_row = body.pop(0)
+        feedback.info(f"'{name}': line {line} was read as the units of the columns.")
+    if table_rows.is_total([cells for _, cells in body]):
+        feedback.warn(f"'{name}': line {body.pop()[0]} holds totals, and was left out.")
     for line, cells in body:
         if any(cells[len(header) :]):
             raise InputError(
@@ -198,6 +211,7 @@ def _table(rows: list[Row], name: str, usual_mark: str | None, feedback: Feedbac
             f"columns were taken as blank (lines {first_few(short)})."
         )
     columns: dict[str, list[str]] = {}
+    units = {}
     for index, title in enumerate(header):
         values = [cells[index] if index < len(cells) else "" for _, cells in body]
         if title or any(values):
@@ -208,7 +222,10 @@ def _table(rows: list[Row], name: str, usual_mark: str | None, feedback: Feedbac
                 )
                 title = f"{title}_{index + 1}"
             columns[title] = values
-    return TextTable(columns, [line for line, _ in body], _decimal_mark(columns, usual_mark), short)
+            units[title] = "".join(unit_row[index : index + 1])
+    return TextTable(
+        columns, [line for line, _ in body], _decimal_mark(columns, usual_mark), short, units
+    )
 
 
 def _decimal_mark(columns: dict[str, list[str]], usual_mark: str | None) -> str | None:
@@ -241,4 +258,5 @@ def table_layer(table: TextTable, name: str, feedback: Feedback) -> Layer:
         decimal_mark=table.decimal_mark,
         id_kind="lines",
         suspect_ids=table.short_lines,
+        column_units=table.units,
     )

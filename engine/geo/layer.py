@@ -36,6 +36,7 @@ class Layer:
     suspect_ids: Sequence[Any] = field(default=())  # rows with cells missing, perhaps shifted
     wkb: Sequence[bytes | None] = field(default=())  # as drawn, in the layer's own CRS
     native: Any = None  # the face's own features, for copying to outputs
+    column_units: Mapping[str, str] = field(default_factory=dict)  # from a table's row of units
     left_out: Bools | None = None  # features that keep their row, but play no part
 
     def __len__(self) -> int:
@@ -102,6 +103,11 @@ class Layer:
             where = self.describe(np.arange(len(self)) == error.position)
             raise InputError(f"Layer '{self.name}', field '{name}', {where}: {error}") from error
 
+    def named_unit(self, name: str, units: Units) -> str | None:
+        """The unit that a table gives below the field's name, or else in it."""
+        below = self.column_units.get(self.find(name) or "", "")
+        return units.spelled(below) or units.in_name(name)
+
     def measures(self, name: str | None, units: Units, field_unit: str | None = None) -> Floats:
         """In the wanted unit; NaN for what is no number, or is a placeholder such as 9999.
 
@@ -110,7 +116,7 @@ class Layer:
         if not name:
             return np.full(len(self), np.nan)
         if field_unit is None:
-            field_unit = units.in_name(name) or units.wanted
+            field_unit = self.named_unit(name, units) or units.wanted
             if field_unit != units.wanted:
                 self.feedback.warn(
                     f"'{name}' was read in {field_unit}, as its name says, not in {units.wanted}. "

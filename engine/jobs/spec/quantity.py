@@ -22,7 +22,7 @@ def in_picked_unit(
     """The unit in a field's name holds unless the user picked one, or could not pick that one."""
     picked = inputs[key]
     units = spellings.to(picked)
-    named = units.in_name(field) if field else None
+    named = layer.named_unit(field, units) if field else None
     if named is None or named == picked:
         return layer.measures(field, units, picked)
     if picked == key.default and (key.name not in inputs.given or named not in key.options):

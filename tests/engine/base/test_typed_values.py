@@ -59,6 +59,14 @@ def test_years_from_dates():
     assert years == pytest.approx([1925] * 6 + [NAN] * 5, nan_ok=True)
 
 
+def test_rows_that_are_no_data():
+    layer = table("```csv\nname,h\n,[ft]\na\0,100\nb,200\nTotal,300\n```\n")
+    assert layer.labels("name") == ["a", "b"]
+    assert layer.measures("h", u.METERS) == pytest.approx([30.48, 60.96])
+    assert len(table("name,h\na,unknown\nb,200\nTotal,30\n")) == 3
+    assert len(table("name,h\n,-\nb,200\n")) == 1
+
+
 def test_thousands_points():
     assert table("lat;h;n\n35.9561;4,5;1.250\n").raw_numbers("n") == [1250]
     assert table("lat;h\n35.956;4,5\n").raw_numbers("lat") == [35.956]
