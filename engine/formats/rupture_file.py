@@ -34,7 +34,14 @@ def parse_rupture(
         return _rupture(json.loads(content), feedback, magnitude, rake_deg)
     except KeyError as error:
         raise InputError(f"'{name}' is not a ShakeMap rupture: it has no {error}.") from error
-    except (ValueError, TypeError, IndexError, AttributeError, RecursionError) as error:
+    except (
+        ValueError,
+        TypeError,
+        IndexError,
+        AttributeError,
+        RecursionError,
+        OverflowError,
+    ) as error:
         raise InputError(f"'{name}' is not a ShakeMap rupture: {error}.") from error
 
 

@@ -22,6 +22,7 @@ from quakeline.engine import frames
 from quakeline.engine.base import text
 from quakeline.engine.base.feedback import Feedback
 from quakeline.engine.formats import dates
+from quakeline.engine.formats.rupture_file import parse_rupture
 from quakeline.engine.formats.tables import parse_table, read_table, table_layer
 from quakeline.engine.jobs.fire.inputs.wind_record import read_record
 
@@ -173,3 +174,8 @@ def test_numbers_and_dates(written):
     for parse in (text.numbers, dates.parse, lambda own: dates.clocks(own)[0]):
         with capped(), suppress(frames.InputError):
             assert len(parse(written)) == len(written)
+
+
+def test_a_rupture_with_a_number_too_large_for_a_float():
+    with pytest.raises(frames.InputError, match="too large"):
+        parse_rupture(json.dumps(RUPTURE).replace("51.3", "9" * 400).encode(), "r", Feedback())
