@@ -148,6 +148,8 @@ class Reader:
             self.sources += (
                 parameter.clean(value) if isinstance(parameter, p.Files) else [str(value)]
             )
+        if isinstance(parameter, p.File) and parameter.linked:
+            self.sources += parameter.linked(str(value))
         return lambda: value
 
     def _layer(self, parameter: p.Source, given: str, vector: VectorSnapshot | None) -> Layer:

@@ -51,6 +51,7 @@ def _write_event(element: Element, event: Event, probability: float) -> None:
     extra = {
         **dict(zip(("low", "high"), event.support or ())),
         **dict(zip(("median_pga", "beta"), event.fragility or ())),
+        **({"time_share": event.time_share} if event.time_share else {}),
     }
     attributes = SubElement(element, "attributes") if extra else element
     for name, value in extra.items():

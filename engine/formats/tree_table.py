@@ -8,11 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..base import text
-from ..base.arrays import Floats
+from ..base.arrays import Bools, Floats
 from ..base.errors import InputError
 from ..geo.layer import Layer
 from ..trees import words
 from ..trees.model import Event, Gate, Path, Tree
+from .tree_rates import rate_probabilities
 
 COLUMNS = {
     "name": ("name", "id", "event", "node", "نام"),
@@ -22,6 +23,12 @@ COLUMNS = {
     "label": ("label", "description", "شرح"),
 }
 EVENT_TYPES = ("", "basic", "event", "basic event", "undeveloped")
+HOUSE_TYPES = ("house", "house event", "switch")
+STATES = {
+    **dict.fromkeys(("1", "true", "on", "yes"), 1.0),
+    **dict.fromkeys(("0", "false", "off", "no"), 0.0),
+}
+PROBABILITY = ("probability", "p", "prob", "احتمال")
 _AT_LEAST = re.compile(r"(?:at ?least|vote|k of n|k n)? ?(\d*)(?: ?(?:of|oo)? ?\d+)?")
 _NEGATION = re.compile(r"(?:not\s+|[~!¬]\s*)(.+)", re.IGNORECASE)
 
@@ -53,15 +60,18 @@ def parse_tree_table(
             if _folded(parent) not in spelling:
                 table.refuse(np.arange(len(table)) == row, f"its parent '{parent}' is not defined.")
             children.setdefault(spelling[_folded(parent)], []).append(name)
-    events = _events(table, labels, mission_hours, expert_weights)
+    is_house = np.array([kind in HOUSE_TYPES for kind in types], dtype=bool)
+    events = _events(table, labels, is_house, mission_hours, expert_weights)
+    sequences: dict[str, str] = {}  # the first spelling of each
     least = np.nan_to_num(table.raw_numbers(table.find("k", "min")))
     consequences = table.raw_numbers(table.find("consequence", "loss"))
     for row, (name, kind) in enumerate(zip(names, types)):
         steps = [*_split(listed[row], spelling), *children.get(name, ())]
         inputs, vote = tuple(map(resolve, steps)), _AT_LEAST.fullmatch(kind)
         if kind == "sequence":
-            tree.paths.append(Path(name, tuple(steps), inputs, consequence=consequences[row]))
-        elif kind in EVENT_TYPES and not inputs:
+            first = sequences.setdefault(_folded(name), name)
+            tree.paths.append(Path(first, tuple(steps), inputs, consequence=consequences[row]))
+        elif kind in EVENT_TYPES + HOUSE_TYPES and not inputs:
             tree.define(spelling[_folded(name)], events[row])
         elif kind in ("and", "or", "not", "xor"):
             tree.define(spelling[_folded(name)], Gate(kind, inputs, label=labels[row]))
@@ -71,7 +81,8 @@ def parse_tree_table(
         else:
             table.refuse(
                 np.arange(len(table)) == row,
-                f"'{name}' needs a type: and, or, not, xor, atleast 2, sequence, or none and no inputs.",
+                f"'{name}' needs a type: and, or, not, xor, atleast 2, sequence, house, "
+                "or none and no inputs.",
             )
     return tree
 
@@ -92,17 +103,37 @@ def _split(cell: str, spelling: dict[str, str]) -> list[str]:
     return re.findall(r"(?i:not\s+)?\S+", cell)
 
 
-def _triangles(table: Layer, field: str) -> Floats:
-    found = words.triangles(table.column(field), table.decimal_mark)
+def _states(table: Layer, is_house: Bools) -> Floats:
+    """1 for a house event that is on, and 0 for one that is off."""
+    found = np.full(len(table), np.nan)
+    for field in filter(None, (table.find(*PROBABILITY), table.find("state", "value"))):
+        for row in np.flatnonzero(is_house & ~table.blank(field)):
+            cell = text.plain(table.column(field)[row]).lower()
+            state = STATES.get(re.sub(r"(?<=\d)[.,]0+$", "", cell), -1)
+            found[row] = state if np.isnan(found[row]) or found[row] == state else -1
     table.refuse(
-        np.isnan(found[:, 1]) & ~table.blank(field),
+        is_house & ~(found >= 0),
+        "a house event needs one state as its probability: 1, true or on; or 0, false or off.",
+    )
+    return found
+
+
+def _triangles(table: Layer, field: str, is_house: Bools) -> Floats:
+    cells = ["" if house else cell for cell, house in zip(table.column(field), is_house)]
+    found = words.triangles(cells, table.decimal_mark)
+    table.refuse(
+        np.isnan(found[:, 1]) & ~table.blank(field) & ~is_house,
         f"'{field}' must be a number from 0 to 1, or a word from very low to very high.",
     )
     return found
 
 
 def _events(
-    table: Layer, labels: list[str], mission_hours: float, weights: Sequence[float] | None
+    table: Layer,
+    labels: list[str],
+    is_house: Bools,
+    mission_hours: float,
+    weights: Sequence[float] | None,
 ) -> list[Event]:
     """For every row: its probability, else its experts' weighted mean, else its rate's."""
     experts = [
@@ -124,16 +155,15 @@ def _events(
             )
         return values
 
-    with np.errstate(over="ignore"):
-        by_rate = -np.expm1(-positive("rate") * np.nan_to_num(positive("time"), nan=mission_hours))
+    by_rate, states = rate_probabilities(table, mission_hours), _states(table, is_house)
     found = np.repeat(by_rate[:, None], 3, axis=1)  # (rows, 3): low, probability, high
     if experts:
-        opinions = np.array([_triangles(table, field) for field in experts])
+        opinions = np.array([_triangles(table, field, is_house) for field in experts])
         shares = np.array(weights)[:, None, None] * ~np.isnan(opinions)
         total, weighted = shares.sum(axis=0), (shares * np.nan_to_num(opinions)).sum(axis=0)
         np.divide(weighted, total, out=found, where=total > 0)
-    if field := table.find("probability", "p", "prob", "احتمال"):
-        stated = _triangles(table, field)
+    if field := table.find(*PROBABILITY):
+        stated = _triangles(table, field, is_house)
         found = np.where(np.isnan(stated), found, stated)
     for foot, name in ((0, "low"), (2, "high")):
         found[:, foot] = np.where(np.isnan(own := positive(name)), found[:, foot], own)
@@ -147,7 +177,9 @@ def _events(
         "a fragility needs median_pga and beta above 0.",
     )
     return [
-        Event(
+        Event(states[row], label, is_house=True)
+        if is_house[row]
+        else Event(
             probability=middle,
             label=label,
             support=(low, high) if low < high else None,

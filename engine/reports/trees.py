@@ -48,7 +48,7 @@ MODE_COLUMNS = {
     "rpn": "Priority",
     "action": "Action",
 }
-INDEPENDENT = "Basic events are independent of each other."
+INDEPENDENT = "Basic events are independent of each other; a common cause is an event of its own."
 
 
 def _table(

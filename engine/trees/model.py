@@ -24,6 +24,7 @@ class Gate:
     least: int = 0  # for atleast
     label: str = ""
     is_named: bool = True  # False for a formula nested in another
+    is_event: bool = False  # an event of the file: a member of a common cause, or set by phases
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Event:
     support: tuple[float, float] | None = None  # the feet of its fuzzy triangle
     fragility: tuple[float, float] | None = None  # median PGA in g, and beta
     is_house: bool = False  # a switch, on or off, and no failure
+    time_share: float = 0.0  # above 0 for what picks a phase of the mission, and is no failure
 
     def given_shaking(self, pga_g: Any) -> Any:
         if self.fragility is None:
@@ -68,10 +70,12 @@ class Tree:
     gates: dict[str, Gate] = field(default_factory=dict)
     events: dict[str, Event] = field(default_factory=dict)
     paths: list[Path] = field(default_factory=list)
+    # By name: a hypothesis, and what must also hold where it does.
+    substitutions: dict[str, tuple[str, str]] = field(default_factory=dict)
 
     def define(self, name: str, item: Gate | Event) -> None:
         if name in self.gates or name in self.events:
-            raise InputError(f"'{self.name}' defines '{name}' twice.")
+            raise InputError(f"'{self.name}' defines '{name}' twice. Remove or rename one.")
         if isinstance(item, Event):
             self.events[name] = item
         else:
@@ -83,6 +87,11 @@ class Tree:
         self.define(name, replace(gate, is_named=False))
         return name
 
+    def constant(self, is_true: bool) -> str:
+        name = f"({is_true})".lower()
+        self.events[name] = Event(float(is_true), is_house=True)
+        return name
+
     def check(self) -> None:
         if len(self.events) > MAX_EVENTS:
             raise InputError(
@@ -90,6 +99,7 @@ class Tree:
             )
         users = [(name, gate.inputs) for name, gate in self.gates.items()]
         users += [(path.sequence, path.conditions) for path in self.paths]
+        users += self.substitutions.items()
         undefined = [
             f"'{used}' in '{user}'"
             for user, inputs in users
@@ -113,7 +123,8 @@ class Tree:
 
     def top(self) -> str:
         used = {name for gate in self.gates.values() for name in gate.inputs}
-        tops = [name for name, gate in self.gates.items() if name not in used and gate.is_named]
+        own = (name for name, gate in self.gates.items() if gate.is_named and not gate.is_event)
+        tops = [name for name in own if name not in used]
         if len(tops) != 1:
             found = f"several top gates: {first_few(tops)}. Name one in TOP" if tops else "no gate"
             raise InputError(f"'{self.name}' has {found}.")

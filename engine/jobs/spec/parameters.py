@@ -239,6 +239,7 @@ class Area(Parameter[Extent, Default]):
 @dataclass(frozen=True)
 class File(Parameter[str, Default]):
     patterns: str = "*.*"
+    linked: Callable[[str], list[str]] | None = None  # finds the files that one draws on
 
     def clean(self, value: Any) -> str:
         return str(value)

@@ -16,7 +16,8 @@ from ...base.arrays import Floats
 from ...base.errors import InputError
 from ...base.feedback import Feedback, first_few
 from ...trees.compiler import compile_tree
-from ...trees.model import Event, Gate, Path
+from ...trees.model import Gate, Path
+from ...trees.variants import provisos
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.outputs import REPORT, Table, TableOutput, ValueOutput
@@ -28,6 +29,9 @@ class Keys(Group):
     model = MODEL
     FREQUENCY = Number("Frequency of the initiating event (such as a year)", 1.0, low=0, high=1e9)
     CONSEQUENCES = Text("Consequences not in the file, as sequence=number; sequence=number")
+    INITIATING_EVENT = Text(
+        "Initiating event or event tree, if the file has several", advanced=True
+    )
     pga = PGA
     tree = TreeKeys
 
@@ -40,14 +44,15 @@ OUTPUTS = (
 
 
 def run(inputs: Inputs) -> Result:
-    tree = read_tree(inputs, inputs[PGA])
+    tree = read_tree(inputs, inputs[PGA], initiator=(inputs[Keys.INITIATING_EVENT] or "").strip())
     if not tree.paths:
         raise InputError(
             f"'{tree.name}' has no event tree. In a table, give rows of the type 'sequence'."
         )
     # Branches can share basic events, so a path is one formula and not a product of its branches.
-    tree.events["(always)"] = Event(1.0, is_house=True)
-    roots = [tree.nested(Gate("and", ("(always)", *path.conditions))) for path in tree.paths]
+    conditions = [name for path in tree.paths for name in path.conditions]
+    always = (tree.constant(True), *provisos(tree, conditions, inputs.feedback))
+    roots = [tree.nested(Gate("and", (*always, *path.conditions))) for path in tree.paths]
     any_path = tree.nested(Gate("or", tuple(roots)))
     circuit = compile_tree(tree, [any_path], inputs[TreeKeys.NODE_LIMIT], inputs.feedback.progress)
     chances = circuit.chances(read_probabilities(tree, circuit.events))[:, 0]
@@ -58,9 +63,12 @@ def run(inputs: Inputs) -> Result:
             "Some sequences can happen together, so their probabilities count that twice."
         )
     if abs(of_path.sum() - 1) > 1e-6:
-        inputs.feedback.warn(
-            f"The sequences add up to {of_path.sum():.6g}, not to 1. Check for a missing branch."
+        cause = (
+            "Substitutions remove some cases."
+            if tree.substitutions
+            else "Check for a missing branch."
         )
+        inputs.feedback.warn(f"The sequences add up to {of_path.sum():.6g}, not to 1. {cause}")
 
     consequence = _consequences(inputs[Keys.CONSEQUENCES] or "", tree.paths, inputs.feedback)
     names = np.array([path.sequence for path in tree.paths])

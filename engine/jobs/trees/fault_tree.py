@@ -90,7 +90,9 @@ def run(inputs: Inputs) -> Result:
     outputs["OUTPUT_EVENTS"] = _events(tree, circuit, top, probability)
     if inputs.wants("OUTPUT_CUT_SETS", REPORT.name):
         limit = inputs[Keys.MAX_CUT_SETS]
-        table = _cut_sets(circuit, top, probability[:, 0], chance[top], limit, feedback)
+        shares = np.array([tree.events[name].time_share for name in circuit.events])
+        alone = np.where(shares > 0, shares, probability[:, 0])  # a phase counts by its time
+        table = _cut_sets(circuit, top, alone, chance[top], limit, feedback)
         outputs["OUTPUT_CUT_SETS"] = table
     if inputs.wants("OUTPUT_MEF"):
         outputs["OUTPUT_MEF"] = write_mef(tree, top, chance)
@@ -112,14 +114,16 @@ def _bounds(
 def _events(tree: Tree, circuit: Circuit, top: str, probability: Floats) -> Table:
     chances = circuit.chances(probability)
     birnbaum = circuit.birnbaum(top, probability, chances)[:, 0]
-    rank = ranks(np.array([float(f"{value:.10g}") for value in birnbaum]))
+    is_failure = np.array([not tree.events[name].time_share for name in circuit.events], bool)
+    rank = ranks(np.array([float(f"{value:.10g}") for value in birnbaum[is_failure]]))
     columns = {
         "event": np.array(circuit.events, dtype=object),
         "label": np.array([tree.events[name].label for name in circuit.events], dtype=object),
         "prob": probability[:, 0],
         **importance(chances[circuit.edges[top]], probability[:, 0], birnbaum),
-        "rank": whole_numbers(rank),
     }
+    columns = {name: values[is_failure] for name, values in columns.items()}
+    columns["rank"] = whole_numbers(rank)
     order = np.argsort(rank, kind="stable")
     return Table({name: values[order] for name, values in columns.items()})
 

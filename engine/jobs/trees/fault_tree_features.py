@@ -12,7 +12,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...base import memory
-from ...base.arrays import Floats
+from ...base.arrays import Bools, Floats
 from ...base.errors import InputError
 from ...base.feedback import Progress, first_few, span
 from ...geo.layer import Layer
@@ -20,7 +20,7 @@ from ...shaking.measures import PGA
 from ...trees import words
 from ...trees.circuit import Circuit, importance
 from ...trees.compiler import compile_tree
-from ...trees.model import Event
+from ...trees.model import Event, Tree
 from ..shaking.inputs.asset_shaking import (
     AssetShaking,
     asset_shaking_parameters,
@@ -57,6 +57,8 @@ def run(inputs: Inputs) -> Result:
         f"{len(events):,} events on {len(layer):,} features",
         "Select fewer features in each run.",
     )
+    is_failure = np.array([not event.time_share for event in events.values()], dtype=bool)
+    _mention_fixed(layer, tree, top)
     own = _from_fields(layer, events, inputs[Keys.EVENT_FIELDS] or "")
     scenarios: Iterable[AssetShaking] = [
         AssetShaking({}, {PGA: np.full(len(layer), np.nan)}, np.nan)
@@ -68,8 +70,22 @@ def run(inputs: Inputs) -> Result:
         probability, pga_g = np.empty((len(events), len(layer))), shaking.values[PGA]
         for row, (name, event) in enumerate(events.items()):
             probability[row] = own[name] if name in own else event.given_shaking(pga_g)
-        blocks.append({**shaking.labels, **_solve(circuit, top, probability, progress)})
+        blocks.append({**shaking.labels, **_solve(circuit, top, probability, is_failure, progress)})
     return Result({"OUTPUT": per_feature(layer, blocks, p_top=f"Probability of {top}")})
+
+
+def _mention_fixed(layer: Layer, tree: Tree, top: str) -> None:
+    fixed = [
+        name
+        for name in tree.bottom_up([top])
+        if (tree.gates[name].is_event if name in tree.gates else tree.events[name].is_house)
+        and layer.find(name)
+    ]
+    if fixed:
+        layer.feedback.warn(
+            f"The fields {first_few(fixed)} were not used: house events and members of common-cause "
+            "groups keep the tree's values. Make them plain events to set them by feature."
+        )
 
 
 def _from_fields(layer: Layer, events: dict[str, Event], paired: str) -> dict[str, Floats]:
@@ -112,7 +128,7 @@ def _from_fields(layer: Layer, events: dict[str, Event], paired: str) -> dict[st
 
 
 def _solve(
-    circuit: Circuit, top: str, probability: Floats, progress: Progress
+    circuit: Circuit, top: str, probability: Floats, is_failure: Bools, progress: Progress
 ) -> dict[str, Floats]:
     """The leading cause is the event with the highest criticality; of equals, the first by name."""
     by_name = np.argsort(circuit.events)
@@ -126,6 +142,7 @@ def _solve(
         chances = circuit.chances(own)
         p_top[part] = chances[circuit.edges[top]]
         critical = importance(p_top[part], own, circuit.birnbaum(top, own, chances))["critical"]
+        critical[~is_failure] = 0
         share[part] = critical.max(axis=0)
         cause[part] = by_name[critical[by_name].round(12).argmax(axis=0)]
     return {
