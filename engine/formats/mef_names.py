@@ -96,7 +96,7 @@ class Names:
         definition = Definition(element, scope, path if is_private else own)
         for key in (definition.name, path):
             earlier = self._exact.get((kind, key))
-            if earlier and earlier.name == definition.name:
+            if earlier:
                 is_alike = earlier.scope == scope and _content(earlier.element) == _content(element)
                 if not is_alike or element.tag == "define-member":
                     raise self.error(f"defines '{definition.name}' twice. Remove or rename one")

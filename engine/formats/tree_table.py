@@ -25,8 +25,8 @@ COLUMNS = {
 EVENT_TYPES = ("", "basic", "event", "basic event", "undeveloped")
 HOUSE_TYPES = ("house", "house event", "switch")
 STATES = {
-    **dict.fromkeys(("1", "true", "on", "yes"), 1.0),
-    **dict.fromkeys(("0", "false", "off", "no"), 0.0),
+    **dict.fromkeys(("true", "on", "yes"), 1.0),
+    **dict.fromkeys(("false", "off", "no"), 0.0),
 }
 PROBABILITY = ("probability", "p", "prob", "احتمال")
 _AT_LEAST = re.compile(r"(?:at ?least|vote|k of n|k n)? ?(\d*)(?: ?(?:of|oo)? ?\d+)?")
@@ -109,7 +109,8 @@ def _states(table: Layer, is_house: Bools) -> Floats:
     for field in filter(None, (table.find(*PROBABILITY), table.find("state", "value"))):
         for row in np.flatnonzero(is_house & ~table.blank(field)):
             cell = text.plain(table.column(field)[row]).lower()
-            state = STATES.get(re.sub(r"(?<=\d)[.,]0+$", "", cell), -1)
+            state = STATES.get(cell, text.number(cell.replace(",", ".")))
+            state = state if state in (0, 1) else -1
             found[row] = state if np.isnan(found[row]) or found[row] == state else -1
     table.refuse(
         is_house & ~(found >= 0),

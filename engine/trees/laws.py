@@ -10,7 +10,7 @@ from scipy.linalg import expm
 from ..base.arrays import Floats
 
 HOURS_PER_YEAR = 8760.0
-MAX_TESTS = 1e9  # beyond this, rounding adds up
+MAX_STEPS = 1e10  # tests, failures or repairs in a mission; beyond this, rounding adds up
 
 
 def exponential(rate: float, time: float) -> float:
@@ -55,21 +55,15 @@ def _tested(
     time: float,
 ) -> float:
     """A Markov chain of three states: working, failed unnoticed, and under repair."""
-    if (
-        duration > period
-        or time > MAX_TESTS * period
-        or max(broken_by_test, detected, bad_restart) > 1
-    ):
+    steps = max(rate, rate_in_test, repair, 1 / period) * max(time, period)
+    if duration > period or steps > MAX_STEPS or max(broken_by_test, detected, bad_restart) > 1:
         raise ValueError("out of range")
     if time <= first:
         return exponential(rate, time)
 
     def wait(failing: float, span: float) -> Floats:
         back = [repair * (1 - bad_restart), repair * bad_restart, -repair]
-        rates = np.array([[-failing, failing, 0], [0, 0, 0], back]) * span
-        if not np.abs(rates).max() < 1e15:
-            raise ValueError("out of range")
-        return expm(rates)
+        return expm(np.array([[-failing, failing, 0], [0, 0, 0], back]) * span)
 
     start = np.array([[1 - broken_by_test, broken_by_test, 0], [0, 1, 0], [0, 0, 1]])
     end = np.array([[1, 0, 0], [0, 1 - detected, detected], [0, 0, 1]])
