@@ -44,7 +44,7 @@ def parse_tree_table(
         table.labels(table.find(*usual)) for usual in COLUMNS.values()
     )
     types = [text.key(kind).removesuffix(" gate") for kind in types]
-    table.refuse(np.array([not name for name in names]), "no name.")
+    table.refuse(np.array([not name for name in names], dtype=bool), "no name.")
     tree = Tree(table.name)
     spelling = {_folded(name): name for name, kind in zip(names, types) if kind != "sequence"}
 
