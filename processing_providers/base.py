@@ -20,7 +20,8 @@ from . import definitions, lifetime, main_thread, own_results
 from .compat import ICON, missing_packages, tr
 from .delivery import Delivery
 from .maps import STYLES
-from .reader import Reader, table_file
+from .reader import Reader
+from .vectors import is_ours_to_open
 
 COMPUTE_SHARE = 0.95
 
@@ -90,7 +91,7 @@ class Algorithm(core.QgsProcessingAlgorithm):
             definition = self.parameterDefinition(parameter.name)
             if value is None and not parameter.required:
                 continue
-            if isinstance(parameter, Source) and table_file(value):
+            if isinstance(parameter, Source) and is_ours_to_open(value):
                 continue
             if parameter.is_plain and isinstance(value, (str, int, float, list)):
                 try:

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,63 +11,13 @@ from qgis import core
 
 from ..engine.base.arrays import Bools
 from ..engine.base.feedback import Feedback
-from ..engine.formats import tables
-from ..engine.formats.tables import table_layer
-from ..engine.geo.layer import Layer, gis_layer
+from ..engine.geo.layer import Layer
 from ..engine.geo.raster import Extent
 from ..engine.jobs.spec import parameters as p
-from . import compat, main_thread
+from . import compat, main_thread, vectors
 from .rasters import RasterSnapshot, read_raster
 from .snapshots import VectorSnapshot
 from .transforms import engine_crs
-
-FEATURES_PER_CHECK = 500
-
-
-@dataclass(frozen=True)
-class Features:
-    """A layer's own features, which outputs copy."""
-
-    fields: core.QgsFields
-    wkb_type: Any
-    items: list[core.QgsFeature]
-
-
-class _Columns(Mapping[str, Sequence[Any]]):
-    """Converts a field only when it is read."""
-
-    def __init__(self, features: Features) -> None:
-        self._features = features
-        self._index = {name: index for index, name in enumerate(features.fields.names())}
-        self._read: dict[str, list[Any]] = {}
-
-    def __getitem__(self, name: str) -> list[Any]:
-        if name not in self._read:
-            index = self._index[name]
-            self._read[name] = [compat.python_value(item[index]) for item in self._features.items]
-        return self._read[name]
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._index
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._index)
-
-    def __len__(self) -> int:
-        return len(self._index)
-
-
-def table_file(value: Any) -> tuple[Path, str | None] | None:
-    """The file and sheet, if the value is the path of a CSV file or a spreadsheet."""
-    if not isinstance(value, str):
-        return None
-    path, *options = value.removeprefix("CSV:").split("|")
-    sheets = [
-        option.removeprefix("layername=") for option in options if option.startswith("layername=")
-    ]
-    if Path(path).suffix.lower() in tables.TABLE_SUFFIXES and len(sheets) == len(options):
-        return (Path(path), next(iter(sheets), None)) if Path(path).is_file() else None
-    return None
 
 
 class Reader:
@@ -129,7 +76,12 @@ class Reader:
         beside_layer = partial(main_thread.on_thread_of, value, context)
         if isinstance(parameter, p.Source):
             copy = partial(VectorSnapshot, definition=definition, scope=context.expressionContext())
-            vector = beside_layer(lambda: take(algorithm.parameterAsVectorLayer, copy))
+
+            def find(*asked: Any) -> Any:
+                layer = algorithm.parameterAsVectorLayer(*asked)
+                return vectors.open_archived(value) if layer is None else layer
+
+            vector = beside_layer(lambda: take(find, copy))
             self.sources.append(vector.uri if vector else str(value))
             return partial(self._layer, parameter, _as_text(value), vector)
         if isinstance(parameter, p.RasterSource):
@@ -153,35 +105,7 @@ class Reader:
         return lambda: value
 
     def _layer(self, parameter: p.Source, given: str, vector: VectorSnapshot | None) -> Layer:
-        # GDAL guesses less about a plain table than we do, and can drop its rows silently.
-        file = (
-            table_file(given) if vector is None else vector.is_plain_file and table_file(vector.uri)
-        )
-        if file:
-            table = tables.read_table(file[0], self._feedback, file[1])
-            return table_layer(table, file[0].name, self._feedback)
-        if vector is None:
-            raise parameter.error(f"'{given}' cannot be opened as a layer.")
-        named = re.search(r"\|layername=([^|]+)", given)
-        return self._features(vector, named[1] if named else vector.name, parameter.located)
-
-    def _features(self, vector: VectorSnapshot, name: str, located: bool) -> Layer:
-        located = vector.wkb_type != compat.NO_GEOMETRY and (located or vector.crs.isValid())
-        crs = engine_crs(vector.crs, f"Layer '{name}'", self._transforms) if located else None
-        items: list[core.QgsFeature] = []
-        blobs, repaired = [], []
-        for item in vector.features():
-            if len(items) % FEATURES_PER_CHECK == 0:
-                self._feedback.progress(0)
-            items.append(item)
-            blob, was_invalid = _linear_wkb(item.geometry()) if crs else (None, False)
-            blobs.append(blob)
-            repaired.append(was_invalid)
-        features = Features(vector.fields, vector.wkb_type, items)
-        ids = [item.id() for item in items]
-        return gis_layer(
-            name, ids, _Columns(features), blobs, crs, self._feedback, repaired, features
-        )
+        return vectors.read_vector(parameter, given, vector, self._transforms, self._feedback)
 
     def _extent(self, parameter: p.AnyParameter, box: Any, crs: Any) -> Extent:
         own = engine_crs(crs, parameter.name, self._transforms) if crs.isValid() else None
@@ -209,14 +133,3 @@ class Reader:
 
 def _as_text(value: Any) -> str:
     return value.name() if isinstance(value, core.QgsMapLayer) else str(value)
-
-
-def _linear_wkb(geometry: core.QgsGeometry) -> tuple[bytes | None, bool]:
-    """Valid WKB without curves, and whether it had to be repaired."""
-    if geometry.isNull() or geometry.isEmpty():
-        return None, False
-    if core.QgsWkbTypes.isCurvedType(geometry.wkbType()):
-        geometry = core.QgsGeometry(geometry.constGet().segmentize())
-    if geometry.isGeosValid():
-        return bytes(geometry.asWkb()), False
-    return bytes(geometry.makeValid().asWkb()), True

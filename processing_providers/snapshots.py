@@ -11,6 +11,12 @@ from typing import Any
 
 from qgis import core
 
+from ..engine.formats.vector_files import by_code
+from ..engine.geo.codes import Meanings
+from . import compat
+
+NULL_CODE = "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"  # in a value map
+
 
 class VectorSnapshot:
     def __init__(self, layer: core.QgsVectorLayer, definition: Any, scope: Any) -> None:
@@ -30,15 +36,17 @@ class VectorSnapshot:
             self._request.setFilterExpression(formula).setExpressionContext(scope)
         elif self._selected is not None:
             self._request.setFilterFids(list(self._selected))
-        is_whole = not formula and self._selected is None and self._limit is None
+        self.provider, self.meanings = layer.providerType(), _meanings(layer)
+        is_filtered = formula or self._selected is not None or self._limit is not None
+        self.is_whole = not (is_filtered or layer.subsetString() or layer.isModified())
+        has_derived_fields = len(self.fields) != len(layer.dataProvider().fields())
         self.is_plain_file = (
-            is_whole
-            and layer.providerType() == "ogr"
-            and not (layer.isModified() or layer.isSpatial() and self.crs.isValid())
+            self.is_whole
+            and self.provider == "ogr"
+            and not (has_derived_fields or layer.isSpatial() and self.crs.isValid())
         )
         self._items = None
         # Edits that are saved meanwhile would be read twice, and the rest draw on other layers.
-        has_derived_fields = len(self.fields) != len(layer.dataProvider().fields())
         if layer.isModified() or has_derived_fields or layer.providerType() == "virtual":
             self._items = list(self.features())
 
@@ -49,3 +57,31 @@ class VectorSnapshot:
         if self._selected is not None:
             items = sorted((i for i in items if i.id() in self._selected), key=core.QgsFeature.id)
         return islice(items, self._limit)
+
+
+def _meanings(layer: core.QgsVectorLayer) -> Meanings:
+    """The names that the attribute table shows for codes. A file's domain is a value map too."""
+    meanings, stored = {}, layer.dataProvider().fields()
+    for field in layer.fields():
+        setup = field.editorWidgetSetup()
+        if setup.type() not in ("ValueMap", "ValueRelation") and field.name() in stored.names():
+            setup = stored.field(field.name()).editorWidgetSetup()
+        config, pairs = setup.config(), []
+        if setup.type() == "ValueMap":
+            entries = config.get("map") or []
+            entries = [entries] if isinstance(entries, dict) else entries
+            pairs = [(code, name) for entry in entries for name, code in entry.items()]
+        elif setup.type() == "ValueRelation" and not config.get("AllowMulti"):
+            pairs = _related(config, layer.project())
+        known = [(compat.python_value(code), name) for code, name in pairs if code != NULL_CODE]
+        if known:
+            meanings[field.name()] = by_code(known, field.isNumeric())
+    return meanings
+
+
+def _related(config: dict[str, Any], project: Any) -> list[tuple[Any, Any]]:
+    table = core.QgsValueRelationFieldFormatter.resolveLayer(config, project) if project else None
+    names = config.get("Key"), config.get("Value")
+    if table is None or not set(names) <= set(table.fields().names()):
+        return []
+    return [(row[names[0]], compat.python_value(row[names[1]])) for row in table.getFeatures()]

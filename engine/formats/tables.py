@@ -33,6 +33,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
+csv.field_size_limit(MAX_FILE_BYTES)  # the WKT of one outline can be long
+
 Row = tuple[int, list[str]]  # its line number and its cells
 
 

@@ -13,13 +13,15 @@ from ..base.arrays import Bools, Floats, Ints
 from ..base.errors import InputError
 from ..base.feedback import Feedback, first_few
 from ..base.unit_text import Units
-from . import placement
+from .codes import Decoded, Meanings
 from .crs import Crs
 from .shapes import Shapes
 
 Value = TypeVar("Value")
 POINTS, LINES, POLYGONS = range(3)
 KIND_NAMES = ("points", "lines", "polygons")
+LONGITUDE_NAMES = ("longitude", "lon", "long", "lng", "longitude deg", "lon deg", "طول جغرافیایی")
+LATITUDE_NAMES = ("latitude", "lat", "latitude deg", "lat deg", "عرض جغرافیایی")
 NO_DATA_CODES = (-99, -999, -9999, -99999)
 
 
@@ -73,6 +75,15 @@ class Layer:
             )
         return self.columns[found]
 
+    def _for_numbers(self, name: str) -> Sequence[Any]:
+        shown, columns = self.column(name), self.columns
+        return columns.numeric(self.find(name) or name) if isinstance(columns, Decoded) else shown
+
+    def decoded(self, meanings: Meanings) -> Layer:
+        """With names in place of those codes."""
+        columns = Decoded(self.columns, meanings, self.name, self.feedback)
+        return replace(self, columns=columns) if meanings else self
+
     def describe(self, chosen: Bools) -> str:
         """Such as "2 features (ids 3, 8)"."""
         ids = [self.ids[index] for index in np.flatnonzero(chosen)]
@@ -91,7 +102,7 @@ class Layer:
         """NaN where the field holds no number, or no field is given."""
         if not name:
             return np.full(len(self), np.nan)
-        return self._parsed(name, self.column(name))
+        return self._parsed(name, self._for_numbers(name))
 
     def _parsed(self, name: str, values: Sequence[Any]) -> Floats:
         mark = self.decimal_mark
@@ -122,7 +133,7 @@ class Layer:
                     f"'{name}' was read in {field_unit}, as its name says, not in {units.wanted}. "
                     "If that is wrong, rename the field."
                 )
-        column = self.column(name)
+        column = self._for_numbers(name)
         split = {own: units.split(own) for own in {v for v in column if isinstance(v, str)}}
         pairs = [split[own] if isinstance(own, str) else (own, None) for own in column]
         values = self._parsed(name, [number for number, _ in pairs])
@@ -293,43 +304,6 @@ class Layer:
             names[label] = None
         return list(names)
 
-    def located(self, kind: int | None) -> Layer:
-        """The layer with only that kind of geometry; a plain table is placed by its columns."""
-        layer = self if self.crs else placement.placed_by_columns(self)
-        shapes = layer.shapes
-        if kind is not None:
-            shapes = shapes.keep_parts(shapes.dimension == kind)
-        what = "geometry" if kind is None else KIND_NAMES[kind]
-        if not shapes.present.any():
-            held = {KIND_NAMES[dimension] for dimension in layer.shapes.dimension}
-            instead = f", only {' and '.join(sorted(held))}" * bool(held)
-            raise InputError(
-                f"Layer '{self.name}' has no {what}{instead}. Choose a layer of {what}."
-            )
-        layer.warn(~shapes.present, f"no {what}, so no result that depends on its place.")
-        return replace(layer, shapes=shapes)
-
-    @property
-    def has_coordinate_columns(self) -> bool:
-        return placement.has_coordinate_columns(self)
-
 
 def is_coordinate(name: str) -> bool:
-    return text.key(name) in (*placement.LONGITUDE_NAMES, *placement.LATITUDE_NAMES)
-
-
-def gis_layer(
-    name: str,
-    ids: Sequence[Any],
-    columns: Mapping[str, Sequence[Any]],
-    wkb: Sequence[bytes | None],
-    crs: Crs | None,
-    feedback: Feedback,
-    repaired: Sequence[bool],
-    native: Any,
-) -> Layer:
-    shapes = Shapes.from_wkb(wkb)
-    shapes = crs.shapes_to_lonlat(shapes, name) if crs else shapes
-    layer = Layer(name, ids, columns, shapes, feedback, crs, wkb=wkb, native=native)
-    layer.warn(np.array(repaired, dtype=bool), "invalid geometry; a repaired copy was used.")
-    return layer
+    return text.key(name) in (*LONGITUDE_NAMES, *LATITUDE_NAMES)

@@ -35,7 +35,7 @@ def risk_map(
     has_people = totals.stretch_sums["people"].any()
     risk = totals.stretch_sums["people" if has_people else "ignitions"]
     figure, view = plots.map_panel(_focus(study, risk))
-    land = study.land.homes if len(study.land.homes.xy) else study.land.parcels
+    land = study.land.home_polygons if len(study.land.home_polygons.xy) else study.land.parcels
     if land.count <= MAX_POLYGONS:
         view.polygons(land, **LAND_STYLE)
     view.graded_lines(stretches.shapes(), risk / stretches.sum(study.pipes.segments.length_km))
@@ -107,7 +107,7 @@ def fire_map(study: FireStudy, fires: Fires) -> Figure:
         )
         return shapes.keep_parts(near[shapes.owner])
 
-    for land in (study.land.homes, study.land.parcels):
+    for land in (study.land.home_polygons, study.land.parcels):
         view.polygons(nearby(land), **LAND_STYLE)
     pipes = nearby(study.inputs[PIPES].shapes)
     view.lines(pipes, np.arange(len(pipes.owner)), color="#55626e", linewidth=1, zorder=4)

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...base.arrays import Floats, Ints
-from ...geo.shapes import Shapes
+from ...geo.shapes import POINT, Shapes
 
 OUTSIDE = "(no land use)"
 
@@ -16,13 +16,13 @@ OUTSIDE = "(no land use)"
 @dataclass(frozen=True)
 class Land:
     """Where parcels overlap, the ground counts for the smallest. People are spread evenly over
-    their polygons, and add up where those overlap.
+    their polygons, and add up where those overlap. Those of a multipoint share its points.
     """
 
     parcels: Shapes
     parcel_class: Ints
     class_names: tuple[str, ...]
-    homes: Shapes  # the polygons that hold people; may be `parcels` itself
+    homes: Shapes  # the polygons or points that hold people; may be `parcels` itself
     people: Floats  # (periods, homes); no periods when people are unknown
 
     @property
@@ -43,6 +43,16 @@ class Land:
         """0 for the smallest. Equal ones go by class, so that the order of rows plays no part."""
         by_size = np.lexsort((self.parcel_class, self.parcels.ground_areas_m2().round(3)))
         return np.argsort(by_size)
+
+    @cached_property
+    def home_polygons(self) -> Shapes:
+        return self.homes.keep_parts(self.homes.role != POINT)
+
+    @cached_property
+    def points(self) -> tuple[Floats, Floats]:
+        """The homes that are points: longitude and latitude, and people as (periods, points)."""
+        points = self.homes.keep_parts(self.homes.role == POINT)
+        return points.xy, self.people[:, points.owner] / np.bincount(points.owner)[points.owner]
 
     @cached_property
     def people_per_m2(self) -> Floats:

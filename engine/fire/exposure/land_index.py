@@ -112,9 +112,12 @@ class LandIndex:
         return np.concatenate(ellipses), np.concatenate(parcels)
 
     def _parcel_at(self, x: Floats, y: Floats) -> Ints:
+        return self.parcel[self.run_at(x, y)]
+
+    def run_at(self, x: Floats, y: Floats) -> Ints:
         row = self._row(np.clip(y, self._south, self._south + self._height))
         keys = row * self._width + np.clip(x - self._west, 0, self._width)
-        return self.parcel[self._finder.last_before(row, keys)]
+        return self._finder.last_before(row, keys)
 
     def _stacking(self, parcel: Ints, run: Ints, run_m: Floats) -> tuple[Bools, Bools]:
         """From all claims on runs: the parcels under others, and those with the ones upon them."""

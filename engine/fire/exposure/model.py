@@ -15,6 +15,7 @@ from ..flames.zones import CONTOURS, ZONES, Footprints
 from .chords import Ellipses, overlaps, uncovered_chords, union_chords
 from .land import Land
 from .land_index import LandIndex
+from .points import PeopleAtPoints
 
 CHORDS_OF_ADDED_FIRE = 2  # few suffice, since only sums over many iterations are used
 
@@ -105,6 +106,7 @@ class ExposureModel:
         reach_m = np.hypot(np.maximum(east_m, -west_m), self._envelope[2]).max() + margin_m
         reach_m *= plane.scale(sites[:, 1]).max()
         self.index = LandIndex(land, plane, plane.points_to_map(sites), reach_m, progress)
+        self._points = PeopleAtPoints(land, plane) if land.points[1].size else None
 
     def expose(self, fires: Fires, weights: Floats, period: int = 0) -> Exposure:
         """`weights` has one entry per iteration."""
@@ -119,6 +121,12 @@ class ExposureModel:
             for chords in union_chords(ellipses, fires.iteration, pairs, fires.offset):
                 chord, run, length = self.index.pieces(chords.y, chords.west, chords.east)
                 sums.add(name, chords.ellipse[chord], run, length * chords.width[chord])
+            if points := self._points:
+                for fire, at in points.inside(ellipses, pairs):
+                    run = self.index.run_at(points.x[at], points.y[at])
+                    sums.add(
+                        name, fire, run, np.zeros(len(at)), of_period(points.people, period)[at]
+                    )
             if name == self.mapped_zone:
                 sums.add_reached(ellipses)
         return sums.exposure(np.argsort(order), (order[pairs[0]], order[pairs[1]]))
@@ -154,6 +162,10 @@ class ExposureModel:
                 chord, run, length = self.index.pieces(chords.y, chords.west, chords.east)
                 inside = length * chords.width[chord] * density[run]
                 people[name] += sum_by(chords.ellipse[chord], inside, count)
+            if points := self._points:
+                for fire, at in points.inside(ellipses, pairs, count):
+                    inside = of_period(points.people, period)[at] * places.scale[fire] ** 2
+                    people[name] += sum_by(fire, inside, count)
         own = fires.footprint[:count]
         deaths = sum(
             (weight[own] * people[name] for name, weight in lethal.items()), np.zeros(count)
@@ -183,9 +195,12 @@ class _Sums:
         self._unpeopled_m2 = 0.0
         self._reached: list[tuple[Ints, Ints]] = []  # fires and parcels
 
-    def add(self, contour: str, fire: Ints, run: Ints, map_area: Floats) -> None:
+    def add(
+        self, contour: str, fire: Ints, run: Ints, map_area: Floats, people: Floats | None = None
+    ) -> None:
         area_m2 = map_area * self._m2_per_map_area[fire]
-        people = area_m2 * (0.0 if self._density is None else self._density[run])
+        if people is None:
+            people = area_m2 * (0.0 if self._density is None else self._density[run])
         parcel = self._index.parcel[run].astype(np.intp)
         if contour in ZONES:
             cell = self._first_cell[fire] + self._class_of[parcel]

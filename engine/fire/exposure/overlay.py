@@ -15,6 +15,7 @@ from ...base.arrays import Floats, Ints
 from ...base.feedback import Progress, no_progress
 from ...geo import earth
 from ...geo.shapes import Shapes
+from ...geo.spatial import points_in_polygons
 from .land import Land
 
 
@@ -46,8 +47,12 @@ class Overlay:
         self._land = land
         lon = earth.center(zones.xy)[0]
         self._zones, self._parcels, self._homes = (
-            _Polygons(shapes, lon) for shapes in (zones, land.parcels, land.homes)
+            _Polygons(shapes, lon) for shapes in (zones, land.parcels, land.home_polygons)
         )
+        points = Shapes.points(land.points[0]).near_longitude(lon).transformed(earth.equal_area_m)
+        order = np.argsort(points.xy[:, 0])
+        self._point_xy, self._point_people = points.xy[order], land.points[1][:, order]
+        self._point_x = np.ascontiguousarray(self._point_xy[:, 0])
         self._visible: dict[int, Any] = {}
 
     def expose(
@@ -90,4 +95,14 @@ class Overlay:
             piece = unary_union([member for member in piece.geoms if member.area])
         homes = self._homes.near(piece)
         areas_m2 = np.array([piece.intersection(self._homes[home]).area for home in homes])
-        return float(areas_m2 @ self._land.people_per_m2[0, homes]), float(areas_m2.sum())
+        people = areas_m2 @ self._land.people_per_m2[0, homes] + self._people_at_points(piece)
+        return float(people), float(areas_m2.sum())
+
+    def _people_at_points(self, piece: Any) -> float:
+        if not len(self._point_x):
+            return 0.0
+        west, south, east, north = piece.bounds
+        near = np.arange(*np.searchsorted(self._point_x, (west, east)))
+        near = near[(self._point_xy[near, 1] >= south) & (self._point_xy[near, 1] <= north)]
+        inside, _ = points_in_polygons(self._point_xy[near], Shapes.from_wkb([piece.wkb]))
+        return float(self._point_people[0, near[inside]].sum())

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from ...base import text
 from ...base.arrays import Bools
 from ...base.errors import InputError
+from ...geo import placement
 from ...geo.layer import Layer
 from ...geo.raster import Extent, Raster
 
@@ -202,7 +203,8 @@ class Source(Parameter[Layer, Default]):
             raise InputError(
                 f"Layer '{value.name}' has no features. Check its filter or selection."
             )
-        return value.located(self.kind) if self.located or value.has_coordinate_columns else value
+        is_located = self.located or placement.has_coordinate_columns(value)
+        return placement.located(value, self.kind) if is_located else value
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from ...base import text
 from ...base.arrays import Bools, Floats, ranks
 from ...base.errors import InputError
 from ...base.unit_text import LONG_KM
-from ...geo import earth
+from ...geo import earth, placement
 from ...geo.layer import Layer
 from ...shaking.measures import PGA
 from ...structures import dams
@@ -159,7 +159,7 @@ def _factors(inputs: Inputs, layer: Layer, inventory: Dams) -> tuple[dict[str, F
 def _fault_km(layer: Layer, field: str | None, faults: Layer | None) -> Floats:
     fault_km = layer.numbers(field, None, (0, 20_000), units=LONG_KM)
     if faults:
-        lonlat = (layer if layer.crs else layer.located(None)).shapes.anchors()
+        lonlat = (layer if layer.crs else placement.located(layer, None)).shapes.anchors()
         own = np.isnan(fault_km) & ~np.isnan(lonlat[:, 0])
         traces = faults.shapes.divided_m(TRACE_STEP_M).xy
         fault_km[own] = earth.nearest_m(lonlat[own], traces) / 1000

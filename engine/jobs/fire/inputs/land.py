@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ....base.errors import InputError
 from ....fire.exposure.land import Land
 from ....geo import overlaps
-from ....geo.layer import POLYGONS, Layer
+from ....geo.layer import LINES, POINTS, POLYGONS, Layer
 from ....geo.shapes import Shapes
 from ...spec.inputs import Inputs
 from ...spec.parameters import Field, Fields, Group, Number, RasterSource, Source
@@ -19,13 +20,14 @@ MAX_CLASSES = 200
 MOST_PEOPLE_PER_M2 = 1.0
 NO_CLASS = "(unclassified)"
 UNPEOPLED_SHARE_TO_WARN = 0.01
+MOST_PEOPLE_PER_ADDRESS = 200  # as a median; more suggests the centers of districts
 
 
 NOTE = """
 Exposure. Ground in several zones counts once. People are spread evenly over their polygons, which
 can be the land use or another layer, or over the cells of a raster, whose no-data and negative
-cells hold nobody. Rows with an empty class are totals, and include ground
-without land use.
+cells hold nobody. POPULATION may also be points, whose people are at the point itself. Rows
+with an empty class are totals, and include ground without land use.
 """
 
 
@@ -33,8 +35,8 @@ class LandKeys(Group):
     LANDUSE = Source("Land use", kind=POLYGONS, note=NOTE)
     LANDUSE_FIELD = Field("Land-use class field", parent="LANDUSE")
     POPULATION_FIELD = Fields("People per polygon field (one, or one per period)", parent="LANDUSE")
-    POPULATION = Source("Population, where people are in another layer", kind=POLYGONS)
-    POPULATION_LAYER_FIELD = Fields("People per polygon field of that layer", parent="POPULATION")
+    POPULATION = Source("Population, where people are in another layer (polygons or points)")
+    POPULATION_LAYER_FIELD = Fields("People per feature field of that layer", parent="POPULATION")
     POPULATION_RASTER = RasterSource("Or a raster of people per cell (a band per period)")
     PEOPLE = Number("People per polygon where the field gives none", low=0, high=1e8, advanced=True)
 
@@ -69,7 +71,8 @@ def read_land(inputs: Inputs, fields: Sequence[str], reach: Reach) -> Land:
     if raster := inputs[LandKeys.POPULATION_RASTER]:
         cells, people = read_cells(raster, fields, reach, inputs.feedback)
         return Land(parcels, parcel_class, tuple(names), cells, people)
-    homes: Layer | None = inputs[LandKeys.POPULATION] or landuse
+    population = inputs[LandKeys.POPULATION]
+    homes = _polygons_or_points(population) if population else landuse
     if not fields and inputs[LandKeys.PEOPLE] is None:
         if inputs[LandKeys.POPULATION]:
             raise InputError("POPULATION needs POPULATION_FIELD: its field of people per polygon.")
@@ -83,8 +86,27 @@ def read_land(inputs: Inputs, fields: Sequence[str], reach: Reach) -> Land:
         (land.people_per_m2 > MOST_PEOPLE_PER_M2).any(axis=0),
         "more than one person per m². The field must hold people per polygon, not a density.",
     )
-    _warn_of_stacked_people(homes, people)
+    _warn_of_stacked_people(replace(homes, shapes=land.home_polygons), people)
+    if land.points[1].size and (usual := np.median(land.points[1])) > MOST_PEOPLE_PER_ADDRESS:
+        inputs.feedback.warn(
+            f"A point of '{homes.name}' usually holds {usual:,.0f} people, and a fire reaches all "
+            "of them or none. If the points are the centers of districts, give their polygons."
+        )
     return land
+
+
+def _polygons_or_points(layer: Layer) -> Layer:
+    """A feature that has both counts as its polygons."""
+    shapes = layer.shapes
+    if (shapes.dimension == LINES).all():
+        raise InputError(
+            f"Layer '{layer.name}' has only lines. Choose a layer of polygons or points."
+        )
+    is_polygon = shapes.dimension == POLYGONS
+    is_point = (shapes.dimension == POINTS) & ~np.isin(shapes.owner, shapes.owner[is_polygon])
+    kept = shapes.keep_parts(is_polygon | is_point)
+    layer.warn(shapes.present & ~kept.present, "no polygons or points, so nobody is counted.")
+    return replace(layer, shapes=kept)
 
 
 def _warn_of_stacked_people(homes: Layer, people: np.ndarray) -> None:
@@ -113,6 +135,9 @@ def _read_people(inputs: Inputs, layer: Layer, field: str | None) -> np.ndarray:
 
 
 def warn_of_unpeopled(inputs: Inputs, unpeopled_m2: float, total_m2: float, where: str) -> None:
+    population = inputs[LandKeys.POPULATION]
+    if population and (population.shapes.dimension == POINTS).any():
+        return  # points cover no ground, so they cannot tell where their data end
     if unpeopled_m2 > UNPEOPLED_SHARE_TO_WARN * total_m2:
         raster = inputs[LandKeys.POPULATION_RASTER]
         layer = raster or inputs[LandKeys.POPULATION] or inputs.need(LandKeys.LANDUSE)

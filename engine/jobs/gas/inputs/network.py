@@ -22,11 +22,12 @@ from ...spec import raster_values
 from ...spec.inputs import Inputs
 from ...spec.parameters import Choice, Field, Fields, Group, Number, RasterSource, Source
 from ...spec.quantity import in_picked_unit
+from . import heights
+from .heights import HEIGHT_RANGE_M
 from .pipes import PIPES, PRESSURE_PA, read_pressures_pa
 
 FAR_FROM_PIPE_M = 500.0
 COASTAL_M = 20.0  # a network that reaches sea level has other junctions below this
-HEIGHT_RANGE_M = (-500, 6000)
 KGS_PER = {"kg/s": 1.0, "kg/h": 1 / 3600}
 # Standard volumes are at 15 °C, and normal ones (Nm3) at 0 °C.
 STANDARD_M3S_PER = {
@@ -260,18 +261,17 @@ def _heights_m(inputs: Inputs, graph: Network, drawn: Shapes) -> Floats:
     if any(fields):
         if not all(fields):
             raise InputError("Give both FROM_ELEVATION_FIELD and TO_ELEVATION_FIELD, or neither.")
-        pipe = stations.segments.pipe[segment]
-        start, end = (
-            layer.numbers(field, None, HEIGHT_RANGE_M, units=METERS)[pipe] for field in fields
+        ends_m = np.array(
+            [layer.numbers(field, None, HEIGHT_RANGE_M, units=METERS) for field in fields]
         )
-        height_m = start + share * (end - start)
+        height_m = heights.from_ends(layer, drawn, ends_m, stations.segments.line[segment], share)
     elif raster := inputs[NetworkKeys.ELEVATION_RASTER]:
         height_m = raster_values.sample(raster, raster_values.ELEVATION, lonlat, inputs.feedback)
         if not ((height_m != 0) & (np.abs(height_m) < COASTAL_M)).any() and np.nansum(height_m):
             raster_values.warn_of_zeros(raster, height_m, inputs.feedback)
     elif np.nan_to_num(drawn.xy[:, 2]).any():
         inputs.feedback.info(f"The Z values of '{layer.name}' were taken as elevations in meters.")
-        height_m = _z_along(drawn, stations.segments.line[segment], share)
+        height_m = heights.from_z(layer, drawn, stations.segments.line[segment], share)
     else:
         return np.zeros(graph.node_count)
     known = (height_m >= HEIGHT_RANGE_M[0]) & (height_m <= HEIGHT_RANGE_M[1])
@@ -288,9 +288,3 @@ def _heights_m(inputs: Inputs, graph: Network, drawn: Shapes) -> Floats:
         return np.zeros(graph.node_count)
     xyz = earth.cartesian_m(lonlat)
     return height_m[known][cKDTree(xyz[known]).query(xyz)[1]]
-
-
-def _z_along(drawn: Shapes, part: Ints, share: Floats) -> Floats:
-    along_m = np.append(0, np.cumsum(earth.distance_m(drawn.xy[:-1], drawn.xy[1:]) + 1e-6))
-    first, last = along_m[drawn.starts[part]], along_m[drawn.starts[part + 1] - 1]
-    return np.interp(first + np.clip(share, 0, 1) * (last - first), along_m, drawn.xy[:, 2])

@@ -16,6 +16,7 @@ from ....base.feedback import Feedback
 from ....formats import dates, tables
 from ....formats.quakeml import parse_quakeml
 from ....formats.xml import looks_like_xml
+from ....geo import placement
 from ....geo.crs import WGS84
 from ....geo.layer import POINTS, Layer
 from ....geo.shapes import Shapes
@@ -50,9 +51,11 @@ class CatalogKeys(Group):
 def read_file(path: str, feedback: Feedback) -> Layer:
     name, data = Path(path).name, tables.read_bytes(path)
     if not looks_like_xml(data):
-        return tables.table_layer(tables.read_table(path, feedback), name, feedback).located(POINTS)
+        return placement.located(
+            tables.table_layer(tables.read_table(path, feedback), name, feedback), POINTS
+        )
     layer = tables.table_layer(parse_quakeml(data, name, feedback), name, feedback)
-    return replace(layer, id_kind="events").located(POINTS)
+    return placement.located(replace(layer, id_kind="events"), POINTS)
 
 
 def merge(layers: Sequence[Layer]) -> Layer:

@@ -10,6 +10,7 @@ import numpy as np
 from ....base.arrays import Floats
 from ....base.errors import InputError
 from ....base.feedback import step
+from ....geo import placement
 from ....geo.layer import Layer
 from ....shaking import measures
 from ....shaking.scenarios import IMPLAUSIBLE, IMPLAUSIBLE_SA_G
@@ -88,7 +89,7 @@ def read_asset_shaking(
         inputs = inputs.changed(FAULTS, None)
     scenarios = earthquakes.read_scenarios(inputs)
     require_scenario_rows(len(scenarios), layer, columns)
-    layer = layer if layer.crs else layer.located(None)
+    layer = layer if layer.crs else placement.located(layer, None)
     lonlat = layer.shapes.anchors()
     sites = lonlat, read_vs30(inputs, lonlat, layer)
     for number, scenario in enumerate(scenarios):
