@@ -85,6 +85,12 @@ def python_value(value: Any) -> Any:
     return value
 
 
+def must_close_project_files() -> bool:
+    """qgis_process 3.22 closes them after it has unloaded GDAL, and crashes on its way out."""
+    is_command = Path(QCoreApplication.applicationFilePath()).name.startswith("qgis_process")
+    return is_command and Qgis.QGIS_VERSION_INT < 34000
+
+
 def tr(text: str) -> str:
     return QCoreApplication.translate("QuakeLine", text)
 

@@ -49,6 +49,9 @@ class VectorSnapshot:
         # Edits that are saved meanwhile would be read twice, and the rest draw on other layers.
         if layer.isModified() or has_derived_fields or layer.providerType() == "virtual":
             self._items = list(self.features())
+        if compat.must_close_project_files() and layer.project() and self.provider == "ogr":
+            self._items = list(self.features())
+            layer.dataProvider().reloadData()  # closes the connection that reading left in a pool
 
     def features(self) -> Iterable[core.QgsFeature]:
         if self._items is not None:

@@ -47,7 +47,8 @@ def warn_of_other_layers(path: str, names: Sequence[str], feedback: Feedback) ->
 
 def check_shapefile(path: str, layer: str | None, feedback: Feedback) -> None:
     """`path` is a Shapefile, or a folder or zip file with one. Anything else passes."""
-    stem, parts = "", _Parts()
+    parts: _Parts
+    stem, parts = "", {}
     with suppress(OSError, ValueError, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error):
         stem, parts = _parts(path, layer)
     if ".shp" in parts and ".shx" not in parts:
