@@ -100,6 +100,8 @@ def read_vector(
         _check_file(vector.uri if vector else given, vector is not None, log)
     if vector is None:
         hint = " Name a file in it: /vsizip/ARCHIVE.zip/FILE." * given.lower().endswith(".zip")
+        if given.lower().endswith("json") and Path(given).is_file():
+            hint = " GeoJSON must be plain JSON in UTF-8."
         raise parameter.error(f"'{given}' cannot be opened as a layer.{hint}")
     named = re.search(r"\|layername=([^|]+)", given)
     name = named[1] if named else vector.name
@@ -143,6 +145,11 @@ def _features(vector: VectorSnapshot, name: str, crs: Crs | None, log: Feedback)
         blob, is_invalid = _linear_wkb(item.geometry()) if crs else (None, False)
         blobs.append(blob)
         invalid.append(is_invalid)
+    if any("\ufffd" in str(item.attributes()) for item in items[:: 1 + len(items) // 200]):
+        log.warn(
+            f"Layer '{name}' has text that is not in its encoding, so different names may look the "
+            "same. Set the encoding in the layer's properties, or save the file as UTF-8."
+        )
     features = Features(vector.fields, vector.wkb_type, items)
     ids = [item.id() for item in items]
     return gis_layer(name, ids, _Columns(features), blobs, crs, log, invalid, features)

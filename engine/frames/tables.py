@@ -61,7 +61,7 @@ def _read_file(source: str, name: str, needs_crs: bool, feedback: Feedback) -> L
     vector_files.check_shapefile(file, table, feedback)
     may_hold_layers = vector_files.may_hold_layers(file)
     try:
-        frame = geopandas.read_file(file, layer=table)
+        frame = geopandas.read_file(file, layer=table or 0)
         if may_hold_layers and not table:
             vector_files.warn_of_other_layers(file, _layer_names(file), feedback)
     except (OSError, ValueError, RuntimeError) as error:

@@ -171,7 +171,8 @@ def _placed_by_wkt(layer: Layer, field: str) -> Layer:
         (np.abs(np.hstack(Shapes.from_wkb(wkb).bounds())) > (360, 90, 360, 90)).any(axis=1),
         f"'{field}' is not longitude and latitude in degrees. Convert it to WGS 84, or {_LOAD_IT}.",
     )
-    invalid = [shape is not None and not shape.is_valid for shape in shapes]
+    with np.errstate(all="ignore"):  # a NaN makes a shape invalid
+        invalid = [shape is not None and not shape.is_valid for shape in shapes]
     return mending.with_geometry(layer, wkb, invalid, WGS84)
 
 
@@ -182,7 +183,8 @@ def _geometry(head: re.Match[str]) -> Any:
     if "M" in extra:  # older GEOS takes a measure for Z
         body = re.sub(r"(?<=[\d.])\s+[^\s,()]+\s*(?=[,)])", "", body)
     try:
-        shape = shapely.wkt.loads(f"{head[2]} {extra.removesuffix('M')} {body}")
+        with np.errstate(all="ignore"):
+            shape = shapely.wkt.loads(f"{head[2]} {extra.removesuffix('M')} {body}")
     except (shapely.errors.ShapelyError, ValueError, NotImplementedError):
         return None
     return None if shape.is_empty else shape

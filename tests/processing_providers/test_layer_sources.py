@@ -148,3 +148,7 @@ def test_a_stray_vertex_in_a_projected_crs_is_left_out():
     found, said = through_qgis(layer([f"LINESTRING({X0} {Y0},0 0,{X0 + 500} {Y0})"]))
     assert found.shapes.lengths_m() == pytest.approx([500], rel=1e-3)
     assert "stray" in said[0]
+
+
+def test_garbled_text_is_pointed_out():
+    assert "encoding" in through_qgis(layer([line((0, 0), (9, 0))], use=["caf\ufffd"]))[1][0]

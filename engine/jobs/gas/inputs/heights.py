@@ -84,7 +84,8 @@ def _spans(layer: Layer, drawn: Shapes) -> Floats:
         if whole.geom_type != "LineString" or whole.is_closed:
             is_broken[pipe] = True
             continue
-        at = np.array([[whole.project(Point(xy[i]), True) for i in (0, -1)] for xy in parts])
+        at = np.array([[whole.project(Point(xy[i])) for i in (0, -1)] for xy in parts])
+        at /= whole.length
         # The pipe runs the way that most of it is drawn; in a tie, the way of its first part.
         rise = at[:, 1] - at[:, 0]
         spans[own] = at if rise.sum() + 1e-3 * rise[0] > 0 else 1 - at
