@@ -111,7 +111,7 @@ def run(inputs: Inputs) -> Result:
         "OUTPUT_MODEL_CURVES": ("model", [model.name for model in hazard.models.models]),
         "OUTPUT_SOURCE_CURVES": ("source", hazard.source_names),
     }
-    curves = {}
+    curves: dict[str, Floats] = {}
     for output in filter(inputs.wants, labels):
         shape = len(layer), len(labels[output][1]), *levels.shape
         if np.prod(shape, dtype=float) > MAX_ROWS:
