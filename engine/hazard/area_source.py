@@ -13,6 +13,7 @@ from scipy.spatial import cKDTree
 from ..base.arrays import Floats, group_rows, sum_by
 from ..geo.earth import LocalPlane
 from ..geo.shapes import Shapes
+from ..shaking.regions import ACTIVE
 from .rupture_layout import Sizing, Spacing, down_vector
 from .rupture_sets import Patches, RuptureSet
 
@@ -55,6 +56,8 @@ class AreaSource:
     mechanisms: tuple[Mechanism, ...]
     cell_km: float
     polygon_km: Shapes | None = None  # what the points fill; each is its cell's center of weight
+    region: str = ACTIVE
+    region_name: str = ""  # as its file has it, which a logic tree refers to
 
     @property
     def outline_km(self) -> Floats:

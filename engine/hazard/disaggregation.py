@@ -10,7 +10,9 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..base.feedback import Progress
-from .probabilistic import Hazard, Sites
+from ..geo import earth
+from .exceedance import Sites
+from .probabilistic import Hazard
 
 EPSILON_EDGES = np.array([-np.inf, -2, -1, 0, 1, 2, np.inf])
 Bin = tuple[int, int]  # the numbers of its magnitude and distance steps
@@ -65,7 +67,9 @@ def disaggregate(
 ) -> Contributions:
     """By magnitude and Rrup in those steps, and by the epsilon of the exceeding motion."""
     found, distances = Contributions(steps), {*hazard.models.distances, "rrup_km"}
-    for source, ruptures, xy_km in hazard.near(site, distances):
+    exceedance, xyz_m = hazard.exceedance, earth.cartesian_m(site.lonlat)
+    near = ((one, *own) for one in hazard.sources for own in exceedance.near(one, xyz_m, distances))
+    for source, ruptures, xy_km in near:
         progress(0)
         context = ruptures.context(xy_km, site.vs30_ms, distances)
         distance_km = context.rrup_km[:, 0]
@@ -73,15 +77,17 @@ def disaggregate(
         for weight, model in zip(hazard.models.weights, hazard.models.models):
             motion = model.motion(imt, context)
             needed = (np.log(level) - motion.ln_median) / motion.sigma
-            bands = -np.diff(hazard.truncation.beyond(np.maximum(EPSILON_EDGES, needed)), axis=1)
-            rate = weight * hazard.rate_in_range(model, ruptures, context)
+            bands = -np.diff(
+                exceedance.truncation.beyond(np.maximum(EPSILON_EDGES, needed)), axis=1
+            )
+            rate = weight * exceedance.rate_in_range(model, ruptures, context)
             own = rate * bands
             rates += own
             exceeding = own.sum(axis=1)
             found.moments += (
                 exceeding.sum() * ruptures.magnitude,
                 exceeding @ distance_km,
-                (rate * hazard.truncation.moment_beyond(needed)).sum(),
+                (rate * exceedance.truncation.moment_beyond(needed)).sum(),
                 exceeding @ needed[:, 0],
             )
         exceeding = rates.sum(axis=1)

@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 from ..base.arrays import Floats
 from ..geo.earth import LocalPlane
 from ..shaking import traces
+from ..shaking.regions import ACTIVE
 from .rupture_layout import Sizing, Spacing, down_vector
 from .rupture_sets import Patches, RuptureSet
 
@@ -45,6 +46,8 @@ class FaultSource:
     dip_deg: float
     rake_deg: float
     mapped_as_blind: bool = False
+    region: str = ACTIVE
+    region_name: str = ""  # as its file has it, which a logic tree refers to
 
     @cached_property
     def width_km(self) -> float:

@@ -12,7 +12,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..base.arrays import Bools, Floats, Ints
-from .probabilistic import Hazard, Sites, mean_rate
+from .exceedance import Sites
+from .probabilistic import Hazard, mean_rate
 
 TOLERANCE = 0.01  # of the level
 MAX_PASSES, LEVELS_PER_PASS, PARTS_PER_STEP = 4, 96, (4, 32)
@@ -109,4 +110,8 @@ class DesignHazard:
 
 def at_levels(hazard: Hazard, levels: Floats) -> Hazard:
     """With all sources as one, and a row of levels for each measure."""
-    return replace(hazard, levels=dict(zip(hazard.levels, levels)), by_source=False)
+    return replace(
+        hazard,
+        exceedance=replace(hazard.exceedance, levels=dict(zip(hazard.levels, levels))),
+        by_source=False,
+    )

@@ -20,7 +20,7 @@ from ...geo.crs import WGS84
 from ...geo.layer import Layer
 from ...geo.raster import Extent, GridFrame
 from ...hazard import deterministic
-from ...hazard.probabilistic import Sites
+from ...hazard.exceedance import Sites
 from ...shaking import measures
 from ...shaking.rupture import Rupture
 from ..shaking.inputs import faults, ground_motion

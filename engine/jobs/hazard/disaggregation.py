@@ -19,7 +19,8 @@ from ...base.feedback import step
 from ...geo.layer import POINTS
 from ...geo.shapes import Shapes
 from ...hazard.disaggregation import EPSILON_EDGES, Contributions, disaggregate
-from ...hazard.probabilistic import Hazard, Sites
+from ...hazard.exceedance import Sites
+from ...hazard.probabilistic import Hazard
 from ...hazard.return_periods import at_levels, levels_at
 from ...shaking import measures
 from ..shaking.inputs.ground_motion import Vs30Keys

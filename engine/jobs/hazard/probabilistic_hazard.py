@@ -19,7 +19,8 @@ from ...base.errors import InputError
 from ...base.feedback import Feedback
 from ...geo.layer import Layer
 from ...hazard import probabilistic
-from ...hazard.probabilistic import Hazard, Sites
+from ...hazard.exceedance import Sites
+from ...hazard.probabilistic import Hazard
 from ...hazard.return_periods import DesignHazard
 from ...shaking import measures
 from ...shaking.measures import PGA, period_of

@@ -12,7 +12,8 @@ from ....base.errors import InputError
 from ....geo.layer import Layer
 from ....geo.raster import GridFrame
 from ....hazard.area_source import CELL_PER_STEP
-from ....hazard.probabilistic import Hazard, Sites, Truncation
+from ....hazard.exceedance import Exceedance, Sites, Truncation
+from ....hazard.probabilistic import Hazard
 from ....hazard.rupture_layout import Spacing
 from ....shaking import measures
 from ...shaking.inputs.ground_motion import ModelKeys, check_ranges, read_models, read_vs30
@@ -131,12 +132,10 @@ def read_hazard(
     magnitudes = np.concatenate([source.magnitudes for source in sources])
     check_ranges(inputs, models, magnitudes, vs30_ms, max_km)
     check_sources(inputs, models, sources)
-    return Hazard(
-        sources=sources,
-        models=models,
+    exceedance = Exceedance(
         levels=read_levels(inputs, imts),
         truncation=truncation,
         max_distance_km=max_km,
         spacing=Spacing(spacing_km / in_space, widens=bool(truncation.sigmas)),
-        by_source=by_source,
     )
+    return Hazard(sources, models, exceedance, by_source)
