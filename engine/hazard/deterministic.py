@@ -40,5 +40,5 @@ def trace_distance_km(plane: Rupture, xy_km: Floats) -> Floats:
 
 def nearest_context(plane: Rupture, xy_km: Floats, vs30_ms: Floats, trace_km: Floats) -> Context:
     """The hypocenter lies below the nearest point of the trace."""
-    context = plane.context(xy_km, vs30_ms, ("rjb_km", "rrup_km", "rx_km"))
+    context = plane.context(xy_km, vs30_ms, ("rjb_km", "rrup_km", "rx_km", "ry0_km"))
     return replace(context, rhypo_km=np.hypot(trace_km, plane.hypo_depth_km))

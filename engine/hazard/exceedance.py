@@ -88,7 +88,7 @@ class Exceedance:
                 )
                 for total, model in zip(rates, models):
                     rate = self.rate_in_range(model, ruptures, context)
-                    is_smooth = self.truncation.sigmas > 0.5
+                    is_smooth = self.truncation.sigmas > 0.5 and not model.needs_depth
                     at_nodes = is_smooth and len(model.distances) == 1 and len(ruptures) > 1
                     summed = self._by_distance if at_nodes else self._by_rupture
                     total[part] += summed(model, rate, context)

@@ -13,7 +13,7 @@ import numpy as np
 from ..base.arrays import Floats
 from ..shaking import scaling
 
-SCALINGS = ("WC1994", "PeerMSR", "PointMSR")  # named as in OpenQuake
+SCALINGS = scaling.RELATIONS
 
 
 class Spacing(NamedTuple):
@@ -24,7 +24,7 @@ class Spacing(NamedTuple):
 
 @dataclass(frozen=True)
 class Sizing:
-    relation: str
+    relation: str  # any that `scaling.is_relation`, such as CScalingMSR.C=4.15
     aspect: float  # length over width
 
     def size_km(
@@ -33,10 +33,7 @@ class Sizing:
         """Length and width. Where one is limited, the other grows to keep the area."""
         if self.relation == "PointMSR":
             return 0.0, 0.0
-        if self.relation == "PeerMSR":
-            area_km2 = 10 ** (magnitude - 4)
-        else:
-            area_km2 = float(scaling.area_km2(magnitude, rake_deg))
+        area_km2 = float(scaling.area_km2(magnitude, rake_deg, self.relation))
         width_km = min((area_km2 / self.aspect) ** 0.5, max_width_km)
         length_km = min(area_km2 / width_km, max_length_km)
         return length_km, min(area_km2 / length_km, max_width_km)

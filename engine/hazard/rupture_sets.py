@@ -62,6 +62,8 @@ class RuptureSet:
             )
         if name == "rx_km":
             return self._rx_km(xy_km)
+        if name == "ry0_km":
+            raise NotImplementedError("Ry0 of a set of ruptures")
         squared = np.full((len(self), len(xy_km)), np.inf, dtype=np.float32)
         for patches in self.patches:
             own = squared[patches.ruptures]

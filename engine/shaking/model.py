@@ -14,6 +14,7 @@ from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..base.resources import read_rows
 from .measures import period_of, spectral
+from .regions import ACTIVE
 from .scaling import signed_rake_deg
 
 LN_10 = float(np.log(10))
@@ -59,6 +60,7 @@ class Context:
     vs30_measured: Any = False
     z1pt0_m: Any = None  # None: the model's own default for this Vs30
     z2pt5_km: Any = None
+    ry0_km: Any = 0.0  # beyond the nearer end of the rupture, along its mean strike
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rake_deg", signed_rake_deg(self.rake_deg))
@@ -83,10 +85,18 @@ class Model:
     unconfirmed: str = ""
     variant: tuple[tuple[str, str], ...] = field(default=())  # picks rows by (column, value)
     max_depth_km: float = 30.0  # of the hypocenter; assumed for shallow crust unless a model says
+    region: str = ACTIVE
+    depths: tuple[str, ...] = ()  # which of hypo_depth_km and ztor_km it reads
+    unconfirmed_ranges: bool = False  # they were not compared with the paper
+    coefficients: str = ""  # the name of their table, if it is another model's
+
+    @property
+    def needs_depth(self) -> bool:
+        return bool(self.depths)
 
     @property
     def rows(self) -> Rows:
-        return _rows(self.name, self.variant)
+        return _rows(self.coefficients or self.name, self.variant)
 
     def has(self, imt: str) -> bool:
         return imt in self.rows or self._bracket(imt) is not None

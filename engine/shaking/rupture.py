@@ -12,7 +12,7 @@ from ..base.arrays import Bools, Floats
 from ..geo.earth import LocalPlane
 from .model import Context
 
-ALL_DISTANCES = ("rjb_km", "rrup_km", "rx_km", "rhypo_km")
+ALL_DISTANCES = ("rjb_km", "rrup_km", "rx_km", "ry0_km", "rhypo_km")
 # Both assumed. Faults that break the ground are often modeled from up to 1 km down.
 BLIND_BELOW_KM = 1.0
 BURIED_BELOW_KM = 10.0  # a rupture with a deeper top stays underground on any fault
@@ -141,6 +141,16 @@ class Rupture:
             weighted += angle
             total += weight
         return weighted / total
+
+    def _ry0_km(self, x: Floats, y: Floats) -> Floats:
+        if self.is_point:
+            return np.zeros(len(x))
+        edges = self.panels[:, 1, :2] - self.panels[:, 0, :2]
+        # A panel that dips the other way runs backward.
+        strike = np.sign(edges @ edges[self._panel_lengths_km.argmax()]) @ edges
+        strike /= np.hypot(*strike)
+        ends, along = self.panels[:, :2, :2] @ strike, x * strike[0] + y * strike[1]
+        return np.abs(along - np.clip(along, ends.min(), ends.max()))
 
 
 def strike_weights(along: Floats, right: Floats, length: Any) -> tuple[Floats, Floats]:

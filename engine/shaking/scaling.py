@@ -1,7 +1,8 @@
-"""Rupture size against magnitude: Wells and Coppersmith (1994), tables 2A and 2B."""
+"""Rupture size against magnitude: Wells and Coppersmith (1994), and other relations by name."""
 
 from __future__ import annotations
 
+import re
 from functools import cache
 from typing import Any
 
@@ -9,6 +10,30 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..base.resources import read_rows
+from .regions import ACTIVE, INTERFACE, SLAB, STABLE
+
+RAKE_RANGE_DEG = (-180, 360)
+WC1994, POINT = "WC1994", "PointMSR"
+_AREAS = read_rows("tables/rupture_areas.csv")
+# Named as in OpenQuake. `CScalingMSR.C=4.15`, with any C, is a relation too.
+RELATIONS = tuple(
+    dict.fromkeys([WC1994, "PeerMSR", POINT, *(row["relation"] for row in _AREAS), "WC1994_QCSS"])
+)
+_WITH_CONSTANT = re.compile(r"CScalingMSR\.C=(\d+\.?\d*)")
+_DEFAULT_RELATIONS = {
+    ACTIVE: WC1994,
+    STABLE: "Leonard2014_SCR",
+    INTERFACE: "StrasserInterface",
+    SLAB: "StrasserIntraslab",
+}
+
+
+def default_relation(region: str) -> str:
+    return _DEFAULT_RELATIONS[region]
+
+
+def is_relation(name: str) -> bool:
+    return name in RELATIONS or bool(_WITH_CONSTANT.fullmatch(name))
 
 
 def _line(relation: str, x: Any, rake_deg: Any) -> Floats:
@@ -47,8 +72,30 @@ def width_km(magnitude: Any, rake_deg: Any) -> Floats:
     return 10 ** _line("log_width", magnitude, rake_deg)
 
 
-def area_km2(magnitude: Any, rake_deg: Any) -> Floats:
-    return 10 ** _line("log_area", magnitude, rake_deg)
+def area_km2(magnitude: Any, rake_deg: Any, relation: str = WC1994) -> Floats:
+    """The median. Zero for PointMSR."""
+    if relation == WC1994:
+        return 10 ** _line("log_area", magnitude, rake_deg)
+    if relation == POINT:
+        return 0.0 * magnitude
+    if relation == "WC1994_QCSS":  # their strike-slip length, and at most 20 km wide
+        long_km = length_km(magnitude, 0.0)
+        return long_km * np.minimum(long_km, 20)
+    if constant := _WITH_CONSTANT.fullmatch(relation):
+        return 10 ** (magnitude - float(constant[1]))
+    is_strike_slip = slip_of(rake_deg) == "strike_slip"
+
+    def log_area(row: dict[str, str]) -> Any:
+        return (
+            float((is_strike_slip and row["a_strike_slip"]) or row["a"])
+            + float(row["b"]) * magnitude
+        )
+
+    first, *later = (row for row in _AREAS if row["relation"] == relation)
+    found = log_area(first)
+    for row in later:
+        found = np.where(magnitude > float(row["above_mw"]), log_area(row), found)
+    return 10**found
 
 
 def average_displacement_m(magnitude: Any, rake_deg: Any) -> Floats:
@@ -59,8 +106,10 @@ def magnitude_from_length(surface_length_km: Any, rake_deg: Any) -> Floats:
     return _line("magnitude_of_length", np.log10(surface_length_km), rake_deg)
 
 
-def magnitude_from_area(rupture_area_km2: Any, rake_deg: Any) -> Floats:
-    return _line("magnitude_of_area", np.log10(rupture_area_km2), rake_deg)
-
-
-RAKE_RANGE_DEG = (-180, 360)
+def magnitude_from_area(rupture_area_km2: Any, rake_deg: Any, relation: str = WC1994) -> Floats:
+    """Wells and Coppersmith fitted it on its own, and serve points too; the others are inverted."""
+    if relation in (WC1994, POINT):
+        return _line("magnitude_of_area", np.log10(rupture_area_km2), rake_deg)
+    magnitudes = np.linspace(0, 12, 1201)
+    log_areas = np.log10(area_km2(magnitudes, rake_deg, relation))
+    return np.interp(np.log10(rupture_area_km2), log_areas, magnitudes)

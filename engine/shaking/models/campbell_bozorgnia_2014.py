@@ -84,6 +84,7 @@ MODEL = Model(
     citation="Campbell and Bozorgnia (2014), California and global",
     formula=_motion,
     distances=("rrup_km", "rjb_km", "rx_km"),
+    depths=("hypo_depth_km", "ztor_km"),
     magnitudes=(3.3, 8.5),
     max_distance_km=300,
     max_depth_km=20,

@@ -77,6 +77,7 @@ MODEL = Model(
     citation="Chiou and Youngs (2014), California and global, without directivity",
     formula=_motion,
     distances=("rrup_km", "rjb_km", "rx_km"),
+    depths=("ztor_km",),
     magnitudes=(3.5, 8.5),
     max_distance_km=300,
     max_depth_km=MAX_DEPTH_KM,

@@ -1,13 +1,16 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from places import DATA, read_csv, shared
 from quakeline.engine.base.errors import InputError
-from quakeline.engine.shaking import measures
+from quakeline.engine.shaking import measures, scaling
 from quakeline.engine.shaking.model import Context, WeightedModels
 from quakeline.engine.shaking.models import MODELS
 
-STORED = read_csv(DATA / "ground_motion.csv")
+REGIONAL = read_csv(DATA / "ground_motion_regions.csv")
+STORED = read_csv(DATA / "ground_motion.csv") + REGIONAL
 VERIFIED = sorted({row["model"] for row in STORED})
 COLUMNS = {
     "magnitude": "mag", "rake_deg": "rake", "vs30_ms": "vs30", "rjb_km": "rjb", "rrup_km": "rrup",
@@ -20,12 +23,23 @@ COLUMNS = {
 def check(name, cases):
     assert cases
     for case in cases:
-        context = Context(**{ours: float(case[theirs]) for ours, theirs in COLUMNS.items()})
+        given = {ours: float(case[theirs]) for ours, theirs in COLUMNS.items()}
+        context = Context(**given, ry0_km=float(case.get("ry0", 0)))
         motion = MODELS[name].motion(case["imt"], context)
         assert motion.ln_median == pytest.approx(np.log(float(case["median"])), abs=1e-5)
         for deviation in ("sigma", "tau", "phi"):
             if case[deviation]:
-                assert getattr(motion, deviation) == pytest.approx(float(case[deviation]), abs=1e-5)
+                assert getattr(motion, deviation) == pytest.approx(
+                    float(case[deviation]) * (1 if deviation == "sigma" else to_total(name, case)),
+                    abs=1e-5,
+                )
+
+
+def to_total(name, case):
+    """This model's published tau and phi miss its published sigma by their rounding."""
+    if name != "Atkinson2008prime":
+        return 1
+    return float(case["sigma"]) / np.hypot(float(case["tau"]), float(case["phi"]))
 
 
 @pytest.mark.parametrize("name", VERIFIED)
@@ -35,7 +49,25 @@ def test_models_match_openquake(name):
 
 @pytest.mark.parametrize("name", VERIFIED)
 def test_models_match_all_reference_cases(name):
-    check(name, read_csv(shared(f"reference/ground-motion/verify_{name}.csv")))
+    folder = "world-hazard" if name in {row["model"] for row in REGIONAL} else "ground-motion"
+    check(name, read_csv(shared(f"reference/{folder}/verify_{name}.csv")))
+
+
+@pytest.mark.parametrize("model", MODELS.values(), ids=list(MODELS))
+def test_models_declare_the_depths_that_they_read(model):
+    at = Context(6.5, 90.0, 400.0, 10.0, 30.0, 12.0, 35.0, 45.0, 3.0, 15.0, 12.0)
+    for depth, km in (("ztor_km", 8.0), ("hypo_depth_km", 40.0)):
+        a, b = (model.motion("PGA", own).ln_median for own in (at, replace(at, **{depth: km})))
+        assert (a != b) == (depth in model.depths)
+
+
+def test_areas_match_openquake():
+    for row in read_csv(shared("reference/world-hazard/verify_scaling.csv")):
+        relation, magnitude, rake_deg = row["relation"], float(row["mag"]), float(row["rake"])
+        area_km2 = scaling.area_km2(magnitude, rake_deg, relation)
+        assert scaling.is_relation(relation)
+        assert area_km2 == pytest.approx(float(row["area_km2"]), rel=1e-6)
+        assert scaling.magnitude_from_area(area_km2, rake_deg, relation) == pytest.approx(magnitude)
 
 
 def test_zare_is_in_our_units_and_never_rises_with_distance():

@@ -13,8 +13,9 @@ from ....base.errors import InputError
 from ....base.feedback import share
 from ....base.unit_text import METERS_PER_SECOND
 from ....geo.layer import Layer
-from ....shaking.model import ASSUMED_TAU_SHARE, WeightedModels
-from ....shaking.models import DEFAULT_MODEL, MODELS, zare_1999
+from ....shaking.model import ASSUMED_TAU_SHARE, Model, WeightedModels
+from ....shaking.models import DEFAULT_MODEL, MODELS, names_for, zare_1999
+from ....shaking.regions import ACTIVE, INTERFACE, SLAB, STABLE
 from ...spec import raster_values
 from ...spec.inputs import Inputs
 from ...spec.parameters import (
@@ -42,10 +43,31 @@ is used outside its range or region. Vs30 comes from the field, else the raster,
 
 
 class ModelKeys(Group):
-    MODELS = Choices("Ground-motion models", DEFAULT_MODEL, options=tuple(MODELS), note=NOTE)
+    MODELS = Choices("Ground-motion models", DEFAULT_MODEL, options=names_for(ACTIVE), note=NOTE)
     WEIGHTS = Numbers(
         "Model weights, in their order (blank: equal)", low=0, high=1e6, advanced=True
     )
+    STABLE_MODELS = Choices(
+        "Models for stable crust",
+        "Atkinson2008prime,AtkinsonBoore2006Modified2011",
+        options=names_for(STABLE),
+        advanced=True,
+    )
+    STABLE_WEIGHTS = replace(WEIGHTS, label="Weights for stable crust (blank: equal)")
+    INTERFACE_MODELS = Choices(
+        "Models for subduction interfaces",
+        "KuehnEtAl2020SInter,ParkerEtAl2020SInter",
+        options=names_for(INTERFACE),
+        advanced=True,
+    )
+    INTERFACE_WEIGHTS = replace(WEIGHTS, label="Weights for interfaces (blank: equal)")
+    SLAB_MODELS = Choices(
+        "Models for slabs and other deep earthquakes",
+        "KuehnEtAl2020SSlab,ParkerEtAl2020SSlab",
+        options=names_for(SLAB),
+        advanced=True,
+    )
+    SLAB_WEIGHTS = replace(WEIGHTS, label="Weights for slabs (blank: equal)")
     ZARE_REGION = Choice("Zare1999 region", "iran", options=zare_1999.REGIONS, advanced=True)
     ZARE_COMPONENT = Choice(
         "Component of Zare1999 and GhodratiAmiri2014",
@@ -69,37 +91,59 @@ VS30_CLUSTERED = Flag(
     "Soils are clustered (PGA correlates farther)", advanced=True, name="VS30_CLUSTERED"
 )
 _VARIANTS = {"region": ModelKeys.ZARE_REGION, "component": ModelKeys.ZARE_COMPONENT}
+KEYS_OF_REGION = {
+    ACTIVE: (ModelKeys.MODELS, ModelKeys.WEIGHTS),
+    STABLE: (ModelKeys.STABLE_MODELS, ModelKeys.STABLE_WEIGHTS),
+    INTERFACE: (ModelKeys.INTERFACE_MODELS, ModelKeys.INTERFACE_WEIGHTS),
+    SLAB: (ModelKeys.SLAB_MODELS, ModelKeys.SLAB_WEIGHTS),
+}
 
 
-def read_models(inputs: Inputs) -> WeightedModels:
-    names, feedback = inputs[ModelKeys.MODELS], inputs.feedback
-    weights = np.array(inputs[ModelKeys.WEIGHTS] or [1 / len(names)] * len(names))
+def read_models(inputs: Inputs, region: str = ACTIVE) -> WeightedModels:
+    """Ask only for the regions that have earthquakes, since each model is logged."""
+    names_key, weights_key = KEYS_OF_REGION[region]
+    names, feedback = inputs[names_key], inputs.feedback
+    weights = np.array(inputs[weights_key] or [1 / len(names)] * len(names))
     if len(weights) != len(names) or not weights.sum():
         raise InputError(
-            f"WEIGHTS needs one weight for each of the {len(names)} model(s), in this order: "
+            f"{weights_key} needs one weight for each of the {len(names)} model(s), in this order: "
             f"{', '.join(names)}. They cannot all be zero."
         )
     if abs(weights.sum() - 1) > 1e-3:
-        feedback.warn(f"WEIGHTS add up to {weights.sum():g}; they were scaled to 1.")
+        feedback.warn(f"{weights_key} add up to {weights.sum():g}; they were scaled to 1.")
     weights = weights / weights.sum()
     check_layer_regions(inputs)
-    models = []
-    for name, weight in zip(names, weights):
-        model = MODELS[name]
-        model = replace(
-            model, variant=tuple((key, inputs[_VARIANTS[key]]) for key, _ in model.variant)
-        )
+    models = [_as_chosen(inputs, MODELS[name]) for name in names]
+    for model, weight in zip(models, weights):
         details = "".join(f", {value}" for _, value in model.variant)
-        feedback.info(f"Model {name}, weight {weight:.3g}: {model.citation}{details}.")
-        if model.unconfirmed:
-            feedback.warn(f"{name} is unconfirmed in {model.unconfirmed}.")
-        if model.total_sigma_only and inputs.get(VARIABILITY):
-            feedback.warn(
-                f"{name} gives only a total sigma; its between-event part was assumed to be "
-                f"{ASSUMED_TAU_SHARE:g} of it."
-            )
-        models.append(model)
+        feedback.info(f"Model {model.name}, weight {weight:.3g}: {model.citation}{details}.")
+        _say_doubts(inputs, model)
     return WeightedModels(tuple(models), tuple(weights.tolist()))
+
+
+def model_named(inputs: Inputs, name: str) -> Model | None:
+    """For a logic tree, which may give any model to any region. None if we lack it."""
+    if name not in MODELS:
+        return None
+    model = _as_chosen(inputs, MODELS[name])
+    _say_doubts(inputs, model)
+    return model
+
+
+def _as_chosen(inputs: Inputs, model: Model) -> Model:
+    return replace(model, variant=tuple((key, inputs[_VARIANTS[key]]) for key, _ in model.variant))
+
+
+def _say_doubts(inputs: Inputs, model: Model) -> None:
+    if model.unconfirmed:
+        inputs.feedback.warn(f"{model.name} is unconfirmed in {model.unconfirmed}.")
+    if model.unconfirmed_ranges:
+        inputs.feedback.info(f"The limits of use of {model.name} are unconfirmed.")
+    if model.total_sigma_only and inputs.get(VARIABILITY):
+        inputs.feedback.warn(
+            f"{model.name} gives only a total sigma; its between-event part was assumed to be "
+            f"{ASSUMED_TAU_SHARE:g} of it."
+        )
 
 
 def read_vs30(
