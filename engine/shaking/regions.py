@@ -14,7 +14,11 @@ _WORDS = {
 }
 
 
+def words_of(name: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|[\W\d_]+", " ", name).lower().strip()
+
+
 def region_of(name: str) -> str | None:
     """From a name such as "Subduction IntraSlab"; None if it does not tell."""
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W\d_]+", " ", name).lower()
+    words = words_of(name)
     return next((region for region, pattern in _WORDS.items() if re.search(pattern, words)), None)
