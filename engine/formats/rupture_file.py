@@ -12,6 +12,7 @@ from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..base.feedback import Feedback
 from ..geo.earth import LocalPlane, wrap_degrees
+from ..shaking.regions import ACTIVE, SUBDUCTION, USUAL
 from ..shaking.rupture import BLIND_BELOW_KM, Rupture
 from ..shaking.scaling import RAKE_RANGE_DEG, signed_rake_deg
 from .tables import decode
@@ -27,11 +28,12 @@ def parse_rupture(
     feedback: Feedback,
     magnitude: float | None = None,
     rake_deg: float | None = None,
+    region: str = ACTIVE,
 ) -> Rupture:
     """A magnitude or rake that is given overrides the file's."""
     content = decode(data, name, feedback)
     try:
-        return _rupture(json.loads(content), feedback, magnitude, rake_deg)
+        return _rupture(json.loads(content), feedback, magnitude, rake_deg, region)
     except KeyError as error:
         raise InputError(f"'{name}' is not a ShakeMap rupture: it has no {error}.") from error
     except (
@@ -46,7 +48,7 @@ def parse_rupture(
 
 
 def _rupture(
-    document: Any, feedback: Feedback, magnitude: float | None, rake_deg: float | None
+    document: Any, feedback: Feedback, magnitude: float | None, rake_deg: float | None, region: str
 ) -> Rupture:
     event = document["metadata"]
     lon, lat, depth_km = text.numbers([event[key] for key in ("lon", "lat", "depth")])
@@ -75,8 +77,8 @@ def _rupture(
     corners = np.concatenate(panels)
     is_blind = corners[..., 2].min(axis=1) > BLIND_BELOW_KM
     depth_km = max(depth_km, 0)
-    rake_deg = _rake(event, feedback) if rake_deg is None else float(wrap_degrees(rake_deg))
-    rupture = Rupture(magnitude, rake_deg, plane, depth_km, corners, title, is_blind)
+    rake_deg = _rake(event, feedback, region) if rake_deg is None else float(wrap_degrees(rake_deg))
+    rupture = Rupture(magnitude, rake_deg, plane, depth_km, corners, title, is_blind, region)
     miss_km = rupture.hypocenter_km(depth_km)
     if miss_km > MAX_HYPOCENTER_MISS_KM:
         feedback.warn(
@@ -105,13 +107,15 @@ def _panels(ring: Floats, plane: LocalPlane) -> Floats:
     return panels[np.hypot(*np.diff(top[:, :2], axis=0).T) > 1e-6]
 
 
-def _rake(event: Any, feedback: Feedback) -> float:
+def _rake(event: Any, feedback: Feedback, region: str) -> float:
     stated = text.number(event.get("rake"))
     if stated and RAKE_RANGE_DEG[0] <= stated <= RAKE_RANGE_DEG[1]:
         return float(signed_rake_deg(stated))
     if abs(stated) > 0:
         feedback.warn(f"The rupture's rake of {stated:g} is impossible, and was not used.")
     mechanism = str(event.get("mech")).strip().upper()
+    if mechanism not in RAKE_OF_MECHANISM and region in SUBDUCTION:
+        return USUAL[region].rake_deg
     if mechanism not in RAKE_OF_MECHANISM:
         feedback.warn(
             "The rupture's rake is missing or a placeholder; it was taken as strike-slip. "

@@ -26,5 +26,8 @@ def displacement_m(susceptibility: Ints, pga_g: Floats, magnitude: Any) -> Float
     ratio = _CRITICAL_G[susceptibility] / np.maximum(pga_g, 1e-9)
     per_cycle_cm = np.exp(np.interp(ratio, _RATIOS, np.log((_LOWER_CM + _UPPER_CM) / 2)))
     fading = ramp((1 - ratio) / (1 - _RATIOS[-1]))
-    cycles = positive(np.polyval([0.3419, -5.5214, 33.6154, -70.7692], magnitude))
-    return per_cycle_cm * fading * pga_g * cycles / 100
+    return per_cycle_cm * fading * pga_g * cycles(magnitude) / 100
+
+
+def cycles(magnitude: Any) -> Floats:
+    return positive(np.polyval([0.3419, -5.5214, 33.6154, -70.7692], magnitude))

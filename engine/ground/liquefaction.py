@@ -30,7 +30,11 @@ def spread_m(susceptibility: Ints, pga_g: Floats, magnitude: Any) -> Floats:
     """Given liquefaction. Beyond four times the threshold, Hazus's last line is extended."""
     ratio = pga_g / _THRESHOLD_G[susceptibility]
     inches = np.maximum(positive(12 * ratio - 12), np.maximum(18 * ratio - 24, 70 * ratio - 180))
-    return inches * M_PER_INCH * positive(np.polyval([0.0086, -0.0914, 0.4698, -0.9835], magnitude))
+    return inches * M_PER_INCH * spread_factor(magnitude)
+
+
+def spread_factor(magnitude: Any) -> Floats:
+    return positive(np.polyval([0.0086, -0.0914, 0.4698, -0.9835], magnitude))
 
 
 def settlement_m(susceptibility: Ints) -> Floats:

@@ -11,6 +11,7 @@ from ..base.arrays import Floats
 from ..shaking import scaling
 from ..shaking.faults import Fault, whole_rupture
 from ..shaking.model import Context
+from ..shaking.regions import SLAB, SUBDUCTION
 from ..shaking.rupture import Rupture, squared_to_segment
 
 # The share of a fault that ruptures, unless the user says otherwise.
@@ -25,12 +26,17 @@ def largest_magnitude(rule: str, rupture_km: Any, rake_deg: float) -> Floats:
 
 
 def fault_plane(fault: Fault, magnitude: float, rake_deg: float, depth_km: float) -> Rupture:
-    """The whole plane, since the rupture may lie anywhere on it."""
+    """The whole plane, since the rupture may lie anywhere on it; in a slab, about its depth."""
+    if fault.region == SLAB:
+        return whole_rupture(fault, magnitude, rake_deg, depth_km)
     whole = whole_rupture(fault, magnitude, rake_deg, depth_km, (fault.upper_km, fault.lower_km))
     return replace(whole, hypo_depth_km=depth_km)
 
 
 def trace_distance_km(plane: Rupture, xy_km: Floats) -> Floats:
+    """In subduction it is to the plane from above, since a trench lies far from what it shakes."""
+    if plane.region in SUBDUCTION:
+        return plane.context(xy_km, None, ("rjb_km",)).rjb_km
     x, y = np.ascontiguousarray(xy_km.T)
     squared = np.full(len(x), np.inf)
     for start, end in plane.surface_traces_km():
@@ -41,4 +47,7 @@ def trace_distance_km(plane: Rupture, xy_km: Floats) -> Floats:
 def nearest_context(plane: Rupture, xy_km: Floats, vs30_ms: Floats, trace_km: Floats) -> Context:
     """The hypocenter lies below the nearest point of the trace."""
     context = plane.context(xy_km, vs30_ms, ("rjb_km", "rrup_km", "rx_km", "ry0_km"))
-    return replace(context, rhypo_km=np.hypot(trace_km, plane.hypo_depth_km))
+    rhypo_km = np.hypot(trace_km, plane.hypo_depth_km)
+    if plane.region in SUBDUCTION:
+        rhypo_km = np.maximum(rhypo_km, context.rrup_km)
+    return replace(context, rhypo_km=rhypo_km)

@@ -9,6 +9,7 @@ import numpy as np
 from ..base.arrays import Floats
 from ..geo import earth
 from . import scaling, traces
+from .regions import ACTIVE, USUAL
 from .rupture import BLIND_BELOW_KM, Rupture
 
 TRACE_TOLERANCE_KM = 0.02
@@ -28,6 +29,18 @@ class Fault:
     upper_km: float
     lower_km: float
     mapped_as_blind: bool = False
+    region: str = ACTIVE
+
+    @property
+    def usual_depth_km(self) -> float:
+        """Of a hypocenter. Outside active crust, the fault's own depths come first."""
+        usual_km = USUAL[self.region].depth_km
+        is_inside = self.region == ACTIVE or self.upper_km <= usual_km <= self.lower_km
+        return (
+            usual_km
+            if is_inside
+            else min(self.upper_km + usual_km / 2, (self.upper_km + self.lower_km) / 2)
+        )
 
     @property
     def is_blind(self) -> bool:
@@ -46,7 +59,7 @@ class Fault:
         return plane.to_lonlat(traces.point_at(trace_km, traces.stations_km(trace_km)[-1] / 2))
 
     def dip_for(self, rake_deg: float) -> float:
-        return usual_dip_deg(rake_deg) if np.isnan(self.dip_deg) else self.dip_deg
+        return usual_dip_deg(rake_deg, self.region) if np.isnan(self.dip_deg) else self.dip_deg
 
     def dipping_right(self, trace_km: Floats, toward: Floats | None = None) -> Floats:
         """The trace in the direction that has the dip on its right; as drawn if that is unknown."""
@@ -57,8 +70,9 @@ class Fault:
         return trace_km[::-1] if flip else trace_km
 
 
-def usual_dip_deg(rake_deg: float) -> float:
-    return USUAL_DIP_DEG.get(scaling.slip_of(rake_deg), 90.0)
+def usual_dip_deg(rake_deg: float, region: str = ACTIVE) -> float:
+    by_rake = USUAL_DIP_DEG.get(scaling.slip_of(rake_deg), 90.0)
+    return by_rake if np.isnan(USUAL[region].dip_deg) else USUAL[region].dip_deg
 
 
 def _span_m(line: Floats) -> float:
@@ -79,7 +93,8 @@ def depth_range_km(
     fault: Fault, magnitude: float, rake_deg: float, depth_km: float
 ) -> tuple[float, float]:
     """Centered on the hypocenter, then slid and trimmed to stay in the seismogenic layer."""
-    full_km = scaling.width_km(magnitude, rake_deg) * np.sin(np.radians(fault.dip_for(rake_deg)))
+    width_km = scaling.width_km(magnitude, rake_deg, fault.region)
+    full_km = width_km * np.sin(np.radians(fault.dip_for(rake_deg)))
     lower_km = max(fault.lower_km, depth_km)
     height_km = min(float(full_km), lower_km - fault.upper_km)
     top_km = float(np.clip(depth_km - height_km / 2, fault.upper_km, lower_km - height_km))
@@ -106,4 +121,6 @@ def whole_rupture(
     epicenter = plane.to_lonlat(right * depth_km / np.tan(np.radians(dip_deg)))
     centered = earth.LocalPlane(epicenter)
     panels[..., :2] = centered.to_km(plane.to_lonlat(panels[..., :2]))
-    return Rupture(magnitude, rake_deg, centered, depth_km, panels, fault.name, fault.is_blind)
+    return Rupture(
+        magnitude, rake_deg, centered, depth_km, panels, fault.name, fault.is_blind, fault.region
+    )

@@ -89,6 +89,9 @@ class Model:
     depths: tuple[str, ...] = ()  # which of hypo_depth_km and ztor_km it reads
     unconfirmed_ranges: bool = False  # they were not compared with the paper
     coefficients: str = ""  # the name of their table, if it is another model's
+    min_distance_km: float = 0.0
+    measures: tuple[str, ...] = ()  # of a model that has no coefficients
+    outside: str = ""  # what happens beyond its ranges, if the formula is not simply extended
 
     @property
     def needs_depth(self) -> bool:
@@ -96,6 +99,8 @@ class Model:
 
     @property
     def rows(self) -> Rows:
+        if self.measures:
+            return dict.fromkeys(self.measures, Row())
         return _rows(self.coefficients or self.name, self.variant)
 
     def has(self, imt: str) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,6 +25,7 @@ class Earthquake:
     magnitude: float
     rake_deg: float  # NaN leaves it to the fault
     depth_km: float
+    takes_depth_of_plane: bool = False  # below the epicenter, where `depth_km` is only a guess
 
     def rake_on(self, fault: Fault) -> float:
         return float(np.nan_to_num(fault.rake_deg) if np.isnan(self.rake_deg) else self.rake_deg)
@@ -67,13 +68,17 @@ class FaultsAround:
         fault = self._faults[index]
         rake_deg = quake.rake_on(fault)
         dip_deg = fault.dip_for(rake_deg)
-        stretch = self._stretch(index, float(scaling.length_km(quake.magnitude, rake_deg)), dip_deg)
+        length_km = float(scaling.length_km(quake.magnitude, rake_deg, fault.region))
+        stretch = self._stretch(index, length_km, dip_deg)
         across_km, beyond_km = _epicenter_from(stretch)
         is_above = across_km > 0 and beyond_km <= TRACE_TOLERANCE_KM
         if self._distances_km[index] > self._search_km and not is_above:
             return None
 
         sin, cos = np.sin(np.radians(dip_deg)), np.cos(np.radians(dip_deg))
+        if quake.takes_depth_of_plane and dip_deg < 90:
+            below_km = np.clip(across_km * sin / cos, fault.upper_km, fault.lower_km)
+            quake = replace(quake, depth_km=float(below_km))
         nearest_km = (across_km * cos + quake.depth_km * sin) * sin  # the plane's nearest depth
         lower_km = max(fault.lower_km, min(nearest_km, quake.depth_km))
         middle_km = np.clip(nearest_km, fault.upper_km, lower_km)
@@ -94,6 +99,7 @@ class FaultsAround:
             panels_below(stretch, traces.right_of(stretch), dip_deg, top_km, bottom_km),
             fault.name,
             fault.is_blind,
+            fault.region,
         )
         return rupture if rupture.epicenter_km <= self._search_km + TRACE_TOLERANCE_KM else None
 
@@ -118,6 +124,22 @@ class FaultsAround:
         shows_side = abs(to_epicenter @ traces.right_of(stretch)) > SIDE_EVIDENCE_KM
         stretch = self._faults[index].dipping_right(stretch, to_epicenter if shows_side else None)
         return traces.simplified(stretch, TRACE_TOLERANCE_KM)
+
+
+def about_hypocenter(fault: Fault, epicenter: Floats, quake: Earthquake) -> Rupture:
+    """A rectangle through the hypocenter, with the angles and depths of a fault that has no trace."""
+    fault = replace(fault, upper_km=min(fault.upper_km, quake.depth_km))
+    fault = replace(fault, lower_km=max(fault.lower_km, fault.upper_km + 1))
+    size, dip_deg = (quake.magnitude, quake.rake_deg), fault.dip_for(quake.rake_deg)
+    bearing = np.radians(fault.dip_direction_deg)
+    right = np.array([np.sin(bearing), np.cos(bearing)])
+    half_km = np.array([-right[1], right[0]]) * scaling.length_km(*size, fault.region) / 2
+    trace_km = np.array([-half_km, half_km]) - right * quake.depth_km / np.tan(np.radians(dip_deg))
+    panels = panels_below(trace_km, right, dip_deg, *depth_range_km(fault, *size, quake.depth_km))
+    # Where such a plane would meet the ground is too rough a guess to break pipes by.
+    return Rupture(
+        *size, LocalPlane(epicenter), quake.depth_km, panels, fault.name, True, fault.region
+    )
 
 
 def _epicenter_from(stretch: Floats) -> tuple[float, float]:

@@ -11,6 +11,7 @@ import numpy as np
 from ..base.arrays import Bools, Floats
 from ..geo.earth import LocalPlane
 from .model import Context
+from .regions import ACTIVE, SUBDUCTION
 
 ALL_DISTANCES = ("rjb_km", "rrup_km", "rx_km", "ry0_km", "rhypo_km")
 # Both assumed. Faults that break the ground are often modeled from up to 1 km down.
@@ -33,6 +34,7 @@ class Rupture:
     panels: Floats = field(default_factory=lambda: np.empty((0, 4, 3)))
     fault_name: str = ""
     is_blind: Bools | bool = False  # whether the fault ends below the ground; per panel or for all
+    region: str = ACTIVE
 
     @property
     def is_point(self) -> bool:
@@ -63,8 +65,9 @@ class Rupture:
 
     @property
     def can_surface(self) -> Bools:
-        """Per panel."""
-        return ~np.asarray(self.is_blind) & (self.panels[..., 2].min(axis=1) <= BURIED_BELOW_KM)
+        """Per panel. An interface comes up at its trench, under the sea."""
+        is_shallow = self.panels[..., 2].min(axis=1) <= BURIED_BELOW_KM
+        return ~np.asarray(self.is_blind) & is_shallow & (self.region not in SUBDUCTION)
 
     @property
     def epicenter_km(self) -> float:

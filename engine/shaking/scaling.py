@@ -20,6 +20,12 @@ RELATIONS = tuple(
     dict.fromkeys([WC1994, "PeerMSR", POINT, *(row["relation"] for row in _AREAS), "WC1994_QCSS"])
 )
 _WITH_CONSTANT = re.compile(r"CScalingMSR\.C=(\d+\.?\d*)")
+AUTHORS = {
+    ACTIVE: "Wells and Coppersmith",
+    STABLE: "Leonard (2014)",
+    INTERFACE: "Strasser et al. (2010)",
+    SLAB: "Strasser et al. (2010)",
+}
 _DEFAULT_RELATIONS = {
     ACTIVE: WC1994,
     STABLE: "Leonard2014_SCR",
@@ -36,16 +42,21 @@ def is_relation(name: str) -> bool:
     return name in RELATIONS or bool(_WITH_CONSTANT.fullmatch(name))
 
 
-def _line(relation: str, x: Any, rake_deg: Any) -> Floats:
-    """a + b x for the rake's kind of slip; for all kinds where the rake is NaN."""
-    a, b = _coefficients(relation, slip_of(rake_deg))
+def _line(relation: str, x: Any, rake_deg: Any, region: str = ACTIVE) -> Floats:
+    """a + b x. In active crust it is for the rake's kind of slip, or for all if the rake is NaN."""
+    a, b = _coefficients(relation, slip_of(rake_deg), region)
     return a + b * x
 
 
 @cache
-def _coefficients(relation: str, slip: str) -> tuple[float, float]:
-    rows = read_rows("tables/wells_coppersmith_1994.csv")
-    row = next(row for row in rows if (row["relation"], row["slip"]) == (relation, slip))
+def _coefficients(relation: str, slip: str, region: str) -> tuple[float, float]:
+    if region == ACTIVE:
+        rows = [
+            row for row in read_rows("tables/wells_coppersmith_1994.csv") if row["slip"] == slip
+        ]
+    else:
+        rows = [row for row in read_rows("tables/rupture_sides.csv") if row["region"] == region]
+    row = next(row for row in rows if row["relation"] == relation)
     return float(row["a"]), float(row["b"])
 
 
@@ -63,13 +74,13 @@ def slip_of(rake_deg: float) -> str:
     )
 
 
-def length_km(magnitude: Any, rake_deg: Any) -> Floats:
+def length_km(magnitude: Any, rake_deg: Any, region: str = ACTIVE) -> Floats:
     """Subsurface rupture length."""
-    return 10 ** _line("log_length", magnitude, rake_deg)
+    return 10 ** _line("log_length", magnitude, rake_deg, region)
 
 
-def width_km(magnitude: Any, rake_deg: Any) -> Floats:
-    return 10 ** _line("log_width", magnitude, rake_deg)
+def width_km(magnitude: Any, rake_deg: Any, region: str = ACTIVE) -> Floats:
+    return 10 ** _line("log_width", magnitude, rake_deg, region)
 
 
 def area_km2(magnitude: Any, rake_deg: Any, relation: str = WC1994) -> Floats:
@@ -102,8 +113,8 @@ def average_displacement_m(magnitude: Any, rake_deg: Any) -> Floats:
     return 10 ** _line("log_displacement", magnitude, rake_deg)
 
 
-def magnitude_from_length(surface_length_km: Any, rake_deg: Any) -> Floats:
-    return _line("magnitude_of_length", np.log10(surface_length_km), rake_deg)
+def magnitude_from_length(surface_length_km: Any, rake_deg: Any, region: str = ACTIVE) -> Floats:
+    return _line("magnitude_of_length", np.log10(surface_length_km), rake_deg, region)
 
 
 def magnitude_from_area(rupture_area_km2: Any, rake_deg: Any, relation: str = WC1994) -> Floats:

@@ -43,6 +43,10 @@ class ModeledScenario:
     def magnitude(self) -> float:
         return self.rupture.magnitude
 
+    @property
+    def region(self) -> str:
+        return self.rupture.region
+
     def has(self, imt: str) -> bool:
         return self.models.has(imt)
 
@@ -82,6 +86,7 @@ class MappedScenario:
     rupture: Rupture | None = None
     divisors: dict[str, float] = field(default_factory=dict)  # to the geometric mean, by measure
     is_recorded: bool = False
+    region: str | None = None
 
     def has(self, imt: str) -> bool:
         return imt in self.rasters

@@ -24,6 +24,7 @@ from ...shaking.model import Motion
 from ...shaking.scenarios import MappedScenario, Scenario
 from ..shaking.ground_failure import CROSSINGS, crossing_table
 from ..shaking.inputs import earthquakes, ground
+from ..shaking.inputs.coverage import warn_of_limits
 from ..shaking.inputs.ground import GroundKeys
 from ..shaking.inputs.ground_motion import read_vs30
 from ..shaking.inputs.raster_labels import RASTER_COMPONENT
@@ -77,6 +78,7 @@ class ShakenPipes:
     def loads(self, scenario: Scenario, progress: Progress, needs_pga: bool = False) -> Loads:
         inputs, segments = self._inputs, self.segments
         ground.require_magnitude(inputs, scenario.magnitude)
+        warn_of_limits(inputs, scenario.region, scenario.magnitude)
         imts = [PGV, PGA] if needs_pga or ground.depends_on_shaking(inputs) else [PGV]
         sites = segments.middle, self.vs30_ms
         motions = earthquakes.checked_shaking(inputs, scenario, sites, imts, progress).motions

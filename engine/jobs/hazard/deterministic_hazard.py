@@ -1,14 +1,16 @@
 """Finds the shaking of each fault's largest earthquake at sites or on a grid, and which governs.
 
 Each feature is one fault, so join the pieces of a long fault first. Its magnitude follows from
-its length, by Wells and Coppersmith (1994) or by Zare's rule, and the rupture is placed
-nearest to the site. The fault with the largest median governs; the 84th percentile is one
-sigma above it. Distances are in km.
+its length, by Wells and Coppersmith (1994) or by Zare's rule in active crust and by its region's
+relation elsewhere, and the rupture is placed nearest to the site. The fault with the largest median
+governs; the 84th percentile is one sigma above it. Distances are in km; for an interface or a slab,
+dist_km is to the plane as seen from above.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,9 +24,13 @@ from ...geo.raster import Extent, GridFrame
 from ...hazard import deterministic
 from ...hazard.exceedance import Sites
 from ...shaking import measures
+from ...shaking.faults import Fault
+from ...shaking.regions import ACTIVE, SUBDUCTION
 from ...shaking.rupture import Rupture
 from ..shaking.inputs import faults, ground_motion
-from ..shaking.inputs.earthquakes import MAGNITUDE_RANGE
+from ..shaking.inputs.quake_keys import MAGNITUDE_RANGE
+from ..shaking.inputs.regions import REGION, REGION_FIELD, check_magnitude
+from ..shaking.inputs.ruptures import magnitude_of
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.limits import require_rows
@@ -35,6 +41,7 @@ from .probabilistic_hazard import MAX_ROWS
 
 DEFAULT_CELLS_ACROSS = 300
 MAX_CELLS = 4_000_000
+SUBDUCTION_REACH_KM = 400.0  # assumed: within it, such an earthquake can still govern
 
 
 class Keys(Group):
@@ -55,13 +62,14 @@ class Keys(Group):
     )
     MAGNITUDE_FIELD = Field("Magnitude field, instead of the rule", parent="FAULTS", advanced=True)
     LENGTH_FIELD = Field("Fault length field (km; blank: as drawn)", parent="FAULTS", advanced=True)
-    DEPTH = Number("Hypocenter depth (km)", 10.0, low=0, high=200)
+    region = REGION, replace(REGION_FIELD, parent="FAULTS")
+    DEPTH = Number("Hypocenter depth (km; blank: 10, or as usual in the region)", low=0, high=700)
     MAX_DISTANCE = Number("Ignore faults beyond (km)", 150.0, low=1, high=1000)
     imt = hazard.IMT
     model = ground_motion.ModelKeys
     vs30 = on("SITES", ground_motion.Vs30Keys)
     rake = faults.RAKE
-    fault = faults.FaultKeys
+    fault = faults.FaultKeysByRegion
 
 
 OUTPUTS = (
@@ -74,12 +82,10 @@ OUTPUTS = (
 class _Faults:
     def __init__(self, inputs: Inputs) -> None:
         self._inputs, self.imt = inputs, measures.parse(inputs[hazard.IMT])
-        self._models = ground_motion.read_models(inputs)
-        self._reach_km, self._depth_km = inputs[Keys.MAX_DISTANCE], inputs[Keys.DEPTH]
+        self._reach_km, depth_km = inputs[Keys.MAX_DISTANCE], inputs[Keys.DEPTH]
         self.median = measures.field_name(self.imt)
         self.p84 = f"p84_{self.median.split('_')[-1]}"
-        layer, rule = inputs[Keys.FAULTS], inputs[Keys.MAGNITUDE_RULE]
-        fraction = inputs[Keys.RUPTURE_FRACTION] or deterministic.USUAL_FRACTION[rule]
+        layer = inputs[Keys.FAULTS]
         lengths = layer.numbers(
             inputs[Keys.LENGTH_FIELD], None, (0.01, 3000), instead="used the drawn length"
         )
@@ -92,28 +98,45 @@ class _Faults:
             rake_deg = faults.rake_on(fault, inputs.feedback)
             faults.check_dip(fault, fault.dip_for(rake_deg), inputs.feedback)
             length_km = fault.length_km if np.isnan(lengths[i]) else lengths[i]
-            by_rule = deterministic.largest_magnitude(rule, fraction * length_km, rake_deg)
-            magnitude = float(by_rule if np.isnan(magnitudes[i]) else magnitudes[i])
-            plane = deterministic.fault_plane(fault, magnitude, rake_deg, self._depth_km)
-            self._planes.append((plane, length_km))
+            magnitude = float(magnitudes[i])
+            if np.isnan(magnitude):
+                magnitude = self._by_rule(fault, length_km, rake_deg)
+            own_km = fault.usual_depth_km if depth_km is None else depth_km
+            self._planes.append(
+                (deterministic.fault_plane(fault, magnitude, rake_deg, own_km), length_km)
+            )
+        regions = dict.fromkeys(plane.region for plane, _ in self._planes)
+        self._models = {region: ground_motion.read_models(inputs, region) for region in regions}
+
+    def _by_rule(self, fault: Fault, length_km: float, rake_deg: float) -> float:
+        rule, fraction = self._inputs[Keys.MAGNITUDE_RULE], self._inputs[Keys.RUPTURE_FRACTION]
+        if fault.region != ACTIVE:
+            return magnitude_of(self._inputs, fault, (fraction or 1) * length_km, rake_deg)
+        rupture_km = (fraction or deterministic.USUAL_FRACTION[rule]) * length_km
+        return float(deterministic.largest_magnitude(rule, rupture_km, rake_deg))
 
     def shaking(self, sites: Sites, progress: Progress) -> Iterator[tuple[Ints, dict[str, Any]]]:
         """For each fault in range of some sites: those sites, and their columns."""
-        magnitudes, deepest_km, reach_km = [], self._depth_km, self._reach_km
+        used, reach_km = [], self._reach_km
         for done, (plane, length_km) in enumerate(self._planes):
             progress(done / len(self._planes))
             xy_km = plane.plane.to_km(sites.lonlat)
-            near = np.flatnonzero(np.hypot(*xy_km.T) <= reach_km + np.abs(plane.panels).max() * 1.5)
+            felt_km = max(reach_km, SUBDUCTION_REACH_KM * (plane.region in SUBDUCTION))
+            near = np.flatnonzero(np.hypot(*xy_km.T) <= felt_km + np.abs(plane.panels).max() * 1.5)
             trace_km = deterministic.trace_distance_km(plane, xy_km[near])
+            if ((trace_km > reach_km) & (trace_km <= felt_km)).any():
+                self._inputs.feedback.warn(
+                    f"MAX_DISTANCE ({reach_km:g} km) leaves out a subduction fault at places where "
+                    f"it could govern. Raise it to {SUBDUCTION_REACH_KM:g}."
+                )
             near, trace_km = near[trace_km <= reach_km], trace_km[trace_km <= reach_km]
             if not len(near):
                 continue
             context = deterministic.nearest_context(
                 plane, xy_km[near], sites.vs30_ms[near], trace_km
             )
-            motion = self._models.motion(self.imt, context)
-            magnitudes.append(plane.magnitude)
-            deepest_km = max(deepest_km, plane.ztor_km)
+            motion = self._models[plane.region].motion(self.imt, context)
+            used.append(plane)
             columns = {
                 "fault": plane.fault_name,
                 "length_km": float(length_km),
@@ -126,13 +149,17 @@ class _Faults:
                 self.p84: np.exp(motion.ln_median + motion.sigma),
             }
             yield near, columns
-        if not magnitudes:
+        if not used:
             raise InputError(
                 "No fault is within MAX_DISTANCE. Check that the layers overlap, or raise it."
             )
-        inputs, models = self._inputs, self._models
-        ground_motion.check_depth(inputs, models, deepest_km, "The deepest earthquake")
-        ground_motion.check_ranges(inputs, models, np.array(magnitudes), sites.vs30_ms, reach_km)
+        for region, models in self._models.items():
+            if own := [plane for plane in used if plane.region == region]:
+                inputs, magnitudes = self._inputs, np.array([plane.magnitude for plane in own])
+                deepest_km = max(max(plane.hypo_depth_km, plane.ztor_km) for plane in own)
+                ground_motion.check_depth(inputs, models, deepest_km, "The deepest earthquake")
+                ground_motion.check_ranges(inputs, models, magnitudes, sites.vs30_ms, reach_km)
+                check_magnitude(inputs, region, magnitudes.max(), "The largest earthquake")
 
 
 def run(inputs: Inputs) -> Result:

@@ -2,7 +2,8 @@
 
 The moments come from a catalog around each site, or are given. mean_log and sd_log are of
 log10 PGA in g, and the shares split its variance. The report sets plain FOSM beside a direct
-sum over the events, and beside a binned form that counts their spread twice.
+sum over the events, and beside a binned form that counts their spread twice. Each region in a
+catalog has its own moments and models, and their rates add up.
 
 This is a screening method. Magnitudes are far from normal, and a catalog seldom holds the
 largest earthquake near a site: use Probabilistic hazard for design.
@@ -11,12 +12,13 @@ largest earthquake near a site: use Probabilistic hazard for design.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ...base.arrays import Bools, Floats
 from ...base.errors import InputError
 from ...geo import earth
 from ...geo.layer import POINTS, Layer
@@ -25,15 +27,17 @@ from ...hazard.fosm import Events, Moments
 from ...hazard.return_periods import levels_at
 from ...shaking.measures import PGA
 from ...shaking.model import LN_10, WeightedModels
+from ...shaking.regions import ACTIVE, REGIONS, USUAL
 from ..shaking.inputs import ground_motion
 from ..shaking.inputs.faults import RAKE
 from ..shaking.inputs.ground_motion import ModelKeys, Vs30Keys
+from ..shaking.inputs.regions import REGION, REGION_FIELD, read_regions
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.limits import require_rows
 from ..spec.outputs import REPORT, Table, TableOutput, stack
 from ..spec.parameters import Choice, Count, Flag, Group, Number, Source, on, with_default
-from .inputs.catalog import CatalogKeys, read_mainshocks
+from .inputs.catalog import CatalogKeys, read_catalog, usable_mainshocks
 from .inputs.hazard import RETURN_PERIODS, CurveKeys, SiteKeys, read_levels, read_sites
 from .probabilistic_hazard import MAX_REPORTED_SITES
 
@@ -52,6 +56,7 @@ class Keys(Group):
     START_YEAR = Count("First year (blank: of the first event)", low=-3000, high=3000)
     END_YEAR = Count("Last year (blank: of the last event)", low=-3000, high=3000)
     METHOD = Choice("Method of the curves and values", "fosm", options=fosm.METHODS)
+    region = REGION, replace(REGION_FIELD, parent="CATALOG")
     model = ModelKeys
     vs30 = on("SITES", Vs30Keys)
     curves = CurveKeys.YEARS, RETURN_PERIODS, CurveKeys.CODE_VALUE, CurveKeys.LEVELS
@@ -64,7 +69,12 @@ class Keys(Group):
     COVARIANCE = Flag(
         "Use the catalog's correlation of magnitude and distance", True, advanced=True
     )
-    DEPTH = Number("Depth where the catalog gives none (km)", 10.0, low=0, high=700, advanced=True)
+    DEPTH = Number(
+        "Depth where the catalog gives none (km; blank: 10, or as usual in the region)",
+        low=0,
+        high=700,
+        advanced=True,
+    )
     rake = RAKE
     catalog = on("CATALOG", CatalogKeys)
 
@@ -87,34 +97,52 @@ class Seismicity:
     count: int | None = None  # of the catalog's events
 
 
+class Surroundings(NamedTuple):
+    """A site and its earthquakes."""
+
+    row: int
+    name: str
+    vs30_ms: float
+    whole: Seismicity
+    by_region: dict[str, Seismicity]
+
+
+class _Branch(NamedTuple):
+    """One model, on the earthquakes of its region."""
+
+    weight: float
+    around: Seismicity
+    response: fosm.Response
+    estimate: fosm.Estimate
+
+
 class SiteHazard:
     """`rates` are by method and model, at FINE_LEVELS_G, and `values` at the return periods."""
 
     def __init__(
         self,
-        name: str,
-        around: Seismicity,
-        responses: dict[str, fosm.Response],
-        models: WeightedModels,
+        site: Surroundings,
+        models: dict[str, WeightedModels],
+        rake_deg: float,
         periods: Sequence[float],
     ) -> None:
-        self.name, self.around, self._responses, self._models = name, around, responses, models
-        self.estimates = {
-            model: fosm.first_order(response, around.moments)
-            for model, response in responses.items()
-        }
+        self.name, self.around, self._branches = site.name, site.whole, {}
+        for region, around in site.by_region.items():
+            for model, weight in zip(models[region].models, models[region].weights):
+                name = model.name + f" ({region})" * (len(site.by_region) > 1)
+                response = fosm.point_source(model, PGA, rake_deg, site.vs30_ms)
+                estimate = fosm.first_order(response, around.moments)
+                self._branches[name] = _Branch(weight, around, response, estimate)
         self.rates = {method: self.rates_at(method, FINE_LEVELS_G) for method in fosm.METHODS}
         self.values = {method: self._values_at(method, periods) for method in fosm.METHODS}
 
     def rates_at(self, method: str, levels: Floats) -> dict[str, Floats]:
-        names, events = [model.name for model in self._models.models], self.around.events
-        rates = [
-            self.around.rate
-            * fosm.exceedance(method, self._responses[name], self.estimates[name], events, levels)
-            for name in names
-        ]
-        by_model = dict(zip(names, rates)) if len(rates) > 1 else {}
-        return {WEIGHTED: np.array(self._models.weights) @ rates, **by_model}
+        rates = {
+            name: around.rate * fosm.exceedance(method, response, estimate, around.events, levels)
+            for name, (_, around, response, estimate) in self._branches.items()
+        }
+        weights = np.array([branch.weight for branch in self._branches.values()])
+        return {WEIGHTED: weights @ list(rates.values()), **(rates if len(rates) > 1 else {})}
 
     def _values_at(self, method: str, periods: Sequence[float]) -> dict[str, Floats]:
         def curves(by_model: dict[str, Floats]) -> Floats:
@@ -127,12 +155,12 @@ class SiteHazard:
         return dict(zip(self.rates[method], found[..., 0].T))
 
     def moment_rows(self) -> Iterator[dict[str, Any]]:
-        for name, estimate in self.estimates.items():
+        for name, (_, around, _, estimate) in self._branches.items():
             yield {
                 "model": name,
-                "events": np.array(self.around.count, dtype=object),
-                "rate": self.around.rate,
-                **{field: float(value) for field, value in vars(self.around.moments).items()},
+                "events": np.array(around.count, dtype=object),
+                "rate": around.rate,
+                **{field: float(value) for field, value in vars(around.moments).items()},
                 "mean_log": estimate.mean / LN_10,
                 "sd_log": estimate.sd / LN_10,
                 **{field: part / estimate.sd**2 for field, part in estimate.variances.items()},
@@ -140,24 +168,26 @@ class SiteHazard:
 
 
 def run(inputs: Inputs) -> Result:
-    models, method = ground_motion.read_models(inputs), inputs[Keys.METHOD]
+    method, models_of = inputs[Keys.METHOD], cache(partial(ground_motion.read_models, inputs))
     levels, periods = read_levels(inputs, [PGA])[PGA], inputs[RETURN_PERIODS]
     layer, catalog = inputs[Keys.SITES], inputs[Keys.CATALOG]
-    rows_per_site = len(models.models) * (len(levels) + len(periods))
-    require_rows(len(layer or ()) * rows_per_site, 7, "hazard curves", "Use fewer sites or LEVELS.")
     rake_deg = float(earth.wrap_degrees(inputs[RAKE] or 0))
     blocks: dict[str, list[dict[str, Any]]] = {output.name: [] for output in OUTPUTS[:3]}
     reported: list[SiteHazard] = []
     poor: list[float] = []
     sites = _from_catalog(inputs, catalog) if catalog else _from_moments(inputs)
-    for row, name, vs30_ms, around in sites:
-        magnitude, distance_km = np.array([round(around.moments.m_mean, 1)]), around.moments.r_mean
-        deepest_km = np.max(around.events.depth_km)
-        ground_motion.check_ranges(inputs, models, magnitude, np.array([vs30_ms]), distance_km)
-        ground_motion.check_depth(inputs, models, deepest_km, "The deepest earthquake")
-        responses = {m.name: fosm.point_source(m, PGA, rake_deg, vs30_ms) for m in models.models}
-        site = SiteHazard(name, around, responses, models, periods)
-        labels = {"row": row, "site": name}
+    for own_site in sites:
+        models = {region: models_of(region) for region in own_site.by_region}
+        rows_per_site = sum(len(own.models) for own in models.values()) * (
+            len(levels) + len(periods)
+        )
+        require_rows(
+            len(layer or ()) * rows_per_site, 7, "hazard curves", "Use fewer sites or LEVELS."
+        )
+        for region, around in own_site.by_region.items():
+            _check(inputs, models[region], around, own_site.vs30_ms)
+        site = SiteHazard(own_site, models, rake_deg, periods)
+        labels = {"row": own_site.row, "site": site.name}
         blocks["OUTPUT_MOMENTS"] += [{**labels, **moments} for moments in site.moment_rows()]
         for model, rates in site.rates_at(method, levels).items():
             own = {**labels, "method": method, "model": model}
@@ -192,39 +222,77 @@ def run(inputs: Inputs) -> Result:
     return Result({name: Table(tables[name], layer, rows[name]) for name in tables}, reported)
 
 
-def _from_moments(inputs: Inputs) -> Iterator[tuple[int, str, float, Seismicity]]:
-    """Each site's row, name, Vs30 and earthquakes."""
+def _check(inputs: Inputs, models: WeightedModels, around: Seismicity, vs30_ms: float) -> None:
+    magnitudes = np.array([round(around.moments.m_mean, 1)])
+    ground_motion.check_ranges(
+        inputs, models, magnitudes, np.array([vs30_ms]), around.moments.r_mean
+    )
+    ground_motion.check_depth(
+        inputs, models, np.max(around.events.depth_km), "The deepest earthquake"
+    )
+    for model in models.models:
+        if model.outside:
+            inputs.feedback.info(f"FOSM's spread can reach beyond {model.name}.{model.outside}")
+
+
+def _usual_depth_km(inputs: Inputs, region: str) -> float:
+    given = inputs[Keys.DEPTH]
+    return USUAL[region].depth_km if given is None else given
+
+
+def _from_moments(inputs: Inputs) -> Iterator[Surroundings]:
     missing = [key.name for key in _GIVEN if inputs[key] is None]
     if missing:
         raise InputError(
             f"Give CATALOG and SITES, or else the moments; these are missing: {', '.join(missing)}."
         )
     m_mean, m_sd, r_mean, r_sd, rate = (inputs.need(key) for key in _GIVEN)
-    moments = Moments(m_mean, m_sd, r_mean, r_sd, inputs[Keys.CORRELATION], inputs[Keys.DEPTH])
+    region = inputs[REGION] or ACTIVE
+    moments = Moments(
+        m_mean, m_sd, r_mean, r_sd, inputs[Keys.CORRELATION], _usual_depth_km(inputs, region)
+    )
     around = Seismicity(Events.normal(moments), moments, rate)
     names, soils = ["1"], [inputs[Vs30Keys.VS30]]
     if layer := inputs[Keys.SITES]:
         names, sites = read_sites(inputs, layer)
         soils = list(sites.vs30_ms)
     for row, (name, vs30_ms) in enumerate(zip(names, soils)):
-        yield row, name, vs30_ms, around
+        yield Surroundings(row, name, vs30_ms, around, {region: around})
 
 
-def _from_catalog(inputs: Inputs, given: Layer) -> Iterator[tuple[int, str, float, Seismicity]]:
+def _from_catalog(inputs: Inputs, given: Layer) -> Iterator[Surroundings]:
     if not (layer := inputs[Keys.SITES]):
         raise InputError("CATALOG needs SITES, from which the distances are measured.")
     names, sites = read_sites(inputs, layer)
-    catalog, least = read_mainshocks(inputs, given), inputs[Keys.MIN_MAGNITUDE]
+    catalog, least = read_catalog(inputs, given), inputs[Keys.MIN_MAGNITUDE]
+    usable = usable_mainshocks(inputs, given, catalog)
+    catalog, regions = (
+        catalog[usable],
+        np.array(read_regions(inputs, given, inputs[REGION_FIELD]))[usable],
+    )
     year, start, end = np.floor(catalog.year), inputs[Keys.START_YEAR], inputs[Keys.END_YEAR]
     first = year.min(initial=np.inf) if start is None else start
     last = year.max(initial=-np.inf) if end is None else end
-    catalog = catalog[(year >= first) & (year <= last) & (catalog.magnitude >= least - 1e-9)]
+    kept = (year >= first) & (year <= last) & (catalog.magnitude >= least - 1e-9)
+    catalog, regions = catalog[kept], regions[kept]
     if start is None and not inputs[Keys.RATE]:
         inputs.feedback.warn(
             f"The catalog was taken as complete from {first:g} at Mw {least:g}. "
             "If it is not, the rate is too low: set START_YEAR and MIN_MAGNITUDE."
         )
-    depth_km = np.maximum(np.nan_to_num(catalog.depth_km, nan=inputs[Keys.DEPTH]), 0)
+    members = {region: regions == region for region in REGIONS}
+    usual_km = np.select(list(members.values()), [_usual_depth_km(inputs, own) for own in members])
+    depth_km = np.maximum(np.where(np.isnan(catalog.depth_km), usual_km, catalog.depth_km), 0)
+
+    def seismicity(own: Bools, distance_km: Floats, rate_of_one: float) -> Seismicity:
+        count = int(own.sum())
+        events = Events(
+            catalog.magnitude[own], distance_km[own], depth_km[own], np.full(count, 1 / count)
+        )
+        return Seismicity(
+            events, events.moments(inputs[Keys.COVARIANCE]), count * rate_of_one, count
+        )
+
     too_few = np.zeros(len(layer), dtype=bool)
     for row in np.flatnonzero(layer.shapes.present):
         inputs.feedback.progress(row / len(layer))
@@ -233,11 +301,16 @@ def _from_catalog(inputs: Inputs, given: Layer) -> Iterator[tuple[int, str, floa
         count = int(own.sum())
         too_few[row] = count < LEAST_EVENTS
         if not too_few[row]:
-            distance_km, shares = np.hypot(epicentral_km, depth_km)[own], np.full(count, 1 / count)
-            events = Events(catalog.magnitude[own], distance_km, depth_km[own], shares)
             rate = inputs[Keys.RATE] or count / (last - first + 1)
-            around = Seismicity(events, events.moments(inputs[Keys.COVARIANCE]), rate, count)
-            yield row, names[row], sites.vs30_ms[row], around
+            seen = np.hypot(epicentral_km, depth_km), rate / count
+            by_region = {
+                region: seismicity(own & member, *seen)
+                for region, member in members.items()
+                if (own & member).any()
+            }
+            yield Surroundings(
+                row, names[row], sites.vs30_ms[row], seismicity(own, *seen), by_region
+            )
     layer.warn(too_few, f"fewer than {LEAST_EVENTS} mainshocks within RADIUS, so no result.")
 
 

@@ -27,6 +27,7 @@ from ..spec.limits import require_scenario_rows
 from ..spec.outputs import Table, TableOutput, per_feature, stack
 from ..spec.parameters import REQUIRED, Group, Source, on
 from .inputs import earthquakes, ground
+from .inputs.coverage import warn_of_limits
 from .inputs.ground import GroundKeys
 from .inputs.ground_motion import read_vs30
 
@@ -72,6 +73,7 @@ def run(inputs: Inputs) -> Result:
     blocks, crossed = [], {}
     for number, scenario in enumerate(scenarios):
         ground.require_magnitude(inputs, scenario.magnitude)
+        warn_of_limits(inputs, scenario.region, scenario.magnitude)
         progress = step(inputs.feedback.progress, number, len(scenarios))
         pga_g = earthquakes.checked_shaking(inputs, scenario, sites, [PGA], progress).median(PGA)
         at_sites = (

@@ -20,8 +20,8 @@ from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.outputs import Grid, GridOutput, TableOutput, ValueOutput
 from ..spec.parameters import REQUIRED, File, Group
-from .inputs.earthquakes import read_rupture
 from .inputs.raster_labels import COMPONENT, KIND, LARGER, MODELED, RECORDED
+from .inputs.ruptures import read_rupture
 from .shaking_field import rupture_table
 
 # The output, its label, the ShakeMap's field and the unit.

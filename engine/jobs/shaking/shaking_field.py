@@ -9,6 +9,7 @@ Check the rupture layer: it shows each rupture from above, with its size, dip an
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from ...geo.layer import POLYGONS
 from ...geo.raster import Extent, GridFrame
 from ...geo.shapes import Shapes
 from ...shaking.measures import PGA, PGV, mmi_from_pgv, spectral, unit_of
+from ...shaking.regions import SUBDUCTION
 from ...shaking.rupture import Rupture
 from ...shaking.scenarios import ModeledScenario
 from ..spec.inputs import Inputs
@@ -32,7 +34,7 @@ from .inputs import earthquakes
 from .inputs.ground_motion import read_vs30
 from .inputs.raster_labels import COMPONENT, KIND, MODELED
 
-MARGIN_KM = 50.0
+MARGIN_KM, SUBDUCTION_MARGIN_KM = 50.0, 200.0
 DEFAULT_CELLS_ACROSS = 400
 CELLS_PER_BLOCK = 250_000
 CELLS_TO_CHECK = 20_000
@@ -41,7 +43,9 @@ OUTLINE_BUFFER_KM = 0.025  # gives a vertical plane or a point something to draw
 
 class Keys(Group):
     shaking = on(None, earthquakes.MODELED_SHAKING)
-    EXTENT = Area(f"Extent (blank: {MARGIN_KM:g} km around the ruptures)")
+    EXTENT = Area(
+        f"Extent (blank: {MARGIN_KM:g} km around the ruptures, {SUBDUCTION_MARGIN_KM:g} for subduction)"
+    )
     CELL_SIZE = Number(
         f"Cell size (m; blank: {DEFAULT_CELLS_ACROSS} cells across)", low=1, high=1e6
     )
@@ -61,6 +65,8 @@ def run(inputs: Inputs) -> Result:
     scenarios = earthquakes.read_modeled_scenarios(inputs)
     crs = earthquakes.source_crs(inputs)
     ruptures = rupture_table({scenario.name: scenario.rupture for scenario in scenarios}, crs)
+    regions = np.array([scenario.region for scenario in scenarios], dtype=object)
+    ruptures = replace(ruptures, columns={**ruptures.columns, "region": regions})
     imt_of = {
         "OUTPUT_PGA": PGA,
         "OUTPUT_PGV": PGV,
@@ -70,7 +76,9 @@ def run(inputs: Inputs) -> Result:
     imt_of = {output: imt for output, imt in imt_of.items() if inputs.wants(output)}
     outputs: dict[str, Any] = {"OUTPUT_RUPTURES": ruptures}
     if imt_of and ruptures.shapes:
-        extent = inputs[Keys.EXTENT] or Extent.around(ruptures.shapes.xy, MARGIN_KM, crs)
+        is_wide = any(scenario.region in SUBDUCTION for scenario in scenarios)
+        margin_km = SUBDUCTION_MARGIN_KM if is_wide else MARGIN_KM
+        extent = inputs[Keys.EXTENT] or Extent.around(ruptures.shapes.xy, margin_km, crs)
         frame = extent.grid(inputs[Keys.CELL_SIZE], crs, len(scenarios), DEFAULT_CELLS_ACROSS)
         medians = _medians(inputs, scenarios, frame, set(imt_of.values()))
         names = [scenario.name for scenario in scenarios]

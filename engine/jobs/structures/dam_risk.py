@@ -28,8 +28,9 @@ from ..shaking.inputs.asset_shaking import (
     field_parameter,
     read_asset_shaking,
 )
-from ..shaking.inputs.earthquakes import MAGNITUDE_RANGE, QuakeKeys
+from ..shaking.inputs.coverage import LARGEST_CASE_HISTORY
 from ..shaking.inputs.faults import FAULTS
+from ..shaking.inputs.quake_keys import MAGNITUDE_RANGE, QuakeKeys
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.outputs import TableOutput, per_feature, whole_numbers
@@ -96,6 +97,11 @@ def run(inputs: Inputs) -> Result:
         layer.warn(
             (pga_g > 0.25) & np.isnan(fault_km),
             "site class 3 would be 4 within 10 km of an active fault. Give FAULTS.",
+        )
+        layer.warn(
+            magnitude > LARGEST_CASE_HISTORY,
+            f"above Mw {LARGEST_CASE_HISTORY:g}, the severity index and the crest settlement are "
+            "extrapolated beyond the case histories behind them.",
         )
         esi = dams.severity_index(pga_g, magnitude)
         pdi, is_approximate = _damage_index(layer, pdi_field, pdi_curve, inventory.types, esi)

@@ -19,6 +19,7 @@ MODEL = Model(
     distances=("rrup_km",),
     depths=("ztor_km",),
     magnitudes=(5.0, 8.5),
+    min_distance_km=10,
     max_distance_km=1000,
     max_depth_km=200,
     unconfirmed_ranges=True,

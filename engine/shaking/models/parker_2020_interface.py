@@ -21,6 +21,7 @@ MODEL = Model(
     region=INTERFACE,
     distances=("rrup_km",),
     magnitudes=(4.5, 9.5),
+    min_distance_km=20,
     max_distance_km=1000,
     max_depth_km=40,
     vs30_ms=(150, 2000),

@@ -27,6 +27,7 @@ MODEL = Model(
     distances=("rrup_km",),
     depths=("hypo_depth_km",),
     magnitudes=(4.5, 8.5),
+    min_distance_km=35,
     max_distance_km=1000,
     max_depth_km=200,
     vs30_ms=(150, 2000),

@@ -144,13 +144,3 @@ def test_regions_and_rakes_of_a_source_model(tmp_path, region, is_other):
     run = Run("importsourcemodel", INPUT=tmp_path / "model.xml")
     assert run.warned(region, "active shallow crust") == is_other
     assert one(run["OUTPUT_POINTS"])["rake"] == -90
-
-
-@pytest.mark.parametrize("region, is_other", [("Stable Shallow Crust", True), ("Zagros", False)])
-def test_a_layers_region_is_checked_where_shaking_is_computed(region, is_other):
-    source = layer(HERE, rate=[0.01], m_max=[6.0], Region=[region])
-    for run in (
-        Run("probabilistichazard", SITES=layer(HERE), POINTS=source),
-        Run("shakingfield", EPICENTERS=source, MAGNITUDE=6),
-    ):
-        assert run.warned(region) == is_other

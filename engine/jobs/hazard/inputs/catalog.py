@@ -106,18 +106,22 @@ def read_catalog(inputs: Inputs, layer: Layer, scale_field: str | None = None) -
 def read_mainshocks(inputs: Inputs, layer: Layer) -> Catalog:
     """The usable events of a prepared catalog."""
     events = read_catalog(inputs, layer)
+    return events[usable_mainshocks(inputs, layer, events)]
+
+
+def usable_mainshocks(inputs: Inputs, layer: Layer, events: Catalog) -> Bools:
     layer.warn(~events.is_usable, "no date, position or magnitude, so left out.")
     if not layer.find("mainshock"):
         inputs.feedback.warn(
             f"Layer '{layer.name}' has no field 'mainshock', so it was taken as declustered and in "
             "Mw. If it is not, run Prepare catalog first."
         )
-        return events[events.is_usable]
+        return events.is_usable
     dependent = layer.raw_numbers("mainshock") == 0
     inputs.feedback.info(
         f"'{layer.name}': {dependent.sum():,} foreshocks and aftershocks are left out."
     )
-    return events[events.is_usable & ~dependent]
+    return events.is_usable & ~dependent
 
 
 def not_earthquakes(layer: Layer) -> Bools:

@@ -18,9 +18,11 @@ from ...spec.inputs import Inputs
 from ...spec.limits import require_scenario_rows
 from ...spec.parameters import REQUIRED, AnyParameter, Field, Source, folded, on
 from . import earthquakes
-from .earthquakes import QuakeKeys
+from .coverage import warn_of_limits
 from .faults import FAULTS
 from .ground_motion import read_vs30
+from .quake_keys import QuakeKeys
+from .regions import REGION
 from .shaking_rasters import RASTER_OF, has_rasters
 
 ASSETS = Source("Assets", REQUIRED, name="INPUT")  # a job gives it its own label
@@ -40,6 +42,7 @@ def asset_shaking_parameters(imts: Sequence[str]) -> list[AnyParameter]:
             on("INPUT", earthquakes.MODELED_SHAKING),
             QuakeKeys.EPICENTERS,
             QuakeKeys.MAGNITUDE,
+            REGION,
             FAULTS,
         ),
     ]
@@ -72,6 +75,7 @@ def read_asset_shaking(
         inputs.feedback.info(
             f"The shaking is from the field(s) {', '.join(filter(None, fields.values()))}."
         )
+        warn_of_limits(inputs, inputs[REGION], inputs[QuakeKeys.MAGNITUDE] or np.nan)
         yield AssetShaking(
             {},
             {imt: _from_field(layer, field, imt) for imt, field in fields.items()},
@@ -93,6 +97,7 @@ def read_asset_shaking(
     lonlat = layer.shapes.anchors()
     sites = lonlat, read_vs30(inputs, lonlat, layer)
     for number, scenario in enumerate(scenarios):
+        warn_of_limits(inputs, scenario.region, scenario.magnitude)
         offered = [needed, *filter(scenario.has, optional)]
         shaking = earthquakes.checked_shaking(
             inputs, scenario, sites, offered, step(inputs.feedback.progress, number, len(scenarios))

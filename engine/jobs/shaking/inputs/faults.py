@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ....base import text
 from ....base.arrays import Floats
 from ....base.feedback import Feedback
-from ....base.unit_text import KM, Units
+from ....base.unit_text import KM
 from ....geo.earth import wrap_degrees
 from ....geo.layer import LINES, Layer
 from ....shaking import traces
 from ....shaking.faults import Fault
+from ....shaking.regions import ACTIVE, USUAL
 from ....shaking.scaling import RAKE_RANGE_DEG, signed_rake_deg
 from ...spec.inputs import Inputs
-from ...spec.parameters import Field, Group, Number, Source
+from ...spec.parameters import Field, Group, Number, Source, with_default
+from .regions import REGION_FIELD, read_regions
 
 FAULTS = Source("Fault traces", kind=LINES, name="FAULTS")
 RAKE = Number(
@@ -32,15 +35,25 @@ class FaultKeys(Group):
     FAULT_NAME_FIELD = Field("Fault name field", parent="FAULTS", advanced=True)
     FAULT_RAKE_FIELD = Field("Fault rake or slip type field", parent="FAULTS", advanced=True)
     DIP_FIELD = Field("Dip field (degrees)", parent="FAULTS", advanced=True)
-    DIP = Number("Dip (degrees; blank: usual for the rake)", low=5, high=90, advanced=True)
+    DIP = Number(
+        "Dip (degrees; blank: usual for the rake or region)", low=5, high=90, advanced=True
+    )
     DIP_DIRECTION_FIELD = Field(
         "Dip direction field (degrees or NE…)", parent="FAULTS", advanced=True
     )
     DIP_DIRECTION = Number("Dip direction (degrees from north)", low=0, high=360, advanced=True)
     UPPER_DEPTH_FIELD = Field("Top of faulting field (km)", parent="FAULTS", advanced=True)
-    UPPER_DEPTH = Number("Top of faulting (km)", 0.0, low=0, high=100, advanced=True)
+    UPPER_DEPTH = Number("Top of faulting (km)", 0.0, low=0, high=700, advanced=True)
     LOWER_DEPTH_FIELD = Field("Bottom of faulting field (km)", parent="FAULTS", advanced=True)
-    LOWER_DEPTH = Number("Bottom of faulting (km)", 20.0, low=0.5, high=200, advanced=True)
+    LOWER_DEPTH = Number("Bottom of faulting (km)", 20.0, low=0.5, high=700, advanced=True)
+
+
+class FaultKeysByRegion(Group):
+    fault = FaultKeys
+    depths = tuple(
+        replace(with_default(key, None), label=key.label.replace("(km)", "(km; blank: by region)"))
+        for key in (FaultKeys.UPPER_DEPTH, FaultKeys.LOWER_DEPTH)
+    )
 
 
 USUAL_FIELDS = {
@@ -73,35 +86,27 @@ BLIND_WORDS = {"blind", "anticline", "syncline"}
 OBLIQUE_SHARE = 1 / 3  # how far a second sense turns the rake
 
 
-def read_faults(inputs: Inputs) -> dict[int, Fault]:
-    """By position in the layer; features without a line are absent."""
+def read_faults(inputs: Inputs, regions: Sequence[str] = ()) -> dict[int, Fault]:
+    """By position in the layer; features without a line are absent. `regions` replaces their own."""
     layer = inputs.need(FAULTS)
+    regions = regions or read_regions(inputs, layer, inputs.get(REGION_FIELD))
     fields = {key: inputs[key] or layer.find(*usual) for key, usual in USUAL_FIELDS.items()}
     slip_field = layer.find(*SLIP_TYPE_FIELDS)
     used = [name for name in (*fields.values(), slip_field) if name]
     if used:
         layer.feedback.info(f"Fault fields in use: {', '.join(used)}.")
 
-    def numbers(field: Field, constant: Number[Any], units: Units | None = None) -> Floats:
-        valid = constant.low, constant.high
-        return layer.numbers(
-            fields[field], inputs[constant], valid, blank_is_usual=True, units=units
-        )
-
     rakes = read_rakes(layer, fields[FaultKeys.FAULT_RAKE_FIELD])
     rakes = np.where(np.isnan(rakes), read_rakes(layer, slip_field), rakes)
     if (rake_deg := inputs[RAKE]) is not None:
         rakes[np.isnan(rakes)] = wrap_degrees(rake_deg)
-    dips, direction = numbers(FaultKeys.DIP_FIELD, FaultKeys.DIP), inputs[FaultKeys.DIP_DIRECTION]
-    directions = layer.choices(
-        fields[FaultKeys.DIP_DIRECTION_FIELD],
-        _bearing,
-        np.nan if direction is None else direction,
-        "used DIP_DIRECTION",
-        blank_is_usual=True,
+    rakes = np.where(np.isnan(rakes), [USUAL[region].rake_deg for region in regions], rakes)
+    valid = FaultKeys.DIP.low, FaultKeys.DIP.high
+    dips = layer.numbers(
+        fields[FaultKeys.DIP_FIELD], inputs[FaultKeys.DIP], valid, blank_is_usual=True
     )
-    upper = numbers(FaultKeys.UPPER_DEPTH_FIELD, FaultKeys.UPPER_DEPTH, KM)
-    lower = numbers(FaultKeys.LOWER_DEPTH_FIELD, FaultKeys.LOWER_DEPTH, KM)
+    directions = read_dip_directions(inputs, layer, fields[FaultKeys.DIP_DIRECTION_FIELD])
+    upper, lower = _depths_km(inputs, layer, fields, regions)
     layer.refuse(upper >= lower, "the top of faulting is not above its bottom. Check the depths.")
     names = layer.labels(fields[FaultKeys.FAULT_NAME_FIELD])
     kinds = zip(layer.labels(fields[FaultKeys.FAULT_RAKE_FIELD]), layer.labels(slip_field))
@@ -112,9 +117,52 @@ def read_faults(inputs: Inputs) -> dict[int, Fault]:
         if lines:
             name = names[i] or f"fault {layer.ids[i]}"
             plane = dips[i], directions[i], upper[i], lower[i]
-            faults[i] = Fault(name, tuple(traces.joined(lines)), rakes[i], *plane, blind[i])
+            faults[i] = Fault(
+                name, tuple(traces.joined(lines)), rakes[i], *plane, blind[i], regions[i]
+            )
     layer.refuse(np.full(len(layer), not faults), "the lines have no length.")
     return faults
+
+
+def _depths_km(
+    inputs: Inputs, layer: Layer, fields: dict[Field, str | None], regions: Sequence[str]
+) -> tuple[Floats, Floats]:
+    """The top and bottom of faulting: from the fields, else the constants, else the regions."""
+    keys = FaultKeys.UPPER_DEPTH, FaultKeys.LOWER_DEPTH
+    constants: list[float | None] = [inputs[key] for key in keys]
+    # Where a job's defaults are those of active crust, other regions have their own instead.
+    defaults = {key.name: key.default for key in inputs.parameters}
+    if constants == [defaults[key.name] for key in keys]:
+        constants = [None, None]
+    upper, lower = (
+        layer.numbers(
+            fields[field],
+            constant,
+            (key.low, key.high),
+            blank_is_usual=True,
+            units=KM,
+            instead="used the region's usual depth" * (constant is None),
+        )
+        for field, key, constant in zip(
+            (FaultKeys.UPPER_DEPTH_FIELD, FaultKeys.LOWER_DEPTH_FIELD), keys, constants
+        )
+    )
+    for region in sorted(set(np.array(regions)[np.isnan(upper + lower)].tolist()) - {ACTIVE}):
+        inputs.feedback.info(
+            f"Where no depths are given, {region} faulting is assumed to run from "
+            f"{USUAL[region].upper_km:g} to {USUAL[region].lower_km:g} km."
+        )
+    usual_upper, usual_lower = np.array([(USUAL[r].upper_km, USUAL[r].lower_km) for r in regions]).T
+    lower = np.where(np.isnan(lower), usual_lower, lower)
+    return np.where(np.isnan(upper), usual_upper * (usual_upper < lower), upper), lower
+
+
+def read_dip_directions(inputs: Inputs, layer: Layer, field: str | None) -> Floats:
+    constant = inputs[FaultKeys.DIP_DIRECTION]
+    fallback = np.nan if constant is None else constant
+    return np.array(
+        layer.choices(field, _bearing, fallback, "used DIP_DIRECTION", blank_is_usual=True)
+    )
 
 
 def rake_on(fault: Fault, feedback: Feedback) -> float:

@@ -17,6 +17,7 @@ from ....geo.layer import POLYGONS
 from ....geo.spatial import points_in_polygons
 from ....ground import landslide, liquefaction
 from ....ground.failure import UNKNOWN, Ground
+from ....shaking.regions import INTERFACE, SLAB
 from ....shaking.rupture import BLIND_BELOW_KM, BURIED_BELOW_KM
 from ....shaking.scenarios import Scenario
 from ...spec import raster_values
@@ -42,7 +43,8 @@ and the magnitude. Ground outside the polygons is unknown unless you give it a c
 larger of spread and settlement is unconfirmed. Your own displacement raster replaces both where it
 has values. A fault's offset is the average displacement of Wells and Coppersmith (1994). It is
 assumed that there is none from folds, from faults whose top is below 1 km, or from a scenario's
-rupture whose top is below 10 km. Four in five repairs from ground failure are breaks.
+rupture whose top is below 10 km or that is on an interface or in a slab.
+Four in five repairs from ground failure are breaks.
 """
 
 
@@ -115,11 +117,17 @@ def warn_if_buried(inputs: Inputs, scenario: Scenario) -> None:
         and not rupture.is_point
         and not rupture.can_surface.any()
     ):
-        why = (
-            f"its fault is {WHAT_IS_BLIND}"
-            if np.all(rupture.is_blind)
-            else f"the top of its rupture is below {BURIED_BELOW_KM:g} km"
-        )
+        if rupture.region == INTERFACE:
+            why = (
+                "an interface is taken to come up under the sea. Splay faults, and a thrust front on "
+                "land, are not covered: give their displacement as PGD_RASTER"
+            )
+        elif rupture.region == SLAB:
+            why = "it lies in a slab"
+        elif np.all(rupture.is_blind):
+            why = f"its fault is {WHAT_IS_BLIND}"
+        else:
+            why = f"the top of its rupture is below {BURIED_BELOW_KM:g} km"
         inputs.feedback.warn(f"Scenario {scenario.name} has no fault offset, since {why}.")
 
 

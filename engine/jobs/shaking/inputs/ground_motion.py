@@ -15,7 +15,7 @@ from ....base.unit_text import METERS_PER_SECOND
 from ....geo.layer import Layer
 from ....shaking.model import ASSUMED_TAU_SHARE, Model, WeightedModels
 from ....shaking.models import DEFAULT_MODEL, MODELS, names_for, zare_1999
-from ....shaking.regions import ACTIVE, INTERFACE, SLAB, STABLE
+from ....shaking.regions import ACTIVE, INTERFACE, SLAB, STABLE, SUBDUCTION
 from ...spec import raster_values
 from ...spec.inputs import Inputs
 from ...spec.parameters import (
@@ -29,45 +29,52 @@ from ...spec.parameters import (
     Numbers,
     RasterSource,
 )
-from .regions import check_layer_regions
+from .model_table import MODEL_TABLE, TABLE, read_table_model
+from .regions import REGION, check_fit, check_layer_regions
 
 VS30_RANGE_MS = (50, 4000)
 
 
-NOTE = """
-Ground motion. The models are for active shallow crust, down to 20 or 30 km; the log says when one
-is used outside its range or region. Vs30 comes from the field, else the raster, else the constant.
+NOTE = f"""
+Ground motion. MODELS is for active crust, down to 20 or 30 km, and the other regions have their own
+lists; the log says when a model is used outside its range. The ranges of AbrahamsonEtAl2014 and of
+the models for other regions are unconfirmed. Where a model gives only a total sigma, as
+AtkinsonBoore2006 does, {ASSUMED_TAU_SHARE:g} of it is assumed to lie between events. Vs30 comes from
+the field, else the raster, else the constant.
 """ + " ".join(
     f"{m.name} is unconfirmed in {m.unconfirmed}." for m in MODELS.values() if m.unconfirmed
 )
 
 
 class ModelKeys(Group):
-    MODELS = Choices("Ground-motion models", DEFAULT_MODEL, options=names_for(ACTIVE), note=NOTE)
+    MODELS = Choices(
+        "Ground-motion models", DEFAULT_MODEL, options=(*names_for(ACTIVE), TABLE), note=NOTE
+    )
     WEIGHTS = Numbers(
         "Model weights, in their order (blank: equal)", low=0, high=1e6, advanced=True
     )
     STABLE_MODELS = Choices(
         "Models for stable crust",
         "Atkinson2008prime,AtkinsonBoore2006Modified2011",
-        options=names_for(STABLE),
+        options=(*names_for(STABLE), TABLE),
         advanced=True,
     )
     STABLE_WEIGHTS = replace(WEIGHTS, label="Weights for stable crust (blank: equal)")
     INTERFACE_MODELS = Choices(
         "Models for subduction interfaces",
         "KuehnEtAl2020SInter,ParkerEtAl2020SInter",
-        options=names_for(INTERFACE),
+        options=(*names_for(INTERFACE), TABLE),
         advanced=True,
     )
     INTERFACE_WEIGHTS = replace(WEIGHTS, label="Weights for interfaces (blank: equal)")
     SLAB_MODELS = Choices(
         "Models for slabs and other deep earthquakes",
         "KuehnEtAl2020SSlab,ParkerEtAl2020SSlab",
-        options=names_for(SLAB),
+        options=(*names_for(SLAB), TABLE),
         advanced=True,
     )
     SLAB_WEIGHTS = replace(WEIGHTS, label="Weights for slabs (blank: equal)")
+    table = MODEL_TABLE
     ZARE_REGION = Choice("Zare1999 region", "iran", options=zare_1999.REGIONS, advanced=True)
     ZARE_COMPONENT = Choice(
         "Component of Zare1999 and GhodratiAmiri2014",
@@ -103,7 +110,18 @@ def read_models(inputs: Inputs, region: str = ACTIVE) -> WeightedModels:
     """Ask only for the regions that have earthquakes, since each model is logged."""
     names_key, weights_key = KEYS_OF_REGION[region]
     names, feedback = inputs[names_key], inputs.feedback
-    weights = np.array(inputs[weights_key] or [1 / len(names)] * len(names))
+    given, table = inputs[weights_key], _table_for(inputs, region)
+    if table and TABLE not in names:
+        if given or names != names_key.clean(names_key.default):
+            feedback.warn(
+                f"{MODEL_TABLE} replaces {names_key}. To weigh it with them, add {TABLE} there."
+            )
+        names, given = [TABLE], None
+    if TABLE in names and not table:
+        raise InputError(
+            f"{names_key} names {TABLE}, which needs {MODEL_TABLE} with rows for {region}."
+        )
+    weights = np.array(given or [1 / len(names)] * len(names))
     if len(weights) != len(names) or not weights.sum():
         raise InputError(
             f"{weights_key} needs one weight for each of the {len(names)} model(s), in this order: "
@@ -113,12 +131,39 @@ def read_models(inputs: Inputs, region: str = ACTIVE) -> WeightedModels:
         feedback.warn(f"{weights_key} add up to {weights.sum():g}; they were scaled to 1.")
     weights = weights / weights.sum()
     check_layer_regions(inputs)
-    models = [_as_chosen(inputs, MODELS[name]) for name in names]
+    models = [
+        table if table and name == TABLE else _as_chosen(inputs, MODELS[name]) for name in names
+    ]
     for model, weight in zip(models, weights):
         details = "".join(f", {value}" for _, value in model.variant)
         feedback.info(f"Model {model.name}, weight {weight:.3g}: {model.citation}{details}.")
         _say_doubts(inputs, model)
+    if region in SUBDUCTION and names != [TABLE]:
+        feedback.info(
+            "The subduction models are global averages, without regional or basin terms. Deep "
+            "basins, as under Seattle or Tokyo, shake harder at long periods."
+        )
+    if region != ACTIVE and inputs.get(VARIABILITY):
+        feedback.info(
+            f"Shaking in the region {region} scatters by its own models' tau and phi. Its "
+            "correlation from site to site, and any limit on PGV, are assumed to be as in active crust."
+        )
     return WeightedModels(tuple(models), tuple(weights.tolist()))
+
+
+def _table_for(inputs: Inputs, region: str) -> Model | None:
+    if not (layer := inputs[MODEL_TABLE]):
+        return None
+    model = read_table_model(layer, region)
+    if not model:
+        inputs.feedback.warn(
+            f"{MODEL_TABLE} has no rows for the region {region}, and was not used there."
+        )
+    elif not layer.find("region") and region not in (ACTIVE, inputs.get(REGION)):
+        inputs.feedback.warn(
+            f"{MODEL_TABLE} has no field region, so it serves every region, also {region}."
+        )
+    return model
 
 
 def model_named(inputs: Inputs, name: str) -> Model | None:
@@ -202,7 +247,7 @@ def check_ranges(
     for model in models.models:
         if distance_km > model.max_distance_km:
             inputs.feedback.warn(
-                f"{model.name} is used outside its {model.max_distance_km:g} km range."
+                f"{model.name} is used outside its {model.max_distance_km:g} km range.{model.outside}"
             )
         for what, values, (low, high) in (
             ("magnitude", magnitudes, model.magnitudes),
@@ -215,15 +260,19 @@ def check_ranges(
                 )
                 inputs.feedback.warn(
                     f"{model.name} is used outside its {what} range of {low:g} to {high:g}: {ends}."
+                    + model.outside
                 )
 
 
 def check_depth(inputs: Inputs, models: WeightedModels, depth_km: float, of: str) -> None:
-    """Warns of a hypocenter below those that a model was fitted to. `of` names its owner."""
+    """Warns of a hypocenter that fits neither the region nor a model. `of` names its owner."""
+    if len(regions := {model.region for model in models.models}) == 1:
+        check_fit(inputs, regions.pop(), depth_km, of)
     for model in models.models:
         if depth_km > model.max_depth_km + 1e-6:
+            kind = "earthquakes" if model.region in SUBDUCTION else "shallow crust"
             inputs.feedback.warn(
                 f"{of}: a depth of {depth_km:.3g} km is outside the range of {model.name}, which "
-                f"is for shallow crust down to about {model.max_depth_km:g} km. Do not rely on its "
+                f"is for {kind} down to about {model.max_depth_km:g} km. Do not rely on its "
                 "shaking there."
             )

@@ -10,9 +10,9 @@ import numpy as np
 
 from ....base.feedback import Feedback, first_few
 from ....geo.layer import Layer
-from ....shaking.regions import ACTIVE, INTERFACE, REGIONS, region_of, words_of
+from ....shaking.regions import ACTIVE, INTERFACE, REGIONS, USUAL, region_of, words_of
 from ...spec.inputs import Inputs
-from ...spec.parameters import Choice
+from ...spec.parameters import Choice, Field
 
 NOTE = """
 Region. Active crust, stable crust, subduction interfaces and slabs each have their own models and
@@ -23,6 +23,10 @@ type Subduction Thrust. Without any it is active.
 REGION = Choice(
     "Tectonic region (blank: from a field, else active)", options=REGIONS, note=NOTE, name="REGION"
 )
+REGION_FIELD = Field(
+    "Tectonic region field", parent="EPICENTERS", advanced=True, name="REGION_FIELD"
+)
+LARGEST_OFF_INTERFACE = 8.5
 TECTONIC_FIELDS = ("tectonic_region", "tectonicregion", "tectonic_r", "tectonicre", "trt")
 # In a field named region, Deep Springs or Canadian Shield may be no more than a place.
 _PLAINLY_TECTONIC = re.compile(
@@ -65,6 +69,31 @@ def noticed_regions(layer: Layer, quiet: bool = False) -> list[str]:
     if interfaces:
         layer.feedback.info(f"The slip type {first_few(sorted(interfaces))} is an interface.")
     return [own or INTERFACE * (slip in interfaces) for own, slip in zip(regions, slip_types)]
+
+
+def check_fit(inputs: Inputs, region: str, depth_km: float, of: str) -> None:
+    """Warns of a hypocenter whose depth suggests another region. `of` names its owner."""
+    least_km, most_km = USUAL[region].hypocenters_km
+    if least_km <= depth_km <= most_km + 1e-6:
+        return
+    if depth_km < least_km:
+        advice = "Check the depth, or choose active or interface"
+    elif depth_km <= USUAL[INTERFACE].hypocenters_km[1]:
+        advice = "Choose interface if it is a thrust between the plates, and else slab"
+    else:
+        advice = "Choose slab"
+    inputs.feedback.warn(
+        f"{of}: a depth of {depth_km:.3g} km does not fit the region {region}, whose earthquakes "
+        f"lie from {least_km:g} to about {most_km:g} km. {advice}, in REGION or a region field."
+    )
+
+
+def check_magnitude(inputs: Inputs, region: str, magnitude: float, of: str) -> None:
+    if region != INTERFACE and magnitude > LARGEST_OFF_INTERFACE:
+        inputs.feedback.warn(
+            f"{of} has the region {region}, but nearly all earthquakes above Mw "
+            f"{LARGEST_OFF_INTERFACE:g} are on a subduction interface. If it is one, set REGION to interface."
+        )
 
 
 def _tectonic_region_field(layer: Layer) -> str | None:
@@ -147,6 +176,8 @@ def warn_of_regions(feedback: Feedback, regions: Iterable[str]) -> None:
 
 def check_layer_regions(inputs: Inputs) -> None:
     """A field named region may as well hold provinces, so only tectonic words count."""
+    if all(key.name != "AREAS" for key in inputs.parameters):
+        return
     for layer in filter(
         None, (inputs[key] for key in inputs.parameters if key.name in SOURCE_LAYERS)
     ):

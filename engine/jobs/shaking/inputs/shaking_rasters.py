@@ -13,6 +13,7 @@ from ...spec.inputs import Inputs
 from ...spec.parameters import BY_SET, Group, Number, RasterSource
 from ...spec.raster_values import warn_of_zeros
 from . import raster_labels, raster_measures
+from .regions import REGION
 
 MODELED_RASTER_TAU = 0.35  # typical of the ground-motion models
 # PGV over PGA in records is about 30 to 300 cm/s per g.
@@ -84,6 +85,7 @@ def mapped_scenarios(
             rupture=rupture,
             divisors=divisors,
             is_recorded=is_recorded,
+            region=inputs.get(REGION),
         )
         for band, name in enumerate(names)
     ]
