@@ -38,4 +38,6 @@ MODEL = Model(
     max_distance_km=700,
     vs30_ms=(180, 1300),
     unconfirmed_ranges=True,
+    unconfirmed="its PGA and PGV beyond about 50 km: their distance terms, which are OpenQuake's, "
+    "look swapped, so that PGV hardly falls beyond 200 km",
 )

@@ -16,7 +16,7 @@ WGS84 = "EPSG:4326"
 TRENCH = [line((-150_000, -500_000), (-150_000, 500_000))]  # it dips east, under HERE
 DEFAULTS = {
     "active": ["BooreEtAl2014"],
-    "stable": ["Atkinson2008prime", "AtkinsonBoore2006Modified2011"],
+    "stable": ["AtkinsonBoore2006Modified2011"],
     "interface": ["KuehnEtAl2020SInter", "ParkerEtAl2020SInter"],
     "slab": ["KuehnEtAl2020SSlab", "ParkerEtAl2020SSlab"],
 }
@@ -99,6 +99,13 @@ def test_depths_that_are_given_hold_even_if_they_are_those_of_crust():
     found = one(run["OUTPUT_RUPTURES"])
     assert found["mw"] == pytest.approx(4.868 + 1.392 * 3, abs=0.01) and found["ztor_km"] == 0
     assert found["width_km"] == pytest.approx(20 / np.sin(np.radians(15)))
+    assert run.warned("leave only 77 km")
+
+
+def test_the_stable_models_say_where_to_doubt_them():
+    given = {"FAULTS": layer([line((0, -30_000), (0, 30_000))]), "REGION": "stable", "RAKE": 0}
+    assert at_assets(**given).warned("median PGA is over")
+    assert at_assets(STABLE_MODELS="Atkinson2008prime", **given).warned("unconfirmed", "swapped")
 
 
 def test_a_slab_rupture_lies_about_its_hypocenter():

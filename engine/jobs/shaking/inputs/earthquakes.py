@@ -11,7 +11,8 @@ from ....base.errors import InputError
 from ....base.feedback import Progress, share
 from ....geo.crs import WGS84, Crs
 from ....geo.layer import Layer
-from ....shaking.regions import ACTIVE
+from ....shaking.measures import PGA
+from ....shaking.regions import ACTIVE, STABLE
 from ....shaking.rupture import Rupture
 from ....shaking.scenarios import MappedScenario, ModeledScenario, Scenario, Shaking
 from ...spec.inputs import Inputs
@@ -24,6 +25,7 @@ from .ruptures import read_rupture, read_ruptures
 from .shaking_rasters import RasterKeys, has_rasters
 
 MAX_SCENARIOS = 1000
+RARE_MEDIAN_PGA_G = 1.5  # assumed
 
 MODELED_SHAKING = (*QuakeKeys, *ModelKeys, *Vs30Keys)
 SHAKING = (*MODELED_SHAKING, *RasterKeys)
@@ -105,6 +107,12 @@ def checked_shaking(
                     f"the {model.min_distance_km:g} km where the range of {model.name} starts."
                     + model.outside
                 )
+        is_doubted = scenario.region == STABLE and PGA in imts
+        if is_doubted and (shaking.median(PGA) > RARE_MEDIAN_PGA_G).any():
+            inputs.feedback.warn(
+                f"Scenario {scenario.name}: the median PGA is over {RARE_MEDIAN_PGA_G:g} g near the "
+                "rupture. Stable crust has hardly any records so near, and its models may overstate it."
+            )
     else:
         shaking_rasters.check_values(inputs, scenario, lonlat, shaking)
     return shaking

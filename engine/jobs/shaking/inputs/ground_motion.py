@@ -55,7 +55,7 @@ class ModelKeys(Group):
     )
     STABLE_MODELS = Choices(
         "Models for stable crust",
-        "Atkinson2008prime,AtkinsonBoore2006Modified2011",
+        "AtkinsonBoore2006Modified2011",
         options=(*names_for(STABLE), TABLE),
         advanced=True,
     )

@@ -110,6 +110,7 @@ def _on_fault(
     rake_deg = rake_on(fault, feedback) if np.isnan(quake.rake_deg) else quake.rake_deg
     _check_hypocenter(inputs, name, rupture, epicenter.depth_km)
     check_dip(fault, rupture.dip_deg, feedback)
+    _check_width(inputs, name, rupture)
     needed_km = scaling.length_km(quake.magnitude, rake_deg, fault.region)
     if rupture.length_km < 0.95 * needed_km:
         feedback.warn(
@@ -172,6 +173,17 @@ def _warn_of_point(inputs: Inputs, name: str, quake: Earthquake, region: str) ->
     )
 
 
+def _check_width(inputs: Inputs, name: str, rupture: Rupture) -> None:
+    """An interface that is cut short down dip lies too far from the land."""
+    usual_km = scaling.width_km(rupture.magnitude, rupture.rake_deg, rupture.region)
+    if rupture.region == INTERFACE and rupture.width_km < usual_km / 2:
+        inputs.feedback.warn(
+            f"Scenario {name}: Mw {rupture.magnitude:.3g} is usually {usual_km:.0f} km wide on an "
+            f"interface, but the dip and depths of faulting leave only {rupture.width_km:.0f} km. "
+            "Check them, since the shaking on land may be understated."
+        )
+
+
 def _check_hypocenter(inputs: Inputs, name: str, rupture: Rupture, depth_km: float) -> None:
     """Says when the fault's plane does not hold the hypocenter as it was given."""
     if np.isnan(depth_km):
@@ -207,6 +219,7 @@ def _of_whole_faults(inputs: Inputs) -> dict[str, Rupture]:
         depth_km = fault.usual_depth_km if np.isnan(depths[i]) else depths[i]
         ruptures[names[i]] = whole_rupture(fault, magnitudes[i], rake_deg, depth_km)
         check_dip(fault, ruptures[names[i]].dip_deg, inputs.feedback)
+        _check_width(inputs, names[i], ruptures[names[i]])
         if fault.region not in SUBDUCTION or not np.isnan(depths[i]):
             _check_hypocenter(inputs, names[i], ruptures[names[i]], depth_km)
     return ruptures
