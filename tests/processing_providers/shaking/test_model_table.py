@@ -155,3 +155,16 @@ def test_equal_tables_are_equal_also_on_another_worker():
         return Tabulated("rjb_km", {"PGA": grid})
 
     assert len({formula(0.5), pickle.loads(pickle.dumps(formula(0.5))), formula(0.6)}) == 2
+
+
+def test_annual_risk_takes_a_table(boore):
+    given = {
+        "PIPES": layer([line((0, 0), (2000, 0))]),
+        "POINTS": layer([point(5000)], rate=[0.05], m_max=[7.0]),
+        "RAKE": 0,
+        "EARTHQUAKES": 300,
+    }
+    own, built_in = (Run("annualfirerisk", MODEL_TABLE=table, **given) for table in (boore, None))
+    assert any("your table" in note for note in own.log.notes)
+    fires = [one(run["OUTPUT_PIPES"])["fires"] for run in (own, built_in)]
+    assert fires[0] == pytest.approx(fires[1], rel=0.05)

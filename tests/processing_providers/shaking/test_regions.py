@@ -236,3 +236,23 @@ def test_weights_are_those_of_the_region():
     assert one(weighted["OUTPUT"])["pga_g"] == pytest.approx(one(alone["OUTPUT"])["pga_g"])
     with refused("SLAB_WEIGHTS needs one weight"):
         at_assets(SLAB_WEIGHTS="1", **given)
+
+
+@pytest.mark.parametrize("name", ["groundfailure", "damrisk", "bridgedamage"])
+def test_other_damage_algorithms_take_the_region(name):
+    bridges = layer(HERE, hwb=["HWB5"])
+    more = {
+        "groundfailure": {
+            "INPUT": layer(HERE),
+            "LANDSLIDE": layer([box(-900, -900, 900, 900)]),
+            "LANDSLIDE_CLASS": "X",
+        },
+        "damrisk": {"INPUT": layer(HERE), "HEIGHT": 60, "CAPACITY": 100},
+        "bridgedamage": {"INPUT": bridges, "CLASS_FIELD": "hwb"},
+    }[name]
+    run = Run(name, EPICENTERS=layer(HERE), MAGNITUDE=9, REGION="interface", **more)
+    at = Context(9.0, 90.0, 760.0, rrup_km=25.0, ztor_km=25.0)
+    imt, field = ("SA(1.0)", "sa1_0_g") if name == "bridgedamage" else ("PGA", "pga_g")
+    a, b = (MODELS[model].motion(imt, at).median for model in DEFAULTS["interface"])
+    assert one(run["OUTPUT"])[field] == pytest.approx((a * b) ** 0.5) and run.warned("tsunami")
+    assert run.warned("extrapolated beyond") == (name != "bridgedamage")
