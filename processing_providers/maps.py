@@ -64,6 +64,7 @@ STYLES: dict[str, dict[str, Style]] = {
         "OUTPUT_AREAS": Single("Area source", LAND[3], 0.15),
         "OUTPUT_FAULTS": Single("Fault source", "#7a1020"),
         "OUTPUT_POINTS": Single("Point source", LAND[3]),
+        "OUTPUT_SURFACES": ByValue("kind", SERIES, opacity=0.4),
     },
     "deterministichazard": {"OUTPUT": BY_SHAKING, "OUTPUT_RASTER": Surface()},
     "probabilistichazard": {

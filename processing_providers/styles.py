@@ -117,6 +117,7 @@ class ByValue(RuleStyle):
 
     field: str
     colors: Sequence[str]
+    opacity: float = Rule.opacity
 
     def rules(self, table: Table) -> list[Rule]:
         values = list(dict.fromkeys(np.asarray(table.columns[self.field]).tolist()))[
@@ -127,6 +128,7 @@ class ByValue(RuleStyle):
                 str(value or tr("None")),
                 equals(self.field, value),
                 self.colors[index % len(self.colors)],
+                opacity=self.opacity,
             )
             for index, value in enumerate(values)
         ]

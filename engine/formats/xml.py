@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
@@ -11,22 +13,47 @@ from ..base.errors import InputError
 MAX_DEPTH = 100
 
 
+class Part(NamedTuple):
+    parents: tuple[Element, ...]  # from the root down, without their children
+    element: Element
+
+
 def parse_xml(data: bytes, name: str) -> Element:
     """The root element. Tags and attributes lose their namespace prefixes."""
+    (root,) = parts_of_xml([data], name, lambda *_: False)
+    return root.element
+
+
+def parts_of_xml(
+    chunks: Iterable[bytes], name: str, is_parent: Callable[[Element, int], bool]
+) -> Iterator[Part]:
+    """The children of the elements that are parents at their depth, one by one, to save memory."""
     builder, parser = TreeBuilder(), expat.ParserCreate()
+    parents: list[Element] = []
+    done: list[Part] = []
     depth = 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal depth
-        depth += 1
-        if depth > MAX_DEPTH:
+        if depth >= MAX_DEPTH:
             raise InputError(f"'{name}' is nested more than {MAX_DEPTH} levels deep.")
-        builder.start(_local(tag), {_local(key): value for key, value in attributes.items()})
+        if attributes and ":" in "".join(attributes):
+            attributes = {_local(key): value for key, value in attributes.items()}
+        element = builder.start(_local(tag), attributes)
+        if depth == len(parents) and is_parent(element, depth):
+            parents.append(element)
+        depth += 1
 
     def end(tag: str) -> None:
         nonlocal depth
         depth -= 1
-        builder.end(_local(tag))
+        element = builder.end(_local(tag))
+        if depth < len(parents):
+            parents.pop()
+        elif depth == len(parents):
+            done.append(Part(tuple(parents), element))
+            if parents:
+                parents[-1].remove(element)
 
     def refuse_entity(*_: Any) -> None:
         raise InputError(f"'{name}' uses XML entities, which are refused. Write their text out.")
@@ -35,13 +62,15 @@ def parse_xml(data: bytes, name: str) -> Element:
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler = builder.data
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
-    try:
-        parser.Parse(data.lstrip(b" \t\r\n"), True)
-    except InputError:
-        raise
-    except (expat.ExpatError, LookupError, ValueError) as error:
-        raise InputError(f"'{name}' is not well-formed XML: {error}.") from error
-    return builder.close()
+    for number, chunk in enumerate(chain(chunks, [b""])):
+        try:
+            parser.Parse(chunk if number else chunk.lstrip(b" \t\r\n"), not chunk)
+        except InputError:
+            raise
+        except (expat.ExpatError, LookupError, ValueError) as error:
+            raise InputError(f"'{name}' is not well-formed XML: {error}.") from error
+        yield from done
+        done.clear()
 
 
 def looks_like_xml(data: bytes) -> bool:

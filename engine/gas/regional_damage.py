@@ -221,15 +221,9 @@ class _Field:
     def sites_in_range(self) -> Ints:
         """With a margin."""
         ruptures = self.batch.ruptures
-        length_km = sum(patches.length_km.max() for patches in ruptures.patches)
         middles_km = ruptures.hypocenter_km[:, :2]
         center_km = middles_km.mean(axis=0)
-        reach_km = (
-            self._max_km
-            + length_km / 2
-            + ruptures.width_km
-            + np.hypot(*(middles_km - center_km).T).max()
-        )
+        reach_km = self._max_km + ruptures.reach_km + np.hypot(*(middles_km - center_km).T).max()
         x, y = (self.xy_km - center_km).T
         return np.flatnonzero(x * x + y * y <= reach_km**2)
 

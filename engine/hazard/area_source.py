@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..base.arrays import Floats, group_rows, sum_by
+from ..base.arrays import Floats, Ints, group_rows, sum_by
 from ..geo.earth import LocalPlane
 from ..geo.shapes import Shapes
 from ..shaking.regions import ACTIVE
+from .rupture_extents import OnPlanes, Patches
 from .rupture_layout import Sizing, Spacing, down_vector
-from .rupture_sets import Patches, RuptureSet
+from .rupture_sets import RuptureSet
 
 CELLS_PER_DISTANCE = 8
 CELL_PER_STEP = 1.25  # an area's finest cell, in steps of a fault
@@ -31,6 +32,7 @@ class Mechanism(NamedTuple):
     dip_deg: float
     rake_deg: float
     depth_km: float
+    dip_share: float = 0.5  # how far down the rupture its hypocenter is, if the layer has room
 
 
 class _Cells(NamedTuple):
@@ -56,12 +58,18 @@ class AreaSource:
     mechanisms: tuple[Mechanism, ...]
     cell_km: float
     polygon_km: Shapes | None = None  # what the points fill; each is its cell's center of weight
-    region: str = ACTIVE
+    region: str | None = ACTIVE
     region_name: str = ""  # as its file has it, which a logic tree refers to
+    shares_by_magnitude: Floats | None = None  # (magnitudes, points), where they differ
 
     @property
     def outline_km(self) -> Floats:
         return self._levels[min(2, len(self._levels) - 1)].xy_km
+
+    @property
+    def deepest_km(self) -> float:
+        """Of its hypocenters."""
+        return max(mechanism.depth_km for mechanism in self.mechanisms)
 
     @property
     def longest_rupture_km(self) -> float:
@@ -89,44 +97,75 @@ class AreaSource:
             size_km, (xy_km, share) = 2 * size_km, merged(xy_km, share, parent, len(first))
 
     def rupture_sets(self, sites: cKDTree, spacing: Spacing, max_km: float) -> Iterator[RuptureSet]:
-        xy_km, share = self._cells_for(sites, spacing, max_km + self.longest_rupture_km / 2)
-        are_many = sites.n >= SHARED_FROM_SITES and len(share) >= SHARED_FROM_CELLS
-        if spacing.widens and are_many and not self._is_narrow:
-            xy_km, share = _around_sites(xy_km, share, sites.data)
-        for mechanism in self.mechanisms if len(share) else ():
-            for magnitude, rate in zip(self.magnitudes, self.rates):
-                yield self.placed(magnitude, rate * mechanism.weight * share, xy_km, mechanism)
+        xy_km, share, cell = self._cells_for(sites, spacing, max_km + self.longest_rupture_km / 2)
+        if not len(share):
+            return
 
-    def _cells_for(self, sites: cKDTree, spacing: Spacing, max_km: float) -> tuple[Floats, Floats]:
-        """Each cell is opened until it is small beside its distance from the sites."""
-        chosen, is_open = [], np.ones(4, dtype=bool)
+        def places(xy_km: Floats, share: Floats) -> tuple[Floats, Floats]:
+            are_many = sites.n >= SHARED_FROM_SITES and len(share) >= SHARED_FROM_CELLS
+            if spacing.widens and are_many and not self._is_narrow:
+                return _around_sites(xy_km, share, sites.data)
+            return xy_km, share
+
+        if self.shares_by_magnitude is None:
+            by_magnitude = [places(xy_km, share)] * len(self.magnitudes)
+        else:
+            by_magnitude = []
+            for shares in self.shares_by_magnitude:
+                own = np.flatnonzero((cell >= 0) & (shares > 0))
+                used, group = np.unique(cell[own], return_inverse=True)
+                by_magnitude.append(
+                    places(*merged(self.points_km[own], shares[own], group, len(used)))
+                )
+        for mechanism in self.mechanisms:
+            for magnitude, rate, (xy_km, share) in zip(self.magnitudes, self.rates, by_magnitude):
+                if len(share):
+                    yield self.placed(magnitude, rate * mechanism.weight * share, xy_km, mechanism)
+
+    def _cells_for(
+        self, sites: cKDTree, spacing: Spacing, max_km: float
+    ) -> tuple[Floats, Floats, Ints]:
+        """Each cell is opened until it is small beside its distance from the sites.
+
+        Their places and shares, and each point's cell, which is -1 out of range.
+        """
+        chosen: list[Floats] = []
+        is_open, cell = np.ones(4, dtype=bool), np.full(4, -1)
         for level in self._levels[::-1]:
             own = np.flatnonzero(is_open[level.parent])
             distance_km = sites.query(level.xy_km[own])[0]
             in_range = distance_km < max_km + 1.5 * level.size_km
             is_far = spacing.widens & (distance_km > CELLS_PER_DISTANCE * level.size_km)
             is_final = is_far | (level is self._levels[0])
-            chosen.append(np.column_stack([level.xy_km, level.share])[own[in_range & is_final]])
+            final = own[in_range & is_final]
+            if self.shares_by_magnitude is not None:
+                cell = cell[level.parent]
+                cell[final] = sum(len(some) for some in chosen) + np.arange(len(final))
+            chosen.append(np.column_stack([level.xy_km[final], level.share[final]]))
             is_open = np.zeros(len(level.share), dtype=bool)
             is_open[own[in_range & ~is_final]] = True
         cells = np.vstack(chosen)
-        return cells[:, :2], cells[:, 2]
+        return cells[:, :2], cells[:, 2], cell
 
     def placed(
         self, magnitude: float, rate: Floats, xy_km: Floats, mechanism: Mechanism
     ) -> RuptureSet:
         """Rectangles centered on their hypocenters, and slid along dip to stay in the layer."""
-        _, strike_deg, dip_deg, rake_deg, depth_km = mechanism
+        _, strike_deg, dip_deg, rake_deg, depth_km, dip_share = mechanism
         along = np.array([np.sin(np.radians(strike_deg)), np.cos(np.radians(strike_deg)), 0])
         down = down_vector(np.array([along[1], -along[0]]), dip_deg)
         length_km, width_km = self.sizing.size_km(
             magnitude, rake_deg, np.inf, (self.lower_km - self.upper_km) / down[2]
         )
         height_km = width_km * down[2]
-        ztor_km = max(min(depth_km - height_km / 2, self.lower_km - height_km), self.upper_km)
+        ztor_km = max(
+            min(depth_km - height_km * dip_share, self.lower_km - height_km), self.upper_km
+        )
         hypocenter_km = np.column_stack([xy_km, np.full(len(rate), depth_km)])
         corner_km = hypocenter_km - length_km / 2 * along + (ztor_km - depth_km) / down[2] * down
-        lengths_km = np.full(len(rate), length_km)
+        patches = Patches(
+            slice(0, len(rate)), corner_km, np.full(len(rate), length_km), along, down
+        )
         return RuptureSet(
             magnitude=magnitude,
             rake_deg=rake_deg,
@@ -135,7 +174,7 @@ class AreaSource:
             rate=rate,
             hypocenter_km=hypocenter_km,
             ztor_km=corner_km[:, 2],
-            patches=(Patches(slice(0, len(rate)), corner_km, lengths_km, along, down),),
+            extents=OnPlanes(len(rate), width_km, (patches,)),
         )
 
 

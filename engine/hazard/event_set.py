@@ -7,45 +7,51 @@ drawn systematically, so each gets very nearly its share of the sample.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..base.arrays import Bools, Floats, Ints, group_rows, sum_by
 from ..base.errors import InputError
 from ..base.feedback import Progress
 from ..shaking.model import Context, Model, WeightedModels
+from ..shaking.regions import ACTIVE
 from ..shaking.rupture import BLIND_BELOW_KM, BURIED_BELOW_KM
-from .area_sampling import epicenters_km
 from .fault_source import FaultSource
+from .listed_source import ListedSource
+from .mesh_source import MeshSource
 from .rupture_sets import RuptureSet
-from .sources import Source
+from .source_sampling import drawn, rings_of, seen_from
+from .sources import Single, Source, singles
 
-RING_EDGES_KM = (5, 10, 20, 40, 80, 160)
 NODES_KM = 3 * np.expm1(0.2 * np.arange(32))
-PLACES_PER_RING = 8
 TYPICAL_DEPTH_KM = 5.0
 
 
 class Ring(NamedTuple):
     source: int
-    points: Ints  # of an area source; a fault is one ring
+    members: Ints  # what its source draws from
 
 
 class Earthquakes(NamedTuple):
     """Some of a sample that share a source, a magnitude, a mechanism and a model."""
 
     rows: Ints
-    source: Source
+    source: Single
     ruptures: RuptureSet
     model: Model
 
     @property
     def can_surface(self) -> Bools:
         """A fault's ruptures take all depths, which the chance of surface rupture allows for."""
+        if isinstance(self.source, ListedSource):  # its ruptures are as large as their faults
+            panels = map(self.ruptures.panels_km, range(len(self.ruptures)))
+            return np.array([own[..., 2].min() <= BLIND_BELOW_KM for own in panels])
         is_shallow = self.ruptures.ztor_km <= BURIED_BELOW_KM
+        if isinstance(self.source, MeshSource):  # a deep rupture's top edge tells no trace
+            return is_shallow & (not is_blind(self.source))
         return (is_shallow | isinstance(self.source, FaultSource)) & (not is_blind(self.source))
 
 
@@ -56,8 +62,8 @@ def is_blind(source: Source) -> bool:
 
 @dataclass(frozen=True)
 class EventSet:
-    sources: Sequence[Source]
-    models: WeightedModels
+    sources: Sequence[Single]
+    models: Sequence[WeightedModels]  # of each source
     rings: Sequence[Ring]
     ring: Ints  # this and the rest are per stratum
     magnitude: Floats
@@ -65,7 +71,7 @@ class EventSet:
     effect: Floats  # rough
     chance: Floats  # of being drawn
 
-    @property
+    @cached_property
     def source(self) -> Ints:
         return np.array([ring.source for ring in self.rings])[self.ring]
 
@@ -76,65 +82,63 @@ class EventSet:
 
     def place(self, strata: Ints, random: np.random.Generator, most: int) -> Iterator[Earthquakes]:
         """Draws each earthquake's model and rupture, and yields at most `most` at a time."""
-        model = random.choice(len(self.models.models), len(strata), p=self.models.weights)
+        model, of_source = np.zeros(len(strata), dtype=int), self.source[strata]
+        marks = random.random(len(strata))
+        for number in np.unique(of_source):
+            ends, own = np.cumsum(self.models[number].weights), of_source == number
+            model[own] = np.searchsorted(ends / ends[-1], marks[own], "right")
         first, kind = group_rows(strata, model)
         for number, row in enumerate(first):
             ring, rows = self.rings[self.ring[strata[row]]], np.flatnonzero(kind == number)
             source, magnitude = self.sources[ring.source], self.magnitude[strata[row]]
+            chosen = self.models[ring.source].models[model[row]]
             for some in np.array_split(rows, -(-len(rows) // most)):
-                for own, ruptures in _ruptures(source, ring.points, magnitude, some, random):
-                    yield Earthquakes(own, source, ruptures, self.models.models[model[row]])
-
-
-def _ruptures(
-    source: Source, points: Ints, magnitude: float, rows: Ints, random: np.random.Generator
-) -> Iterator[tuple[Ints, RuptureSet]]:
-    if isinstance(source, FaultSource):
-        along, down = random.random((2, len(rows)))
-        yield rows, source.placed(magnitude, np.ones(len(rows)), np.sort(along), down)
-        return
-    point = points[_choose(random, source.shares[points], len(rows))]
-    mechanism = _choose(random, np.array([one.weight for one in source.mechanisms]), len(rows))
-    places_km = epicenters_km(source, point, random)
-    for number in np.unique(mechanism):
-        own = mechanism == number
-        rate = np.ones(own.sum())
-        yield rows[own], source.placed(magnitude, rate, places_km[own], source.mechanisms[number])
-
-
-def _choose(random: np.random.Generator, weights: Floats, count: int) -> Ints:
-    cumulative = np.cumsum(weights)
-    return np.searchsorted(cumulative, random.random(count) * cumulative[-1])
+                for own, ruptures in drawn(source, ring.members, magnitude, some, random):
+                    yield Earthquakes(own, source, ruptures, chosen)
 
 
 def event_set(
     sources: Sequence[Source],
-    models: WeightedModels,
+    models: Sequence[WeightedModels],
     sites: tuple[Floats, Floats],
-    effect_of: Callable[[Context], Floats],
+    effect_of: Callable[[WeightedModels, Context], Floats],
     vs30_ms: float,
     max_distance_km: float,
     progress: Progress,
 ) -> EventSet:
-    """`sites` are earth-centered positions (m) and their weights; `effect_of` is per unit weight.
+    """`models` are each source's. `sites` are earth-centered positions (m) and their weights.
 
-    The effect only steers the sample. A poor one costs precision, and never causes a bias.
+    `effect_of` is per unit weight, and only steers the sample: a poor one costs precision, and
+    never causes a bias.
     """
     xyz_m, weights = sites
     rings: list[Ring] = []
-    rows = []
-    for number, source in enumerate(sources):
-        progress(number / len(sources))
-        xy_km, km = source.plane.cartesian_to_km(xyz_m), NODES_KM
-        slant_km = np.hypot(km, TYPICAL_DEPTH_KM)
-        quakes = (Context(m, 0.0, vs30_ms, km, slant_km, -km, slant_km) for m in source.magnitudes)
-        by_node = np.array([effect_of(quake) for quake in quakes])
-        for points, share, distances_km in _rings(source, xy_km, max_distance_km):
+    rows, effects = [], {}
+    pairs = [(one, own) for source, own in zip(sources, models) for one in singles(source)]
+    seen = []
+
+    def by_node(own: WeightedModels, magnitude: float, depth_km: float) -> Floats:
+        if (key := (id(own), magnitude, depth_km)) not in effects:
+            km, slant_km = NODES_KM, np.hypot(NODES_KM, depth_km)
+            quake = Context(magnitude, 0.0, vs30_ms, km, slant_km, -km, slant_km)
+            if depth_km > TYPICAL_DEPTH_KM:
+                quake = replace(quake, ztor_km=depth_km, hypo_depth_km=depth_km)
+            effects[key] = effect_of(own, quake)
+        return effects[key]
+
+    for number, (source, own) in enumerate(pairs):
+        progress(number / len(pairs))
+        xy_km = source.plane.cartesian_to_km(xyz_m)
+        seen.append(seen_from(source, xy_km))
+        depth_km = TYPICAL_DEPTH_KM
+        if source.region != ACTIVE:
+            depth_km = max(round((source.upper_km + source.deepest_km) / 2), depth_km)
+        for members, magnitudes, rates, distances_km in rings_of(seen[-1], xy_km, max_distance_km):
             node = np.searchsorted(NODES_KM, distances_km, "right") - 1
             at_node = sum_by(node.ravel(), np.tile(weights, len(node)), len(NODES_KM)) / len(node)
-            ring = np.full(len(by_node), len(rings))
-            rows.append([ring, source.magnitudes, source.rates * share, by_node @ at_node + 1e-12])
-            rings.append(Ring(number, points))
+            effect = np.array([by_node(own, m, depth_km) for m in magnitudes]) @ at_node + 1e-12
+            rows.append([np.full(len(rates), len(rings)), magnitudes, rates, effect])
+            rings.append(Ring(number, members))
     if not rings:
         raise InputError(
             f"No source is within MAX_DISTANCE ({max_distance_km:g} km) of the pipes. Check the "
@@ -144,8 +148,8 @@ def event_set(
     # The variance is least for the root of a rare effect, and for a large effect itself.
     chance = sum(part / part.sum() for part in (rate * np.sqrt(effect), rate * effect)) / 2
     return EventSet(
-        sources=sources,
-        models=models,
+        sources=seen,
+        models=[own for _, own in pairs],
         rings=rings,
         ring=ring.astype(int),
         magnitude=magnitude,
@@ -153,19 +157,3 @@ def event_set(
         effect=effect,
         chance=np.asarray(chance),
     )
-
-
-def _rings(source: Source, xy_km: Floats, max_km: float) -> Iterator[tuple[Ints, float, Floats]]:
-    """Those in range: points, share of the rate, and distances as (typical places, sites)."""
-    if isinstance(source, FaultSource):
-        distance_km = cKDTree(source.outline_km).query(xy_km)[0]
-        if distance_km.min() <= max_km + 2:
-            yield np.empty(0, dtype=int), 1.0, distance_km[None]
-        return
-    reach_km = max_km + source.longest_rupture_km
-    distance_km = cKDTree(xy_km).query(source.points_km)[0]
-    ring = np.searchsorted(RING_EDGES_KM, distance_km)
-    for number in np.unique(ring[distance_km <= reach_km]):
-        points = np.flatnonzero((ring == number) & (distance_km <= reach_km))
-        typical = source.points_km[points[:: -(-len(points) // PLACES_PER_RING)]]
-        yield points, source.shares[points].sum(), np.linalg.norm(xy_km - typical[:, None], axis=2)

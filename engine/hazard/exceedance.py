@@ -12,11 +12,11 @@ from scipy import sparse
 from scipy.spatial import cKDTree
 from scipy.special import ndtr
 
-from ..base.arrays import Floats
+from ..base.arrays import Floats, Ints
 from ..shaking.model import Context, Model, Motion
 from .rupture_layout import Spacing
-from .rupture_sets import RuptureSet
-from .sources import Source
+from .rupture_sets import Counts, RuptureSet
+from .sources import Source, SourceGroup
 
 PAIRS_AT_ONCE = 100_000
 
@@ -26,6 +26,12 @@ NODE_STEP, NODE_SCALE_KM, NODE_COUNT = 0.02, 5.0, 275
 
 
 NODES_KM = NODE_SCALE_KM * np.expm1(NODE_STEP * np.arange(NODE_COUNT))
+
+
+# A model that reads a depth is worked out at these steps of it, where ruptures have many depths.
+DEPTH_STEP, DEPTH_SCALE_KM = 0.04, 30.0
+RUPTURES_PER_DEPTH = 30  # with fewer, working out each is faster
+Depths = tuple[tuple[str, float], ...]  # fields of a Context
 
 
 class Truncation(NamedTuple):
@@ -76,11 +82,18 @@ class Exceedance:
     def of_source(
         self, source: Source, models: Sequence[Model], xyz_m: Floats, vs30_ms: Floats
     ) -> Floats:
-        """(models, sites, measures, levels). Those of independent sources add up."""
-        distances = {name for model in models for name in model.distances}
+        """(models, sites, measures, levels). Those of independent sources add up.
+
+        A source that is no Poisson process gets the rate that gives its probability in its years.
+        """
+        if isinstance(source, SourceGroup):
+            own = (self.of_source(member, models, xyz_m, vs30_ms) for member in source.members)
+            return source.combined(own)
+        distances, counts = {name for model in models for name in model.distances}, None
         rates = np.zeros((len(models), len(vs30_ms), *np.shape(list(self.levels.values()))))
         for ruptures, xy_km in self.near(source, xyz_m, distances):
-            count = len(xy_km) if ruptures.rate.ndim > 1 else max(PAIRS_AT_ONCE // len(ruptures), 1)
+            count = len(xy_km) if ruptures.takes_all_sites else PAIRS_AT_ONCE // len(ruptures) or 1
+            counts = ruptures.counts
             for part in (slice(start, start + count) for start in range(0, len(xy_km), count)):
                 soils, soil = np.unique(vs30_ms[part], return_inverse=True)
                 context = ruptures.context(
@@ -88,11 +101,27 @@ class Exceedance:
                 )
                 for total, model in zip(rates, models):
                     rate = self.rate_in_range(model, ruptures, context)
-                    is_smooth = self.truncation.sigmas > 0.5 and not model.needs_depth
-                    at_nodes = is_smooth and len(model.distances) == 1 and len(ruptures) > 1
-                    summed = self._by_distance if at_nodes else self._by_rupture
-                    total[part] += summed(model, rate, context)
-        return rates
+                    total[part] += self._of_set(model, rate, context, counts)
+        return counts.rates(rates) if counts else rates
+
+    def _of_set(
+        self, model: Model, rate: Floats, context: Context, counts: Counts | None
+    ) -> Floats:
+        """(sites, measures, levels), in the fastest way that fits."""
+        is_smooth = self.truncation.sigmas > 0.5
+        if counts or not is_smooth or len(model.distances) > 1 or len(rate) == 1:
+            return self._by_rupture(model, rate, context, counts)
+        distance_km = getattr(context, model.distances[0])
+        if not model.depths:
+            return self._by_distance(model, rate, distance_km, context, ())
+        layers = _by_depth(model, context)
+        if not layers or (len(layers) > 1 and len(rate) < RUPTURES_PER_DEPTH * len(layers)):
+            return self._by_rupture(model, rate, context, None)
+        found = [
+            self._by_distance(model, rate[own] * shares, distance_km[own], context, depths)
+            for depths, own, shares in layers
+        ]
+        return np.sum(found, axis=0)
 
     def rate_in_range(self, model: Model, ruptures: RuptureSet, context: Context) -> Floats:
         """Broadcasts to (ruptures, sites)."""
@@ -100,20 +129,29 @@ class Exceedance:
         in_range = getattr(context, model.distances[0]) <= self.max_distance_km
         return rate if in_range.all() else rate * in_range
 
-    def _by_rupture(self, model: Model, rate: Floats, context: Context) -> Floats:
+    def _by_rupture(
+        self, model: Model, rate: Floats, context: Context, counts: Counts | None
+    ) -> Floats:
+        def summed(chances: Floats) -> Floats:
+            return (
+                counts.summed(chances * (rate > 0)[..., None]) if counts else _summed(rate, chances)
+            )
+
         found = []
         for imt, levels in self.levels.items():
             motion = model.motion(imt, context)
             count = min(1 + motion.ln_median.size * len(levels) // PAIRS_AT_ONCE, len(levels))
             parts = np.array_split(levels, count)
-            sums = [_summed(rate, self.truncation.exceedance(motion, part)) for part in parts]
+            sums = [summed(self.truncation.exceedance(motion, part)) for part in parts]
             found.append(np.hstack(sums))
         return np.stack(found, axis=1)
 
-    def _by_distance(self, model: Model, rate: Floats, context: Context) -> Floats:
-        used, at_node = _spread_to_nodes(getattr(context, model.distances[0]), rate)
+    def _by_distance(
+        self, model: Model, rate: Floats, distance_km: Floats, context: Context, depths: Depths
+    ) -> Floats:
+        used, at_node = _spread_to_nodes(distance_km, rate)
         soils, soil = np.unique(context.vs30_ms, return_inverse=True)
-        source, found = (float(context.magnitude), float(context.rake_deg)), []
+        source, found = (float(context.magnitude), float(context.rake_deg), depths), []
         for imt, levels in self.levels.items():
             if len(soils) == 1:
                 table = _table(model, imt, *source, soils[0], tuple(levels), self.truncation)
@@ -123,6 +161,23 @@ class Exceedance:
                 chances = self.truncation.exceedance(motion, levels)[:, soil]
             found.append(_summed(at_node, chances))
         return np.stack(found, axis=1)
+
+
+def _by_depth(model: Model, context: Context) -> list[tuple[Depths, Ints | slice, Floats]]:
+    """Depths to work the model out at, each with its ruptures and their shares. Empty if none serve."""
+    depths = {name: getattr(context, name)[:, 0] for name in model.depths}
+    if all(np.ptp(values) < 1e-6 for values in depths.values()):
+        alike = tuple((name, round(float(values[0]), 6)) for name, values in depths.items())
+        return [(alike, slice(None), np.ones(1))]
+    (name, depth_km), *others = depths.items()
+    if others or depth_km.min() < 0:
+        return []
+    place, layers = np.log1p(depth_km / DEPTH_SCALE_KM) / DEPTH_STEP, []
+    for node in range(int(place.min()), int(place.max()) + 2):
+        if len(own := np.flatnonzero(np.abs(place - node) < 1)):
+            node_km = float(DEPTH_SCALE_KM * np.expm1(DEPTH_STEP * node))
+            layers.append((((name, node_km),), own, 1 - np.abs(place[own, None] - node)))
+    return list(layers)
 
 
 def _summed(rate: Floats, chances: Floats) -> Floats:
@@ -155,10 +210,16 @@ def _spread_to_nodes(distance_km: Floats, rate: Floats) -> tuple[slice, Floats]:
 
 
 def _at_nodes(
-    model: Model, imt: str, magnitude: float, rake_deg: float, vs30_ms: Floats, nodes_km: Floats
+    model: Model,
+    imt: str,
+    magnitude: float,
+    rake_deg: float,
+    depths: Depths,
+    vs30_ms: Floats,
+    nodes_km: Floats,
 ) -> Motion:
     distance = {model.distances[0]: nodes_km + 0 * vs30_ms}
-    return model.motion(imt, Context(magnitude, rake_deg, vs30_ms, **distance))
+    return model.motion(imt, Context(magnitude, rake_deg, vs30_ms, **distance, **dict(depths)))
 
 
 @lru_cache(maxsize=1000)
@@ -167,9 +228,10 @@ def _table(
     imt: str,
     magnitude: float,
     rake_deg: float,
+    depths: Depths,
     vs30_ms: Floats,
     levels: tuple[float, ...],
     truncation: Truncation,
 ) -> Floats:
-    motion = _at_nodes(model, imt, magnitude, rake_deg, vs30_ms, NODES_KM)
+    motion = _at_nodes(model, imt, magnitude, rake_deg, depths, vs30_ms, NODES_KM)
     return truncation.exceedance(motion, np.array(levels))

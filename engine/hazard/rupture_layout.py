@@ -26,6 +26,7 @@ class Spacing(NamedTuple):
 class Sizing:
     relation: str  # any that `scaling.is_relation`, such as CScalingMSR.C=4.15
     aspect: float  # length over width
+    aspects: tuple[tuple[float, float], ...] = ()  # instead, by magnitude; level beyond these
 
     def size_km(
         self, magnitude: float, rake_deg: float, max_length_km: float, max_width_km: float
@@ -34,7 +35,8 @@ class Sizing:
         if self.relation == "PointMSR":
             return 0.0, 0.0
         area_km2 = float(scaling.area_km2(magnitude, rake_deg, self.relation))
-        width_km = min((area_km2 / self.aspect) ** 0.5, max_width_km)
+        aspect = np.interp(magnitude, *np.transpose(self.aspects)) if self.aspects else self.aspect
+        width_km = min(float(area_km2 / aspect) ** 0.5, max_width_km)
         length_km = min(area_km2 / width_km, max_length_km)
         return length_km, min(area_km2 / length_km, max_width_km)
 

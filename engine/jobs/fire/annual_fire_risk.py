@@ -155,9 +155,9 @@ def prepare(study: FireStudy, progress: Progress) -> AnnualSimulation:
         matters[-len(city.sites) :] = matters.sum() * city.floor_shares
     events = event_set(
         sources,
-        models,
+        [models] * len(sources),
         (damage.xyz_m, matters),
-        lambda at: shaken.vulnerability.model.shaking_per_km(models.motion(PGV, at).median),
+        lambda own, at: shaken.vulnerability.model.shaking_per_km(own.motion(PGV, at).median),
         float(np.median(shaken.vs30_ms)),
         max_km,
         progress,

@@ -1,26 +1,26 @@
-"""Turns an OpenQuake source model (NRML) into fault, area and point layers that you can edit.
+"""Shows an OpenQuake source model (NRML) on the map, and turns what it can into editable layers.
 
-Area, point and simple-fault sources are converted, with Gutenberg-Richter, Youngs-Coppersmith,
-incremental or arbitrary rates, and WC1994, PeerMSR or PointMSR scaling. The log names every
-source that is not. Save long lists of rates to GeoPackage: a Shapefile cannot hold them.
+Areas, points, multi-points and simple faults become layers that the hazard algorithms take. All
+other sources, and those that depend on each other, are drawn as surfaces to look at. To compute
+with those, give the file itself as SOURCE_MODEL. The log names every source that cannot be read.
+Save long lists of rates to GeoPackage: a Shapefile cannot hold them.
 """
 
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from ...base.arrays import Floats
 from ...base.errors import InputError
 from ...base.feedback import first_few
-from ...formats.nrml import parse_source_model
-from ...formats.tables import read_bytes
+from ...formats.nrml import read_source_models
+from ...formats.nrml.layer_rows import POINT_SQUARE_DEG, Row, editable_rows, outline_rows
 from ...geo.crs import WGS84
 from ...geo.layer import LINES, POINTS, POLYGONS
 from ...geo.shapes import Shapes
-from ..shaking.inputs.regions import warn_of_regions
+from ...hazard.source_specs import AREA, SourceSpec
+from ...shaking.regions import region_of
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.outputs import Table, TableOutput, ValueOutput
@@ -29,10 +29,19 @@ from ..spec.parameters import REQUIRED, File, Group
 LABEL_FIELDS = ("source_id", "name", "region")
 RATE_FIELDS = ("mfd", "rates", "rate", "a_value", "b_value", "m_min", "m_max")
 COMMON_FIELDS = (*LABEL_FIELDS, *RATE_FIELDS, "upper_km", "lower_km", "scaling", "aspect")
-TEXT_FIELDS = (*LABEL_FIELDS, "mfd", "rates", "scaling", "planes", "depths")
-FAULT_FIELDS = (*COMMON_FIELDS, "slip_mmyr", "dip", "dip_dir", "rake")
-AREA_FIELDS = (*COMMON_FIELDS, "strike", "dip", "rake", "depth_km", "planes", "depths")
-POINT_SQUARE_DEG = 0.0005 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])
+TEXT_FIELDS = (*LABEL_FIELDS, "mfd", "rates", "scaling", "planes", "depths", "kind", "in_group")
+FAULT_FIELDS = (*COMMON_FIELDS, "slip_mmyr", "dip", "dip_dir", "rake", "left_out")
+AREA_FIELDS = (*COMMON_FIELDS, "strike", "dip", "rake", "depth_km", "planes", "depths", "left_out")
+SURFACE_FIELDS = (
+    *LABEL_FIELDS,
+    "kind",
+    "in_group",
+    "top_km",
+    "bottom_km",
+    "mw_low",
+    "mw_high",
+    "per_year",
+)
 MAX_NAMED = 30
 
 
@@ -44,39 +53,68 @@ OUTPUTS = (
     TableOutput("OUTPUT_AREAS", "Area sources", kind=POLYGONS),
     TableOutput("OUTPUT_FAULTS", "Fault sources", kind=LINES),
     TableOutput("OUTPUT_POINTS", "Point sources", kind=POINTS),
-    ValueOutput("SKIPPED", "Sources that could not be converted"),
+    TableOutput("OUTPUT_SURFACES", "Other sources, to look at", kind=POLYGONS),
+    ValueOutput("SKIPPED", "Sources that could not be read"),
+    ValueOutput("SHOWN_ONLY", "Sources that are only shown"),
 )
 
 
 def run(inputs: Inputs) -> Result:
-    name, feedback = Path(inputs[Keys.INPUT]).name, inputs.feedback
-    model = parse_source_model(read_bytes(inputs[Keys.INPUT]), name)
-    faults, areas, points = model.rows.values()
-    if not (faults or areas or points):
-        raise InputError(
-            f"'{name}' has no source that can be converted. {first_few(model.skipped)}"
-        )
-    for reason in model.skipped[:MAX_NAMED]:
-        feedback.warn(f"Not converted: {reason}.")
-    if model.skipped:
+    path, feedback = Path(inputs[Keys.INPUT]), inputs.feedback
+    skipped: list[str] = []
+    specs = read_source_models([path], feedback.progress, skipped)
+    if not specs:
+        raise InputError(f"'{path.name}' has no source that can be read. {first_few(skipped)}")
+    faults: list[Row] = []
+    areas: list[Row] = []
+    points: list[Row] = []
+    surfaces: list[Row] = []
+    shown: list[SourceSpec] = []
+    for number, spec in enumerate(specs):
+        feedback.progress(number / len(specs))
+        if rows := editable_rows(spec):
+            (faults if spec.surfaces else areas if spec.kind == AREA else points).extend(rows)
+        else:
+            surfaces += outline_rows(spec)
+            shown += spec.singles()
+    for reason in skipped[:MAX_NAMED]:
+        feedback.warn(f"Not read: {reason}.")
+    if skipped:
         feedback.warn(
-            f"{len(model.skipped):,} source(s) were not converted, so these layers give too little hazard."
+            f"{len(skipped):,} source(s) were not read, so these layers give too little hazard."
         )
-    warn_of_regions(feedback, model.regions)
+    if shown:
+        feedback.warn(
+            f"{len(shown):,} source(s) are only shown, in OUTPUT_SURFACES: {first_few(shown)}. The "
+            "fault, area and point layers give too little hazard without them. To compute with all "
+            "of them, give the file as SOURCE_MODEL."
+        )
+    for name in sorted({spec.region_name for spec in specs} - {""}):
+        if region := region_of(name):
+            feedback.info(f"The region '{name}' takes the models for {region} earthquakes.")
+        else:
+            feedback.warn(
+                f"The region '{name}' does not tell which models fit it. Write active, stable, "
+                "interface or slab in the field region."
+            )
     if points and not inputs.wants("OUTPUT_POINTS"):
         feedback.info("Without OUTPUT_POINTS, the point sources became very small areas.")
-        areas = areas + [(lonlat + POINT_SQUARE_DEG, fields) for lonlat, fields in points]
+        areas += [Row(lonlat + POINT_SQUARE_DEG, fields) for lonlat, fields in points]
+    for row in (*faults, *areas, *points):
+        row.fields["left_out"] = len(skipped) + len(shown)
     return Result(
         {
             "OUTPUT_FAULTS": _table(faults, FAULT_FIELDS, LINES),
             "OUTPUT_AREAS": _table(areas, AREA_FIELDS, POLYGONS),
             "OUTPUT_POINTS": _table(points, AREA_FIELDS, POINTS),
-            "SKIPPED": len(model.skipped),
+            "OUTPUT_SURFACES": _table(surfaces, SURFACE_FIELDS, POLYGONS),
+            "SKIPPED": len(skipped),
+            "SHOWN_ONLY": len(shown),
         }
     )
 
 
-def _table(rows: list[tuple[Floats, dict[str, Any]]], names: tuple[str, ...], kind: int) -> Table:
+def _table(rows: list[Row], names: tuple[str, ...], kind: int) -> Table:
     types = {name: object if name in TEXT_FIELDS else float for name in names}
     columns = {name: np.array([own.get(name) for _, own in rows], types[name]) for name in names}
     shapes = Shapes.from_parts([lonlat for lonlat, _ in rows], range(len(rows)), kind, len(rows))

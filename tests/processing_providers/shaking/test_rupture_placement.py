@@ -119,19 +119,8 @@ def test_a_rake_of_270_in_a_list_of_planes_is_normal_faulting():
     assert rates(270) == pytest.approx(rates(-90)) and rates(270) != pytest.approx(rates(90))
 
 
-@pytest.mark.parametrize(
-    "region, is_other",
-    [
-        ("Active Shallow Crust", False),
-        ("ACTIVE_SHALLOW_CRUST", False),
-        ("Stable Shallow Crust", True),
-        ("StableShallowCrust", True),
-        ("Shallow Subduction Interface", True),
-        ("Active Deep Crust", True),
-        ("Zone 7", True),
-    ],
-)
-def test_regions_and_rakes_of_a_source_model(tmp_path, region, is_other):
+@pytest.mark.parametrize("region", ["Active Shallow Crust", "StableShallowCrust", "Zone 7"])
+def test_regions_and_rakes_of_a_source_model(tmp_path, region):
     (
         tmp_path / "model.xml"
     ).write_text(f"""<nrml><sourceModel><sourceGroup tectonicRegion="{region}">
@@ -142,5 +131,5 @@ def test_regions_and_rakes_of_a_source_model(tmp_path, region, is_other):
         <nodalPlane probability="1" strike="0" dip="60" rake="270"/></pointSource>
         </sourceGroup></sourceModel></nrml>""")
     run = Run("importsourcemodel", INPUT=tmp_path / "model.xml")
-    assert run.warned(region, "active shallow crust") == is_other
-    assert one(run["OUTPUT_POINTS"])["rake"] == -90
+    assert run.warned(region, "does not tell") == (region == "Zone 7")
+    assert (one(run["OUTPUT_POINTS"])["rake"], one(run["OUTPUT_POINTS"])["region"]) == (-90, region)

@@ -138,6 +138,8 @@ def refuse_one(layer: Layer, i: int, problem: str) -> None:
 
 def _named(layer: Layer, field: str, options: tuple[str, ...], fallback: str) -> list[str]:
     def recognize(label: str) -> str | None:
+        if options is SCALINGS and scaling.is_relation(label):
+            return label
         return next((option for option in options if text.key(option) == text.key(label)), None)
 
     return layer.choices(

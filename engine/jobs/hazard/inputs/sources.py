@@ -10,22 +10,24 @@ from shapely.ops import linemerge
 
 from ....base.arrays import Floats
 from ....base.errors import InputError
+from ....formats.nrml import read_source_models
 from ....geo import earth
 from ....geo.layer import POINTS, POLYGONS, Layer
 from ....hazard.area_cells import fill
 from ....hazard.area_source import AreaSource, Mechanism
 from ....hazard.fault_source import FaultSource
 from ....hazard.rupture_layout import Sizing
+from ....hazard.source_building import MAX_SEPARATE_POINTS
 from ....hazard.sources import Source as QuakeSource
 from ....shaking import traces
 from ....shaking.faults import TRACE_TOLERANCE_KM, Fault, usual_dip_deg
 from ...shaking.inputs import faults
 from ...shaking.inputs.faults import FAULTS, RAKE, FaultKeys
 from ...spec.inputs import Inputs
-from ...spec.parameters import Flag, Group, Number, Source
+from ...spec.parameters import File, Flag, Group, Number, Source
 from .activity import Activity, ActivityKeys, SizingKeys, refuse_one, weighted_list
+from .source_models import build_sources
 
-MAX_SEPARATE_POINTS = 50
 NOTE = """
 Sources. A source's rate comes from its field rate (a year, from m_min up), a_value, or for faults
 slip_mmyr; else from the constants. Other fields that are read when present: name, mfd (exponential,
@@ -33,12 +35,17 @@ characteristic or single), b_value, m_min, m_max, rake, dip, upper_km and lower_
 faults; strike and depth_km for areas and points. The outputs of Recurrence and Import source model,
 and GEM's fault fields, work as they are.
 """
+MODEL_NOTE = """
+A source model is an OpenQuake file (NRML 0.4 or 0.5), with sources of any kind. It is added to the
+layers, and takes nothing from their fields and constants. What cannot be read is refused by name.
+"""
 
 
 class SourceKeys(Group):
     traces = replace(FAULTS, label="Fault sources", may_be_empty=True)
     AREAS = Source("Area sources", kind=POLYGONS, may_be_empty=True, note=NOTE)
     POINTS = Source("Point sources", kind=POINTS, may_be_empty=True, advanced=True)
+    SOURCE_MODEL = File("Source model or its logic tree (NRML)", patterns="*.xml", note=MODEL_NOTE)
     activity = ActivityKeys
     rake = RAKE
     fault = FaultKeys
@@ -47,7 +54,27 @@ class SourceKeys(Group):
     sizing = SizingKeys
 
 
-def read_sources(inputs: Inputs, magnitude_step: float, cell_km: float) -> list[QuakeSource]:
+def read_sources(
+    inputs: Inputs,
+    magnitude_step: float,
+    cell_km: float,
+    sites_lonlat: Floats | None = None,
+    max_km: float = np.inf,
+) -> list[QuakeSource]:
+    """The layers, and what a plain source model has within reach."""
+    path = inputs[SourceKeys.SOURCE_MODEL]
+    if not path:
+        return read_source_layers(inputs, magnitude_step, cell_km)
+    specs = read_source_models([path], inputs.feedback.progress)
+    found = build_sources(inputs, specs, sites_lonlat, max_km, magnitude_step, cell_km)
+    if any(inputs[key] for key in (FAULTS, SourceKeys.AREAS, SourceKeys.POINTS)):
+        found += read_source_layers(inputs, magnitude_step, cell_km)
+    if not found:
+        raise InputError("SOURCE_MODEL has no source within MAX_DISTANCE of the sites.")
+    return found
+
+
+def read_source_layers(inputs: Inputs, magnitude_step: float, cell_km: float) -> list[QuakeSource]:
     found: list[QuakeSource] = []
     if layer := inputs[FAULTS]:
         found += _fault_sources(inputs, layer, magnitude_step)
@@ -55,7 +82,8 @@ def read_sources(inputs: Inputs, magnitude_step: float, cell_km: float) -> list[
         found += _gathered(list(_area_sources(inputs, layer, magnitude_step, cell_km)), layer.name)
     if not found:
         raise InputError(
-            "There is no source of earthquakes. Give FAULTS, AREAS or POINTS with rates above zero."
+            "There is no source of earthquakes. Give FAULTS, AREAS or POINTS with rates above "
+            "zero, or a SOURCE_MODEL."
         )
     rate = sum(source.rates.sum() for source in found)
     inputs.feedback.info(f"{len(found):,} sources, with {rate:.4g} earthquakes a year in all.")
