@@ -69,9 +69,10 @@ STYLES: dict[str, dict[str, Style]] = {
     "deterministichazard": {"OUTPUT": BY_SHAKING, "OUTPUT_RASTER": Surface()},
     "probabilistichazard": {
         "OUTPUT_VALUES": BY_SHAKING,
+        "OUTPUT_QUANTILE_VALUES": BY_SHAKING,
         **{
             f"OUTPUT_{name}": SITE
-            for name in ("SPECTRA", "CURVES", "MODEL_CURVES", "SOURCE_CURVES")
+            for name in ("SPECTRA", "CURVES", "MODEL_CURVES", "SOURCE_CURVES", "QUANTILES")
         },
     },
     "hazardmap": {"OUTPUT": Surface()},

@@ -11,8 +11,10 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.feedback import Progress
 from ..geo import earth
-from .exceedance import Sites
+from ..shaking.model import WeightedModels
+from .exceedance import Exceedance, Sites
 from .probabilistic import Hazard
+from .sources import Source
 
 EPSILON_EDGES = np.array([-np.inf, -2, -1, 0, 1, 2, np.inf])
 Bin = tuple[int, int]  # the numbers of its magnitude and distance steps
@@ -25,6 +27,7 @@ class Earthquake(NamedTuple):
     distance_km: float
     rake_deg: float
     depth_km: float
+    region: str | None
     lonlat: Floats
 
 
@@ -65,22 +68,42 @@ def disaggregate(
     steps: tuple[float, float],
     progress: Progress,
 ) -> Contributions:
-    """By magnitude and Rrup in those steps, and by the epsilon of the exceeding motion."""
-    found, distances = Contributions(steps), {*hazard.models.distances, "rrup_km"}
-    exceedance, xyz_m = hazard.exceedance, earth.cartesian_m(site.lonlat)
-    near = ((one, *own) for one in hazard.sources for own in exceedance.near(one, xyz_m, distances))
-    for source, ruptures, xy_km in near:
+    """By magnitude and Rrup in those steps, and by the epsilon of the exceeding motion.
+
+    What is split is the weighted mean of the rates of the tree's paths.
+    """
+    found, tree = Contributions(steps), hazard.tree
+    for part in tree.parts:
+        models, share = tree.weighted(part.models), tree.weight_of(part)
+        for source in part.sources if share else ():
+            _add(found, hazard.exceedance, source, share, models, site, (imt, level), progress)
+    return found
+
+
+def _add(
+    found: Contributions,
+    exceedance: Exceedance,
+    source: Source,
+    share: float,
+    models: WeightedModels,
+    site: Sites,
+    target: tuple[str, float],
+    progress: Progress,
+) -> None:
+    """`share` is the weight of the paths that have the source."""
+    (imt, level), steps, distances = target, found.steps, {*models.distances, "rrup_km"}
+    for ruptures, xy_km in exceedance.near(source, earth.cartesian_m(site.lonlat), distances):
         progress(0)
         context = ruptures.context(xy_km, site.vs30_ms, distances)
         distance_km = context.rrup_km[:, 0]
         rates = np.zeros((len(ruptures), len(EPSILON_EDGES) - 1))
-        for weight, model in zip(hazard.models.weights, hazard.models.models):
+        for weight, model in zip(models.weights, models.models):
             motion = model.motion(imt, context)
             needed = (np.log(level) - motion.ln_median) / motion.sigma
             bands = -np.diff(
                 exceedance.truncation.beyond(np.maximum(EPSILON_EDGES, needed)), axis=1
             )
-            rate = weight * exceedance.rate_in_range(model, ruptures, context)
+            rate = share * weight * exceedance.rate_in_range(model, ruptures, context)
             own = rate * bands
             rates += own
             exceeding = own.sum(axis=1)
@@ -94,7 +117,7 @@ def disaggregate(
         ring = (distance_km // steps[1]).astype(int)
         for number in np.unique(ring[exceeding > 0]):
             members = np.flatnonzero((ring == number) & (exceeding > 0))
-            chances = exceeding[members] / ruptures.rate[members]
+            chances = exceeding[members] / (share * ruptures.rate[members])
             best = members[chances.argmax()]
             *epicenter_km, depth_km = ruptures.hypocenter_km[best]
             example = Earthquake(
@@ -104,8 +127,8 @@ def disaggregate(
                 distance_km=float(distance_km[best]),
                 rake_deg=ruptures.rake_deg,
                 depth_km=depth_km,
+                region=source.region,
                 lonlat=source.plane.to_lonlat(np.array(epicenter_km)),
             )
             cell = int(ruptures.magnitude / steps[0] + 1e-9), int(number)
             found.add(cell, rates[members].sum(axis=0), example)
-    return found

@@ -7,13 +7,10 @@ that, so the curve is computed at more levels wherever it bends sharply.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..base.arrays import Bools, Floats, Ints
-from .exceedance import Sites
-from .probabilistic import Hazard, mean_rate
 
 TOLERANCE = 0.01  # of the level
 MAX_PASSES, LEVELS_PER_PASS, PARTS_PER_STEP = 4, 96, (4, 32)
@@ -85,33 +82,3 @@ def _interpolated(levels: Floats, rates: Floats, wanted: Floats) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         level = left * (right / left) ** (np.log(high / wanted) / np.log(high / low))
     return np.where(crossed.any(axis=-1), level[..., 0], np.nan)
-
-
-@dataclass(frozen=True)
-class DesignHazard:
-    """A hazard and the return periods wanted from its mean curve."""
-
-    hazard: Hazard
-    years: float  # in which the models' probabilities are averaged
-    return_periods: Sequence[float]
-
-    def rates_and_values(self, sites: Sites) -> tuple[Floats, Floats]:
-        """The hazard's rates, and the levels as (return periods, sites, measures)."""
-
-        def mean(rates: Floats) -> Floats:
-            return mean_rate(rates.sum(axis=0), self.hazard.models.weights, self.years)
-
-        def mean_at(levels: Floats) -> Floats:
-            return mean(at_levels(self.hazard, levels).rates(sites))
-
-        rates, levels = self.hazard.rates(sites), np.array(list(self.hazard.levels.values()))
-        return rates, levels_at(self.return_periods, levels, mean(rates), mean_at)
-
-
-def at_levels(hazard: Hazard, levels: Floats) -> Hazard:
-    """With all sources as one, and a row of levels for each measure."""
-    return replace(
-        hazard,
-        exceedance=replace(hazard.exceedance, levels=dict(zip(hazard.levels, levels))),
-        by_source=False,
-    )

@@ -12,13 +12,15 @@ from ..jobs.fire.inputs.annual import AnnualKeys
 from ..jobs.fire.tables.annual import RISKS, AnnualTables
 from ..jobs.spec.inputs import Inputs
 from ..jobs.spec.outputs import Table
+from ..shaking.measures import PGV
 from . import assumptions, city, criterion, fire, fire_maps, plots, retrofit, valves
+from .logic_tree import describe_tree
 from .page import Page
 
 MAX_SOURCES = 15
 ASSUMPTIONS = (
     "Earthquakes are independent in time, and the network is repaired between them. Each uses one "
-    "ground-motion model, drawn by weight, and samples its variability.",
+    "ground-motion model of its region, drawn by weight, and samples its variability.",
     "Each period is a separate result, as if every earthquake struck in it.",
 )
 
@@ -44,6 +46,8 @@ def report(inputs: Inputs, tables: AnnualTables) -> str:
         "note",
     )
     page.warnings()
+    if tables.tree:
+        describe_tree(page, inputs, tables.tree, [PGV])
     page.figure(fire_maps.risk_map(study, first.yearly, per="\na year"), "Risk along the pipes.")
     if tables.surface:
         page.text(

@@ -11,17 +11,20 @@ from ..hazard.disaggregation import EPSILON_EDGES, Contributions
 from ..hazard.probabilistic import Hazard
 from ..jobs.hazard.disaggregation import SiteShares
 from ..jobs.hazard.inputs.hazard import RETURN_PERIODS, CurveKeys
-from ..jobs.hazard.probabilistic_hazard import MAX_REPORTED_SITES, SiteCurves
+from ..jobs.hazard.probabilistic_hazard import MAX_REPORTED_SITES, Reported, SiteCurves
 from ..jobs.spec.inputs import Inputs
 from ..shaking.measures import PGA, period_of, unit_of
 from . import plots
+from .logic_tree import describe_tree
 from .page import Page
 from .palette import SERIES, SHAKING
 
-MAX_SOURCES = 7
+MAX_CURVES = 7  # in one plot, beside the mean
+MEAN_COLOR = "#1d2731"
+BAND = {"alpha": 0.15, "linewidth": 0}
 MEAN_LABELS = ("Mean Mw", "Mean distance (km)", "Mean epsilon", "Mean epsilon needed")
 ASSUMPTIONS = (
-    "Earthquakes are a Poisson process with the given rates; there is no logic tree on the sources.",
+    "Earthquakes are a Poisson process with the given rates, unless a source gives probabilities.",
     "Ruptures float evenly over faults and areas. Ground motion is lognormal, truncated as stated.",
 )
 
@@ -57,68 +60,95 @@ def finish_curves(
     axes.legend(fontsize=8, loc="lower left", framealpha=0.9, edgecolor="none")
 
 
-def curves_report(inputs: Inputs, details: tuple[Hazard, list[SiteCurves], int]) -> str:
-    hazard, sites, count = details
+def curves_report(inputs: Inputs, details: Reported) -> str:
+    hazard, quantiles, sites, count = details
     page, marks = Page("Probabilistic seismic hazard", inputs), read_marks(inputs)
     periods, imts = marks.return_periods, list(hazard.levels)
+    curve = ["Mean", *(f"Quantile {quantile:g}" for quantile in quantiles)]
     page.heading("Values at return periods")
     page.table(
-        ("Site", "Measure", *(f"{years:,g} years" for years in periods)),
+        ("Site", "Measure", *["Curve"] * bool(quantiles), *(f"{y:,g} years" for y in periods)),
         [
-            (site.name, f"{imt} ({unit_of(imt)})", *site.values[:, i])
+            (site.name, f"{imt} ({unit_of(imt)})", *[name] * bool(quantiles), *values[:, i])
             for site in sites
             for i, imt in enumerate(imts)
+            for name, values in zip(curve, [site.values, *site.quantile_values])
         ],
     )
     if count > len(sites):
         page.text(f"The first {len(sites)} of {count:,} sites. The output layers have all.", "note")
     page.warnings()
+    describe_tree(page, inputs, hazard.tree, imts)
     for site in sites:
         page.heading(f"Site {site.name}")
-        _curves(page, marks, hazard, site)
-        _spectra(page, periods, imts, site)
+        _curves(page, marks, details, site)
+        _spectra(page, periods, details, site)
     return page.finish(ASSUMPTIONS)
 
 
-def _curves(page: Page, marks: Marks, hazard: Hazard, site: SiteCurves) -> None:
-    imt, levels = next(iter(hazard.levels.items()))
-    mean = site.mean[0]
+def _span(quantiles: list[float]) -> str:
+    return f"{quantiles[0]:g} to {quantiles[-1]:g}"
+
+
+def _curves(page: Page, marks: Marks, details: Reported, site: SiteCurves) -> None:
+    tree, quantiles = details.hazard.tree, details.quantiles
+    imt, levels = next(iter(details.hazard.levels.items()))
+    mean, spread, sets = site.mean[0], site.quantiles[:, 0], tree.model_sets
     at_design = np.abs(np.log(mean + 1e-30) + np.log(marks.return_periods[0])).argmin()
-    strongest = np.argsort(-site.by_source[:, 0, at_design])[:MAX_SOURCES]
-    leading = [i for i in strongest if site.by_source[i].any()]
+    strongest = np.argsort(-site.by_source[:, 0, at_design])[:MAX_CURVES]
+    sources = tree.source_names
+    names = [
+        model.name + f", {own.region}" * (len(sets) > 1) for own in sets for model in own.models
+    ]
+    effect = np.abs(site.by_model[:, 0, at_design] - mean[at_design])
+    telling = np.sort(np.argsort(-effect)[: MAX_CURVES if sets[1:] else None])
     figure, axes = plots.panels(2, 4)
     groups = {
-        "By model": list(zip((model.name for model in hazard.models.models), site.by_model[:, 0])),
-        "Leading sources": [(hazard.source_names[i], site.by_source[i, 0]) for i in leading],
+        "By model": [(names[i], site.by_model[i, 0]) for i in telling if np.isfinite(effect[i])],
+        "Leading sources": [
+            (sources[i], site.by_source[i, 0]) for i in strongest if site.by_source[i].any()
+        ],
     }
+    if len(quantiles) > 1:
+        label, low = f"Quantiles {_span(quantiles)}", np.maximum(spread[0], 1e-30)
+        axes[0].fill_between(levels, low, spread[-1], color=MEAN_COLOR, label=label, **BAND)
+    inner = slice(1, -1) if len(quantiles) > 1 else slice(None)
+    for quantile, rates in zip(quantiles[inner], spread[inner]):
+        axes[0].plot(levels, rates, ":", color=MEAN_COLOR, label=f"Quantile {quantile:g}")
     for one, (title, curves) in zip(axes, groups.items()):
-        one.plot(levels, mean, color="#1d2731", linewidth=2.2, label="Mean of all")
+        one.plot(levels, mean, color=MEAN_COLOR, linewidth=2.2, label="Mean of all")
         for name, rates in curves:
             one.plot(levels, rates, linewidth=1.2, label=plots.literal(name))
         finish_curves(one, marks, imt, levels, mean, title)
-    page.figure(figure, f"Hazard curves of {imt}.")
+    several = " A model's curve has the other regions at their mean." * (len(sets) > 1)
+    page.figure(figure, f"Hazard curves of {imt}.{several}")
 
 
-def _spectra(page: Page, periods: list[float], imts: list[str], site: SiteCurves) -> None:
+def _spectra(page: Page, periods: list[float], details: Reported, site: SiteCurves) -> None:
+    imts, has_band = details.hazard.levels, len(details.quantiles) > 1
     spectral = sorted(
         (period_of(imt) or 0.0, i) for i, imt in enumerate(imts) if unit_of(imt) == "g"
     )
     if len(spectral) > 1:
-        seconds, columns = zip(*spectral)
+        seconds, columns = map(list, zip(*spectral))
         figure, (axes,) = plots.panels()
-        for years, values in zip(periods, site.values):
-            axes.plot(
-                seconds, values[list(columns)], marker="o", markersize=3, label=f"{years:,g} years"
-            )
+        for row, years in enumerate(periods):
+            label = f"{years:,g} years"
+            (line,) = axes.plot(seconds, site.values[row, columns], "o-", markersize=3, label=label)
+            if has_band:
+                low, *_, high = site.quantile_values[:, row, columns]
+                axes.fill_between(seconds, low, high, color=line.get_color(), **BAND)
         axes.set(xlim=(0, None), ylim=(0, None))
         plots.label(axes, "Period (s)", "SA (g)")
-        page.figure(figure, "Uniform hazard spectra.")
+        bands = f" Bands are the quantiles {_span(details.quantiles)}." if has_band else ""
+        page.figure(figure, f"Uniform hazard spectra.{bands}")
 
 
-def disaggregation_report(inputs: Inputs, details: tuple[str, list[SiteShares]]) -> str:
-    imt, sites = details
-    page = Page("Disaggregation of seismic hazard", inputs)
+def disaggregation_report(inputs: Inputs, details: tuple[Hazard, list[SiteShares]]) -> str:
+    hazard, sites = details
+    page, (imt,) = Page("Disaggregation of seismic hazard", inputs), hazard.levels
     page.warnings()
+    describe_tree(page, inputs, hazard.tree, [imt])
     for site in sites[:MAX_REPORTED_SITES]:
         found, quake = site.found, site.found.controlling()
         page.heading(f"Site {site.name}")

@@ -12,6 +12,9 @@ return period is what one earthquake reaches once in that many years.
 Each earthquake has its own wind, unless one direction is set, as screening does. That leaves little
 risk upwind of a pipe; individual risk alone can then be mapped for all directions.
 
+With logic trees the results are the weighted mean over their paths. Each earthquake is shaken by one
+of the models of its region.
+
 Only PGV is truncated, at MAX_PGV. To compare the curves at your sites with Probabilistic hazard,
 set its truncation to 99.
 """
@@ -20,6 +23,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...base.arrays import Floats
 from ...base.errors import InputError
 from ...base.feedback import Progress, span
 from ...fire.simulation.annual import AnnualSimulation
@@ -27,12 +31,17 @@ from ...gas.regional_damage import RegionalDamage
 from ...geo.layer import LINES, POLYGONS
 from ...hazard.area_source import CELL_PER_STEP
 from ...hazard.event_set import event_set
+from ...hazard.logic_tree import LogicTree
+from ...hazard.sources import singles
 from ...shaking.measures import PGA, PGV
 from ..gas.inputs.pipes import MODEL_UNCERTAINTY, PipeKeys
 from ..hazard.inputs import hazard as reading
 from ..hazard.inputs.hazard import MAGNITUDE_STEP, MAX_DISTANCE
-from ..hazard.inputs.source_checks import check_sources
-from ..hazard.inputs.sources import SourceKeys, read_sources
+from ..hazard.inputs.logic_tree import read_tree
+from ..hazard.inputs.model_tree import ModelTreeKeys
+from ..hazard.inputs.source_tree import Reach
+from ..hazard.inputs.sources import SourceKeys
+from ..shaking.inputs.coverage import warn_of_limits
 from ..shaking.inputs.faults import FAULTS
 from ..shaking.inputs.ground import GroundKeys
 from ..shaking.inputs.ground_motion import (
@@ -41,8 +50,6 @@ from ..shaking.inputs.ground_motion import (
     VS30_CLUSTERED,
     ModelKeys,
     Vs30Keys,
-    check_ranges,
-    read_models,
     read_vs30,
 )
 from ..spec.inputs import Inputs
@@ -65,6 +72,7 @@ class Keys(Group):
     pipes = PipeKeys
     sources = SourceKeys
     model = ModelKeys
+    model_tree = ModelTreeKeys
     vs30 = on("PIPES", Vs30Keys)
     study = without(StudyKeys, GroundKeys.PGD_RASTER)
     annual = AnnualKeys
@@ -107,24 +115,17 @@ def run(inputs: Inputs) -> Result:
         require_memory(study, 1, inputs[AnnualKeys.EARTHQUAKES], "EARTHQUAKES")
         wants_surface = inputs.wants("OUTPUT_INDIVIDUAL_RISK", "OUTPUT_CONTOURS")
         frame = risk_frame(study) if wants_surface else None
-        simulation = prepare(study, span(progress, 0.05, 0.08))
+        simulation, tree = prepare(study, span(progress, 0.05, 0.08))
         risk = simulation.run(runner, span(progress, 0.08, 0.92))
     tables = AnnualTables(study, simulation, risk)
     outputs = risk_surface(study, frame, simulation, risk, span(progress, 0.92, 1)) if frame else {}
-    tables.surface = outputs.get("OUTPUT_INDIVIDUAL_RISK")
+    tables.surface, tables.tree = outputs.get("OUTPUT_INDIVIDUAL_RISK"), tree
     return Result({**tables.outputs(), **outputs}, tables)
 
 
-def prepare(study: FireStudy, progress: Progress) -> AnnualSimulation:
+def prepare(study: FireStudy, progress: Progress) -> tuple[AnnualSimulation, LogicTree]:
     inputs, shaken = study.inputs, study.shaken
     criterion = read_criterion(inputs, study.land.has_people)
-    models, max_km = read_models(inputs), inputs[MAX_DISTANCE]
-    for model in models.models:
-        model.require(PGV)
-    sources = read_sources(inputs, inputs[MAGNITUDE_STEP], CELL_PER_STEP)
-    magnitudes = np.concatenate([source.magnitudes for source in sources])
-    check_ranges(inputs, models, magnitudes, shaken.vs30_ms, max_km)
-    check_sources(inputs, models, sources)
     if not inputs[VARIABILITY]:
         inputs.feedback.warn(
             "The shaking is held at its median, which understates the annual risk."
@@ -140,6 +141,7 @@ def prepare(study: FireStudy, progress: Progress) -> AnnualSimulation:
             np.vstack([lonlat, city.sites]),
             np.append(vs30_ms, read_vs30(inputs, city.sites)),
         )
+    tree, max_km = _read_tree(study, stations[0]), inputs[MAX_DISTANCE]
     damage = RegionalDamage(
         segments=study.pipes.segments,
         pipes=shaken.vulnerability,
@@ -153,9 +155,16 @@ def prepare(study: FireStudy, progress: Progress) -> AnnualSimulation:
     matters = damage.reference_km.copy()
     if city:  # earthquakes are then sampled as much for the buildings as for the pipes
         matters[-len(city.sites) :] = matters.sum() * city.floor_shares
+    of_set = {own.fork: tree.weighted(own) for own in tree.model_sets}
+    sources = [
+        (one, of_set[part.models.fork])
+        for part in tree.parts
+        for source in part.sources
+        for one in singles(source, tree.weight_of(part))
+    ]
     events = event_set(
-        sources,
-        [models] * len(sources),
+        [source for source, _ in sources],
+        [models for _, models in sources],
         (damage.xyz_m, matters),
         lambda own, at: shaken.vulnerability.model.shaking_per_km(own.motion(PGV, at).median),
         float(np.median(shaken.vs30_ms)),
@@ -163,7 +172,7 @@ def prepare(study: FireStudy, progress: Progress) -> AnnualSimulation:
         progress,
     )
     levels = np.array(list(reading.read_levels(inputs, (PGA, PGV)).values()))
-    return AnnualSimulation(
+    simulation = AnnualSimulation(
         consequences=study.consequences,
         events=events,
         damage=damage,
@@ -172,6 +181,28 @@ def prepare(study: FireStudy, progress: Progress) -> AnnualSimulation:
         seed=inputs[SEED],
         criterion=criterion,
     )
+    return simulation, tree
+
+
+def _read_tree(study: FireStudy, stations: Floats) -> LogicTree:
+    """One model gives both measures of an earthquake, and is drawn by its weight for PGV."""
+    inputs, places = study.inputs, np.vstack([study.pipes.segments.middle, stations])
+    reach = Reach(places, inputs[MAX_DISTANCE], inputs[MAGNITUDE_STEP], CELL_PER_STEP)
+    tree = read_tree(inputs, (PGV, PGA), reach, study.shaken.vs30_ms)
+    for own in tree.model_sets:
+        for model in tree.weighted(own).models:
+            model.require(PGA)
+        if np.ptp(tree.forks[own.fork].weights, axis=1).max() > 1e-9:
+            inputs.feedback.warn(
+                f"In '{own.region}' the models' weights for PGV were used for PGA too, since one "
+                "model gives both for each earthquake."
+            )
+    largest: dict[str | None, float] = {}
+    for source in (source for part in tree.parts for source in part.sources):
+        largest[source.region] = max(largest.get(source.region, 0), source.magnitudes.max())
+    for region, magnitude in largest.items():
+        warn_of_limits(inputs, region, magnitude)
+    return tree
 
 
 def _stations(inputs: Inputs) -> tuple[np.ndarray, np.ndarray]:

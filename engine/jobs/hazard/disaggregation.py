@@ -21,7 +21,7 @@ from ...geo.shapes import Shapes
 from ...hazard.disaggregation import EPSILON_EDGES, Contributions, disaggregate
 from ...hazard.exceedance import Sites
 from ...hazard.probabilistic import Hazard
-from ...hazard.return_periods import at_levels, levels_at
+from ...hazard.return_periods import levels_at
 from ...shaking import measures
 from ..shaking.inputs.ground_motion import Vs30Keys
 from ..spec.inputs import Inputs
@@ -77,7 +77,7 @@ def run(inputs: Inputs) -> Result:
         )
     imt = measures.parse(inputs[reading.IMT])
     steps = inputs[Keys.MAGNITUDE_BIN], inputs[Keys.DISTANCE_BIN]
-    hazard, results = reading.read_hazard(inputs, [imt], sites.vs30_ms), []
+    hazard, results = reading.read_hazard(inputs, [imt], sites), []
     for row in np.flatnonzero(layer.shapes.present):
         site = Sites(sites.lonlat[[row]], sites.vs30_ms[[row]])
         level = inputs[Keys.LEVEL] or _level(hazard, site, imt, inputs[Keys.RETURN_PERIOD])
@@ -111,6 +111,7 @@ def run(inputs: Inputs) -> Result:
             "depth_km": quake.depth_km,
             "rake_deg": float(quake.rake_deg),
             "rrup_km": quake.distance_km,
+            "region": quake.region,
         }
         for result, quake in zip(results, quakes)
     )
@@ -123,14 +124,14 @@ def run(inputs: Inputs) -> Result:
         "OUTPUT_SITES": Table({"site": names, **means}, layer),
         "OUTPUT_EPICENTERS": Table(epicenters, shapes=points, kind=POINTS, crs=layer.crs),
     }
-    return Result(outputs, (imt, results))
+    return Result(outputs, (hazard, results))
 
 
 def _level(hazard: Hazard, site: Sites, imt: str, return_period: float) -> float:
     """Of the weighted mean rate."""
 
     def rates_at(levels: Floats) -> Floats:
-        return np.tensordot(hazard.models.weights, at_levels(hazard, levels).rates(site)[0], 1)
+        return hazard.at_levels(levels).expected_rates(site)
 
     levels = hazard.levels[imt][None]
     return levels_at([return_period], levels, rates_at(levels), rates_at, LEVEL_TOLERANCE).item()

@@ -22,9 +22,10 @@ from ...base.arrays import Bools, Floats
 from ...base.errors import InputError
 from ...geo import earth
 from ...geo.layer import POINTS, Layer
-from ...hazard import fosm, probabilistic
+from ...hazard import fosm
 from ...hazard.fosm import Events, Moments
 from ...hazard.return_periods import levels_at
+from ...hazard.tree_mean import probability
 from ...shaking.measures import PGA
 from ...shaking.model import LN_10, WeightedModels
 from ...shaking.regions import ACTIVE, REGIONS, USUAL
@@ -191,7 +192,7 @@ def run(inputs: Inputs) -> Result:
         blocks["OUTPUT_MOMENTS"] += [{**labels, **moments} for moments in site.moment_rows()]
         for model, rates in site.rates_at(method, levels).items():
             own = {**labels, "method": method, "model": model}
-            poe = probabilistic.probability(rates, inputs[CurveKeys.YEARS])
+            poe = probability(rates, inputs[CurveKeys.YEARS])
             curve = {"imt": PGA, "level": levels, "rate": rates, "poe": poe}
             values = {"return_yr": periods, "pga_g": site.values[method][model]}
             blocks["OUTPUT_CURVES"].append({**own, **curve})

@@ -12,6 +12,7 @@ from contextlib import suppress
 from io import BytesIO
 
 import invented_catalogs
+import logic_tree_files
 import pytest
 from capped import capped
 from hypothesis import given, settings
@@ -132,6 +133,20 @@ def test_files(name, tmp_path):
         return frames.run(algorithm, **{parameter: str(tmp_path / name)}, **more)
 
     survives(read, content, 80)
+
+
+@pytest.mark.parametrize("parameter", ["SOURCE_MODEL", "MODEL_TREE"])
+def test_logic_trees(parameter, tmp_path):
+    files = logic_tree_files.small_trees(tmp_path)
+    (tmp_path / "site.csv").write_text("lon,lat\n51.5,35.6\n")
+    given = {"sites": tmp_path / "site.csv", "levels": "0.1", "magnitude_step": 0.5, **files}
+
+    def read(written):
+        files[parameter].write_text(written, encoding="utf-8")
+        found = frames.run("probabilistichazard", outputs=["curves", "quantiles"], **given)
+        return all(table.poe.between(0, 1).all() for table in found.values())
+
+    survives(read, files[parameter].read_text("utf-8"), 80)
 
 
 @pytest.mark.parametrize("name", WINDS)

@@ -11,6 +11,7 @@ import time
 
 import numpy as np
 import pytest
+from logic_tree_files import small_trees
 
 from headless import QGIS_PROCESS, scratch_profile
 from support import ROOT, SAMPLE, Log, Run, column, refused, sample
@@ -134,6 +135,17 @@ def test_results_are_identical(cluster, algorithm, parameters, output, field):
     assert "Running on 2 workers of the Dask cluster." in remote.log.notes
     assert np.nansum(column(local[output], field)) > 0
     np.testing.assert_array_equal(column(remote[output], field), column(local[output], field))
+
+
+def test_the_quantiles_of_a_logic_tree_are_identical(cluster, tmp_path):
+    given = {**small_trees(tmp_path), "SITES": SAMPLE / "epicenters.geojson"}
+    local, remote = (
+        Run("probabilistichazard", **given, OUTPUT_QUANTILES="TEMPORARY_OUTPUT", SCHEDULER=address)
+        for address in (None, cluster.address)
+    )
+    for output in ("OUTPUT_CURVES", "OUTPUT_QUANTILES"):
+        assert column(local[output], "poe").sum() > 0
+        np.testing.assert_array_equal(column(remote[output], "poe"), column(local[output], "poe"))
 
 
 def test_both_workers_work_and_the_land_is_sent_once(cluster, monkeypatch):

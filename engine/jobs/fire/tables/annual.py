@@ -13,6 +13,7 @@ from ....fire.simulation.annual import AnnualRisk, AnnualSimulation, mean_and_er
 from ....fire.simulation.annual_totals import REPLICATES, AnnualTotals
 from ....fire.simulation.consequences import Variant
 from ....fire.simulation.totals import BY_ZONE
+from ....hazard.logic_tree import LogicTree
 from ....shaking.measures import PGA, PGV
 from ...spec.outputs import Grid, Table
 from ..inputs.annual import AnnualKeys
@@ -49,6 +50,7 @@ class AnnualTables(PlaceTables):
         super().__init__(study)
         self.simulation, self.risk = simulation, risk
         self.surface: Grid | None = None
+        self.tree: LogicTree | None = None
         self.comparisons: dict[Variant, Comparison] = {}
         yearly = {variant: totals.yearly for variant, totals in risk.totals.items()}
         self._check(next(iter(risk.totals.values())))

@@ -16,11 +16,13 @@ from ....hazard.exceedance import Exceedance, Sites, Truncation
 from ....hazard.probabilistic import Hazard
 from ....hazard.rupture_layout import Spacing
 from ....shaking import measures
-from ...shaking.inputs.ground_motion import ModelKeys, check_ranges, read_models, read_vs30
+from ...shaking.inputs.ground_motion import ModelKeys, read_vs30
 from ...spec.inputs import Inputs
 from ...spec.parameters import REQUIRED, Choice, Field, Group, Number, Numbers, Source, Text
-from .source_checks import check_sources
-from .sources import SourceKeys, read_sources
+from .logic_tree import read_tree
+from .model_tree import ModelTreeKeys
+from .source_tree import Reach
+from .sources import SourceKeys
 
 DEFAULT_LEVELS_G = np.array([float(f"{level:.3g}") for level in np.geomspace(0.001, 6, 40)])
 CMS_PER_G_OF_LEVELS = 100  # puts the default levels of PGV in its range
@@ -43,6 +45,7 @@ IMT = Text("Intensity measure: PGA, PGV or such as SA(1.0)", "PGA", name="IMT")
 class HazardKeys(Group):
     sources = SourceKeys
     model = ModelKeys
+    model_tree = ModelTreeKeys
     TRUNCATION = Number(
         "Truncate ground motion at (sigmas; 0: the median only)",
         3.0,
@@ -116,26 +119,16 @@ def read_levels(inputs: Inputs, imts: Sequence[str]) -> dict[str, Floats]:
     return dict.fromkeys(imts, np.unique(given))
 
 
-def read_hazard(
-    inputs: Inputs, imts: Sequence[str], vs30_ms: Floats, by_source: bool = False
-) -> Hazard:
-    models = read_models(inputs)
-    for model in models.models:
-        for imt in imts:
-            model.require(imt)
+def read_hazard(inputs: Inputs, imts: Sequence[str], sites: Sites) -> Hazard:
     truncation = Truncation(inputs[HazardKeys.TRUNCATION], inputs[HazardKeys.TAILS] == "both")
     in_space, in_magnitude = (1, 1) if truncation.sigmas else MEDIAN_ONLY_REFINEMENT
     spacing_km, max_km = inputs[HazardKeys.RUPTURE_SPACING], inputs[MAX_DISTANCE]
-    sources = read_sources(
-        inputs, inputs[MAGNITUDE_STEP] / in_magnitude, CELL_PER_STEP * spacing_km
-    )
-    magnitudes = np.concatenate([source.magnitudes for source in sources])
-    check_ranges(inputs, models, magnitudes, vs30_ms, max_km)
-    check_sources(inputs, models, sources)
+    step = inputs[MAGNITUDE_STEP] / in_magnitude
+    reach = Reach(sites.lonlat, max_km, step, CELL_PER_STEP * spacing_km)
     exceedance = Exceedance(
         levels=read_levels(inputs, imts),
         truncation=truncation,
         max_distance_km=max_km,
         spacing=Spacing(spacing_km / in_space, widens=bool(truncation.sigmas)),
     )
-    return Hazard(sources, models, exceedance, by_source)
+    return Hazard(read_tree(inputs, imts, reach, sites.vs30_ms), exceedance)

@@ -11,6 +11,7 @@ from shapely.ops import linemerge
 from ....base.arrays import Floats
 from ....base.errors import InputError
 from ....formats.nrml import read_source_models
+from ....formats.nrml.logic_trees import linked_paths
 from ....geo import earth
 from ....geo.layer import POINTS, POLYGONS, Layer
 from ....hazard.area_cells import fill
@@ -45,7 +46,12 @@ class SourceKeys(Group):
     traces = replace(FAULTS, label="Fault sources", may_be_empty=True)
     AREAS = Source("Area sources", kind=POLYGONS, may_be_empty=True, note=NOTE)
     POINTS = Source("Point sources", kind=POINTS, may_be_empty=True, advanced=True)
-    SOURCE_MODEL = File("Source model or its logic tree (NRML)", patterns="*.xml", note=MODEL_NOTE)
+    SOURCE_MODEL = File(
+        "Source model or its logic tree (NRML)",
+        patterns="*.xml",
+        note=MODEL_NOTE,
+        linked=linked_paths,
+    )
     activity = ActivityKeys
     rake = RAKE
     fault = FaultKeys

@@ -33,7 +33,7 @@ _PLAINLY_TECTONIC = re.compile(
     r".*\b(subduction|interface|megathrust|(in|intra)?slab|craton(ic)?|crust(al)?)\b.*"
     r"|((non|active|stable|shallow|deep|continental|default|region|volcanic|[as][sc][cr])\b ?)+"
 )
-_WITHOUT_MODELS = re.compile(r"\b(volcan\w+|geothermal|induced|oceanic)\b")
+WITHOUT_MODELS = re.compile(r"\b(volcan\w+|geothermal|induced|oceanic)\b")
 _HINTS = re.compile(r"\b(intraplate|inactive|intermediate)\b")
 
 
@@ -108,7 +108,7 @@ def _tectonic_region_field(layer: Layer) -> str | None:
         for label, own in words.items()
         if region_of(label) not in (None, ACTIVE)
         or _HINTS.search(own)
-        or _WITHOUT_MODELS.search(own)
+        or WITHOUT_MODELS.search(own)
     )
     layer.warn(
         np.isin(labels, hints),
@@ -134,7 +134,7 @@ def _from_field(layer: Layer, field: str, fallback: str) -> list[str]:
         layer.feedback.info(
             f"The regions of '{layer.name}' are from '{field}'{': ' * bool(pairs)}{first_few(pairs, 12)}."
         )
-    if apart := sorted(own for own in meanings if _WITHOUT_MODELS.search(words_of(own))):
+    if apart := sorted(own for own in meanings if WITHOUT_MODELS.search(words_of(own))):
         layer.feedback.warn(
             f"QuakeLine has no models for {first_few(apart)}; those of {meanings[apart[0]]} "
             "earthquakes can be far off there."
