@@ -4,7 +4,8 @@ from osgeo import gdal
 from scipy.stats import norm
 
 from hazard_cases import PEER, curves_of, map_error, map_job, peer_case, peer_error, points
-from quakeline.engine.hazard import area_source, probabilistic
+from quakeline.engine.hazard import area_source
+from quakeline.engine.hazard.exceedance import Exceedance
 from support import (
     UTM,
     UTM_SCALE,
@@ -125,7 +126,7 @@ def test_shortcuts_agree_with_the_sum_over_every_rupture(region, monkeypatch, mo
         )
 
     fast = rates()
-    monkeypatch.setattr(probabilistic.Hazard, "_by_distance", probabilistic.Hazard._by_rupture)
+    monkeypatch.setattr(Exceedance, "_of_set", Exceedance._by_rupture)
     monkeypatch.setattr(area_source, "SHARED_FROM_SITES", np.inf)
     assert fast == pytest.approx(rates(), rel=0.01, abs=1e-7)
 
