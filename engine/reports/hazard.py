@@ -97,12 +97,13 @@ def _curves(page: Page, marks: Marks, details: Reported, site: SiteCurves) -> No
     at_design = np.abs(np.log(mean + 1e-30) + np.log(marks.return_periods[0])).argmin()
     strongest = np.argsort(-site.by_source[:, 0, at_design])[:MAX_CURVES]
     sources = tree.source_names
-    names = [
-        model.name + f", {own.region}" * (len(sets) > 1) for own in sets for model in own.models
-    ]
+    plain = [model.name for own in sets for model in own.models]
+    regions = [own.region for own in sets for _ in own.models]
+    names = [name + f", {at}" * (plain.count(name) > 1) for name, at in zip(plain, regions)]
     effect = np.abs(site.by_model[:, 0, at_design] - mean[at_design])
     telling = np.sort(np.argsort(-effect)[: MAX_CURVES if sets[1:] else None])
-    figure, axes = plots.panels(2, 4)
+    is_crowded = bool(quantiles or sets[1:])  # the legends then go below
+    figure, axes = plots.panels(2, 5.2 if is_crowded else 4)
     groups = {
         "By model": [(names[i], site.by_model[i, 0]) for i in telling if np.isfinite(effect[i])],
         "Leading sources": [
@@ -119,7 +120,9 @@ def _curves(page: Page, marks: Marks, details: Reported, site: SiteCurves) -> No
         one.plot(levels, mean, color=MEAN_COLOR, linewidth=2.2, label="Mean of all")
         for name, rates in curves:
             one.plot(levels, rates, linewidth=1.2, label=plots.literal(name))
-        finish_curves(one, marks, imt, levels, mean, title)
+        finish_curves(one, marks, imt, levels, np.vstack([mean, spread]).max(axis=0), title)
+        if is_crowded:
+            one.legend(fontsize=8, frameon=False, loc="upper left", bbox_to_anchor=(0, -0.17))
     several = " A model's curve has the other regions at their mean." * (len(sets) > 1)
     page.figure(figure, f"Hazard curves of {imt}.{several}")
 

@@ -80,6 +80,8 @@ def read_region_models(
     unserved = [region for region in served.pop(None) if region in near]
     needed = [name for name in sets if set(served[name]) & set(near)]
     _require_models(inputs, [sets[name] for name in needed], unserved, list(sets))
+    replaced = [name for name in needed if not names.kind_of(name) and _needs_ours(inputs, sets[name])]
+    names.require_kinds([*(region for name in replaced for region in served[name]), *unserved])
     ours: list[AnyParameter] = [key for keys in KEYS_OF_REGION.values() for key in keys]
     ignored = [str(key) for key in (*ours, MODEL_TABLE) if _is_set(inputs, key)]
     if ignored and inputs[ModelTreeKeys.MISSING_MODELS] == "refuse":
@@ -155,6 +157,10 @@ def _lacking(inputs: Inputs, own: RegionSet) -> list[ModelBranch]:
     ]
 
 
+def _needs_ours(inputs: Inputs, own: RegionSet) -> bool:
+    return any(not model_named(inputs.quiet(), branch.name) for branch in _lacking(inputs, own))
+
+
 def _require_models(
     inputs: Inputs, sets: Sequence[RegionSet], unserved: Sequence[Region], set_names: Sequence[str]
 ) -> None:
@@ -226,7 +232,6 @@ def _of_tree(
 def _kind_of_set(names: RegionNames, label: str, regions: Sequence[Region]) -> str:
     if kind := names.kind_of(label):
         return kind
-    names.require_kinds(regions)
     kinds = {str(region.kind) for region in regions}
     if len(kinds) > 1:
         raise InputError(

@@ -73,11 +73,10 @@ class RegionNames:
     def require_kinds(self, regions: Sequence[Region]) -> None:
         """For regions that take our own models."""
         if unknown := [region.name for region in regions if not region.kind]:
-            example = "; ".join(f"{name}=active" for name in unknown)
             raise InputError(
                 f"The name of the region {', '.join(map(repr, unknown))} does not tell which of our "
                 f"models fit it. Set REGION_MAP to say which of {', '.join(REGIONS)} each is, as "
-                f"in '{example}'."
+                f"in '{unknown[0]}=stable', with semicolons between them."
             )
         for name, kind in regions:
             if name not in ("", kind):
