@@ -155,6 +155,8 @@ def test_values_maps_and_disaggregation_agree_with_the_curves(write, uneven):
     box = 51.399, 35.699, 51.401, 35.701
     cell = frames.hazardmap(**given, extent=box, cell_size=300)["output"].values
     np.testing.assert_allclose(cell[:, 0, 0], values["values"].pga_g[:2], rtol=0.02)
+    whole = frames.hazardmap(**given, cell_size=20_000)["output"].values
+    assert whole.shape[1] >= 3 and np.nanmax(whole) > 0.1  # the sources span 50 km
     at_site = frames.disaggregation(**given, sites=SITES[:1])["sites"]
     assert at_site.return_yr[0] == pytest.approx(475, rel=0.01)
     rate = hazard(uneven[0], levels=at_site.level[0], years=0.01)["curves"].rate[0]
@@ -205,6 +207,16 @@ def test_missing_models_are_named_and_can_be_replaced(write):
     with pytest.warns(frames.QuakeLineWarning, match=f"Lacking2014 .* replaced by {BOORE}"):
         found = poe(file, model_tree=models, missing_models="replace", models=BOORE)
     np.testing.assert_allclose(found, poe(file, models=f"{BOORE},{AKKAR}", weights="0.4,0.6"))
+
+
+def test_replacing_names_every_region_that_it_cannot_place(write):
+    file = write(source_model({**NORTH, "region": "P"}, {**DEEP, "region": "Q"}))
+    models = write(model_tree({"P": {"Lacking2014": 1}, "Q": {"Lacking2003": 1}}))
+    given = {"model_tree": models, "missing_models": "replace"}
+    with pytest.raises(frames.InputError, match="'P', 'Q'.*REGION_MAP"):
+        hazard(file, **given)
+    found = poe(file, **given, region_map="P=active, Q=slab")
+    np.testing.assert_allclose(found, poe(write(source_model(NORTH, DEEP))))
 
 
 def test_regions_out_of_reach_need_no_models(write):

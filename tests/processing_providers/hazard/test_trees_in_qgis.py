@@ -44,6 +44,11 @@ def test_the_report_records_quantiles_and_replaced_models(tmp_path):
         "Bands are",
     ):
         assert words in page
+    pipes = layer(["LINESTRING(51.495 35.6, 51.505 35.6)"], "EPSG:4326")
+    others = {"disaggregation": {}, "annualfirerisk": {"PIPES": pipes, "EARTHQUAKES": 1000}}
+    for algorithm, more in others.items():
+        Run(algorithm, **given, **more, MAGNITUDE_STEP=0.5, OUTPUT_REPORT=report)
+        assert "Stands in for" in report.read_text("utf-8")
 
 
 def test_no_output_overwrites_a_file_of_the_tree(tmp_path):

@@ -80,7 +80,9 @@ def read_region_models(
     unserved = [region for region in served.pop(None) if region in near]
     needed = [name for name in sets if set(served[name]) & set(near)]
     _require_models(inputs, [sets[name] for name in needed], unserved, list(sets))
-    replaced = [name for name in needed if not names.kind_of(name) and _needs_ours(inputs, sets[name])]
+    replaced = [
+        name for name in needed if not names.kind_of(name) and _needs_ours(inputs, sets[name])
+    ]
     names.require_kinds([*(region for name in replaced for region in served[name]), *unserved])
     ours: list[AnyParameter] = [key for keys in KEYS_OF_REGION.values() for key in keys]
     ignored = [str(key) for key in (*ours, MODEL_TABLE) if _is_set(inputs, key)]
