@@ -18,12 +18,12 @@ from .meshes import Least, Mesh, Windows
 from .rupture_extents import Measured, OnMesh, OnSurfaces
 from .rupture_layout import Sizing, Spacing
 from .rupture_sets import RuptureSet, in_sets
-from .source_geometry import FLAT_WITHIN_KM, WHOLE_CELLS, WHOLE_STEP_KM, MeshGeometry
+from .source_geometry import WHOLE_CELLS, WHOLE_STEP_KM, MeshGeometry
 from .surfaces import surface_of_mesh
 
 CELLS_PER_DISTANCE = 60  # ruptures are whole cells, so these are finer than the steps between them
 MOST_CELLS, MOST_CELLS_FOR_FEW_SITES = 15_000, 50_000
-FLAT_PER_DISTANCE = 0.005
+SAMPLED_WITHIN_KM, SAMPLED_WITHIN_SHARE = 0.2, 0.01  # of the distance from the network
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ class MeshSource:
     def placed(self, magnitude: float, windows: Windows) -> RuptureSet:
         """Sampled ones. Each is a surface of its own, in more detail near the network."""
         assert self.from_network_km is not None
-        slack_km = FLAT_WITHIN_KM + FLAT_PER_DISTANCE * self.from_network_km
+        slack_km = SAMPLED_WITHIN_KM + SAMPLED_WITHIN_SHARE * self.from_network_km
         different, members = np.unique(windows, axis=0, return_inverse=True)
         surfaces = [
             surface_of_mesh(self.mesh.part(w), slack_km[w[0] : w[2] + 1, w[1] : w[3] + 1])

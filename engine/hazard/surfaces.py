@@ -158,19 +158,19 @@ def squared_to_tiles(tiles: Floats, xy_km: Floats, from_above: bool) -> Floats:
     height = np.maximum(height, 1e-4)
     axes = np.array([along, across, np.cross(along, across)])
     frames = np.dstack([axes[..., :2], (axes * corner).sum(axis=2)]).astype(np.float32)
-    sizes = np.array([length, skew, height, corner[:, 2:]], dtype=np.float32)
+    sizes = np.array([length, skew, height, corner[:, 2:], down[:, 2:]], dtype=np.float32)
     east, north = np.ascontiguousarray(xy_km.T, dtype=np.float32)
     found = np.empty((len(tiles), len(xy_km)), dtype=np.float32)
     count = max(PAIRS_PER_PASS // max(len(xy_km), 1), 1)
     for some in (slice(start, start + count) for start in range(0, len(tiles), count)):
         x, y, z = (own[:, :1] * east + own[:, 1:2] * north - own[:, 2:] for own in frames[:, some])
-        length, skew, height, depth = sizes[:, some]
+        length, skew, height, depth, drop = sizes[:, some]
         share = (x - clamp(x - y * (skew / height), length)) * skew + y * height
         share = clamp(share / (skew**2 + height**2), 1)
         x -= share * skew
         y -= share * height
         x -= clamp(x.copy(), length)
-        found[some] = curved(x * x + y * y + z * z, depth)
+        found[some] = curved(x * x + y * y + z * z, depth + share * drop)
     return found
 
 

@@ -3,7 +3,8 @@
 Areas, points, multi-points and simple faults become layers that the hazard algorithms take. All
 other sources, and those that depend on each other, are drawn as surfaces to look at. To compute
 with those, give the file itself as SOURCE_MODEL. The log names every source that cannot be read.
-Save long lists of rates to GeoPackage: a Shapefile cannot hold them.
+Save long lists of rates to GeoPackage: a Shapefile cannot hold them. Of a logic tree, the files
+of the heaviest branches are read.
 """
 
 from __future__ import annotations
@@ -13,9 +14,10 @@ from pathlib import Path
 import numpy as np
 
 from ...base.errors import InputError
-from ...base.feedback import first_few
+from ...base.feedback import Feedback, first_few
 from ...formats.nrml import read_source_models
 from ...formats.nrml.layer_rows import POINT_SQUARE_DEG, Row, editable_rows, outline_rows
+from ...formats.nrml.logic_trees import content_of, linked_paths, read_source_tree
 from ...geo.crs import WGS84
 from ...geo.layer import LINES, POINTS, POLYGONS
 from ...geo.shapes import Shapes
@@ -46,7 +48,7 @@ MAX_NAMED = 30
 
 
 class Keys(Group):
-    INPUT = File("OpenQuake source model (NRML)", REQUIRED, patterns="*.xml")
+    INPUT = File("OpenQuake source model or its logic tree (NRML)", REQUIRED, patterns="*.xml", linked=linked_paths)
 
 
 OUTPUTS = (
@@ -62,7 +64,7 @@ OUTPUTS = (
 def run(inputs: Inputs) -> Result:
     path, feedback = Path(inputs[Keys.INPUT]), inputs.feedback
     skipped: list[str] = []
-    specs = read_source_models([path], feedback.progress, skipped)
+    specs = read_source_models(_files(path, feedback), feedback.progress, skipped)
     if not specs:
         raise InputError(f"'{path.name}' has no source that can be read. {first_few(skipped)}")
     faults: list[Row] = []
@@ -112,6 +114,24 @@ def run(inputs: Inputs) -> Result:
             "SHOWN_ONLY": len(shown),
         }
     )
+
+
+def _files(path: Path, feedback: Feedback) -> list[Path]:
+    """Of a tree, one path's: alternatives in one layer would count as if all were true."""
+    if content_of(path) != "logicTree":
+        return [path]
+    sets, files = read_source_tree(path, feedback), []
+    taken: dict[int, int] = {}
+    for number, own in enumerate(sets):
+        if own.fork.is_met_by(taken):
+            taken[number] = int(own.fork.weights[:, 0].argmax())
+            files += own.files[taken[number]] if own.files else ()
+    if any(len(own.files) != 1 for own in sets):
+        feedback.warn(
+            f"Only the tree's heaviest branches were read, without its changes to rates: "
+            f"{first_few([file.name for file in files])}. For the tree's hazard, give it as SOURCE_MODEL."
+        )
+    return files
 
 
 def _table(rows: list[Row], names: tuple[str, ...], kind: int) -> Table:

@@ -13,16 +13,20 @@ from io import BytesIO
 
 import invented_catalogs
 import logic_tree_files
+import invented_sources
+import numpy as np
 import pytest
 from capped import capped
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from world_sources import build, rates_of
 
 from places import DATA, EXAMPLES
 from quakeline.engine import frames
 from quakeline.engine.base import text
 from quakeline.engine.base.feedback import Feedback
 from quakeline.engine.formats import dates
+from quakeline.engine.formats.nrml import read_source_models
 from quakeline.engine.formats.rupture_file import parse_rupture
 from quakeline.engine.formats.tables import parse_table, read_table, table_layer
 from quakeline.engine.jobs.fire.inputs.wind_record import read_record
@@ -147,6 +151,20 @@ def test_logic_trees(parameter, tmp_path):
         return all(table.poe.between(0, 1).all() for table in found.values())
 
     survives(read, files[parameter].read_text("utf-8"), 80)
+@pytest.mark.parametrize("kind", invented_sources.EVERY_KIND)
+def test_source_models(kind, tmp_path):
+    site = invented_sources.lonlat((0, 0))
+
+    def read(written):
+        (tmp_path / "m.xml").write_text(written, encoding="utf-8")
+        sources = build(read_source_models([tmp_path / "m.xml"]), site)
+        rates = rates_of(sources, site, "ChiouYoungs2014", {"PGA": np.array([0.1])})
+        return np.isfinite(rates).all() and frames.run(
+            "importsourcemodel", input=str(tmp_path / "m.xml")
+        )
+
+    text = invented_sources.model(invented_sources.EVERY_KIND[kind])
+    survives(read, text.replace("Active Shallow Crust", "Active"), 25)
 
 
 @pytest.mark.parametrize("name", WINDS)

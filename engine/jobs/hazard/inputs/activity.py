@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,9 +13,11 @@ from ....geo.layer import Layer
 from ....hazard.magnitudes import SHAPES, Distribution
 from ....hazard.rupture_layout import SCALINGS, Sizing
 from ....shaking import scaling
+from ....shaking.regions import ACTIVE
 from ...spec.inputs import Inputs
 from ...spec.parameters import Choice, Default, Field, Group, Number
 
+LARGEST_FROM_AREA = 10.0
 SLIP_FIELDS = ("slip_mmyr", "slip_rate", "net_slip_rate", "net_slip_r")
 
 
@@ -46,15 +49,19 @@ class ActivityKeys(Group):
 
 
 class SizingKeys(Group):
-    SCALING = Choice("Rupture area from magnitude", SCALINGS[0], options=SCALINGS, advanced=True)
+    SCALING = Choice(
+        "Rupture area from magnitude (blank: by region)", options=SCALINGS, advanced=True
+    )
     ASPECT = Number("Rupture length over width", 1.5, low=0.1, high=20, advanced=True)
 
 
 class Activity:
     """The magnitudes and rates of each feature of one layer."""
 
-    def __init__(self, inputs: Inputs, layer: Layer, step: float, *, of_faults: bool) -> None:
-        self._layer, self._step, keys = layer, step, ActivityKeys
+    def __init__(
+        self, inputs: Inputs, layer: Layer, step: float, regions: Sequence[str], *, of_faults: bool
+    ) -> None:
+        self._layer, self._step, self._regions, keys = layer, step, regions, ActivityKeys
 
         def own(
             key: Number[Default], on_faults: Field, on_areas: Field | None, *usual: str
@@ -75,7 +82,12 @@ class Activity:
         self._tables = layer.labels(layer.find("rates"))
         self._shapes = _named(layer, "mfd", (*SHAPES, "table"), inputs[keys.DISTRIBUTION])
         self._normal = [layer.raw_numbers(layer.find(name)) for name in ("m_mean", "m_sigma")]
-        relations = _named(layer, "scaling", SCALINGS, inputs[SizingKeys.SCALING])
+        stated = _named(layer, "scaling", SCALINGS, inputs[SizingKeys.SCALING] or "")
+        relations = [own or scaling.default_relation(of) for own, of in zip(stated, regions)]
+        for region in sorted({of for own, of in zip(stated, regions) if not own} - {ACTIVE}):
+            layer.feedback.info(
+                f"Ruptures of {region} sources are sized by {scaling.default_relation(region)}."
+            )
         aspect = inputs[SizingKeys.ASPECT]
         aspects = layer.numbers(layer.find("aspect"), aspect, (0.1, 20), blank_is_usual=True)
         self.sizings = list(map(Sizing, relations, aspects))
@@ -108,10 +120,14 @@ class Activity:
                 refuse_one(layer, i, "'rates' has an impossible magnitude.")
             return magnitudes[rates > 0, 0], rates[rates > 0]
         if np.isnan(m_max):
-            layer.feedback.info(
-                "Largest magnitudes follow from fault area by Wells and Coppersmith."
-            )
-            m_max = float(scaling.magnitude_from_area(area_km2, rake_deg))
+            relation = self.sizings[i].relation
+            if relation in ("PeerMSR", scaling.POINT):  # they stand for no real earthquakes
+                relation = scaling.default_relation(self._regions[i])
+            by = "Wells and Coppersmith" if relation == scaling.WC1994 else relation
+            layer.feedback.info(f"Largest magnitudes follow from fault area by {by}.")
+            m_max = float(scaling.magnitude_from_area(area_km2, rake_deg, relation))
+            if m_max > LARGEST_FROM_AREA:
+                refuse_one(layer, i, f"its area gives Mw {m_max:.1f}, above any known. Set m_max.")
             if m_max <= m_min:
                 layer.feedback.warn("Faults too small for the least magnitude were left out.")
                 return np.empty(0), np.empty(0)
@@ -143,7 +159,11 @@ def _named(layer: Layer, field: str, options: tuple[str, ...], fallback: str) ->
         return next((option for option in options if text.key(option) == text.key(label)), None)
 
     return layer.choices(
-        layer.find(field), recognize, fallback, f"used {fallback}", blank_is_usual=True
+        layer.find(field),
+        recognize,
+        fallback,
+        f"used {fallback or 'the usual one'}",
+        blank_is_usual=True,
     )
 
 

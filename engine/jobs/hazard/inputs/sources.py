@@ -22,16 +22,19 @@ from ....hazard.source_building import MAX_SEPARATE_POINTS
 from ....hazard.sources import Source as QuakeSource
 from ....shaking import traces
 from ....shaking.faults import TRACE_TOLERANCE_KM, Fault, usual_dip_deg
+from ....shaking.regions import ACTIVE, SLAB, USUAL, region_of
 from ...shaking.inputs import faults
 from ...shaking.inputs.faults import FAULTS, RAKE, FaultKeys
+from ...shaking.inputs.regions import REGION, REGION_FIELD, TECTONIC_FIELDS, read_regions
 from ...spec.inputs import Inputs
-from ...spec.parameters import File, Flag, Group, Number, Source
+from ...spec.parameters import Field, File, Flag, Group, Number, Source
 from .activity import Activity, ActivityKeys, SizingKeys, refuse_one, weighted_list
 from .source_models import build_sources
 
+DEPTHS = "upper_km", "lower_km", "depth_km"
 NOTE = """
 Sources. A source's rate comes from its field rate (a year, from m_min up), a_value, or for faults
-slip_mmyr; else from the constants. Other fields that are read when present: name, mfd (exponential,
+slip_mmyr; else from the constants. Other fields that are read when present: name, region, mfd (exponential,
 characteristic or single), b_value, m_min, m_max, rake, dip, upper_km and lower_km; dip_dir for
 faults; strike and depth_km for areas and points. The outputs of Recurrence and Import source model,
 and GEM's fault fields, work as they are.
@@ -52,32 +55,19 @@ class SourceKeys(Group):
         note=MODEL_NOTE,
         linked=linked_paths,
     )
+    region = replace(REGION, advanced=True), replace(REGION_FIELD, parent="FAULTS")
+    AREA_REGION_FIELD = Field("Areas: tectonic region field", parent="AREAS", advanced=True)
     activity = ActivityKeys
     rake = RAKE
-    fault = FaultKeys
+    fault = faults.FaultKeysByRegion
     TRACE_IS_TOP_EDGE = Flag("Traces mark the top of faulting, not the surface", advanced=True)
-    DEPTH = Number("Hypocenter depth in areas (km)", 10.0, low=0, high=200, advanced=True)
+    DEPTH = Number(
+        "Hypocenter depth in areas (km; blank: by region)", low=0, high=700, advanced=True
+    )
     sizing = SizingKeys
 
 
-def read_sources(
-    inputs: Inputs,
-    magnitude_step: float,
-    cell_km: float,
-    sites_lonlat: Floats | None = None,
-    max_km: float = np.inf,
-) -> list[QuakeSource]:
-    """The layers, and what a plain source model has within reach."""
-    path = inputs[SourceKeys.SOURCE_MODEL]
-    if not path:
-        return read_source_layers(inputs, magnitude_step, cell_km)
-    specs = read_source_models([path], inputs.feedback.progress)
-    found = build_sources(inputs, specs, sites_lonlat, max_km, magnitude_step, cell_km)
-    if any(inputs[key] for key in (FAULTS, SourceKeys.AREAS, SourceKeys.POINTS)):
-        found += read_source_layers(inputs, magnitude_step, cell_km)
-    if not found:
-        raise InputError("SOURCE_MODEL has no source within MAX_DISTANCE of the sites.")
-    return found
+LAYERS = FAULTS, SourceKeys.AREAS, SourceKeys.POINTS
 
 
 def read_source_layers(inputs: Inputs, magnitude_step: float, cell_km: float) -> list[QuakeSource]:
@@ -91,16 +81,38 @@ def read_source_layers(inputs: Inputs, magnitude_step: float, cell_km: float) ->
             "There is no source of earthquakes. Give FAULTS, AREAS or POINTS with rates above "
             "zero, or a SOURCE_MODEL."
         )
+    for layer in filter(None, (inputs[key] for key in LAYERS)):
+        if (left_out := np.nan_to_num(layer.raw_numbers(layer.find("left_out"))).max()) > 0:
+            inputs.feedback.warn(
+                f"The layers imported from a source model lack {left_out:,.0f} of its sources, so "
+                "they give too little hazard. Give the model's file as SOURCE_MODEL instead."
+            )
     rate = sum(source.rates.sum() for source in found)
     inputs.feedback.info(f"{len(found):,} sources, with {rate:.4g} earthquakes a year in all.")
     return found
 
 
+def _regions(inputs: Inputs, layer: Layer, field: str | None) -> tuple[list[str], list[str]]:
+    """Each feature's region, and the name that its field gives that."""
+    is_imported = layer.find("source_id") and layer.find("scaling")
+    if not field and not inputs[REGION]:
+        field = layer.find(*TECTONIC_FIELDS) or (layer.find("region") if is_imported else None)
+    regions, names = read_regions(inputs, layer, field), layer.labels(field or layer.find("region"))
+    return regions, [
+        name * bool(field or region_of(name) == of) for name, of in zip(names, regions)
+    ]
+
+
 def _fault_sources(inputs: Inputs, layer: Layer, step: float) -> Iterator[FaultSource]:
-    activity = Activity(inputs, layer, step, of_faults=True)
+    regions, region_names = _regions(inputs, layer, inputs[REGION_FIELD])
+    activity = Activity(inputs, layer, step, regions, of_faults=True)
     is_top_edge = inputs[SourceKeys.TRACE_IS_TOP_EDGE]
-    for i, fault in faults.read_faults(inputs).items():
+    for i, fault in faults.read_faults(inputs, regions).items():
         inputs.feedback.progress(0)
+        if fault.region == SLAB and fault.lower_km == USUAL[SLAB].lower_km:
+            refuse_one(
+                layer, i, "a fault in a slab needs its depths. Set UPPER_DEPTH and LOWER_DEPTH."
+            )
         rake_deg = faults.rake_on(fault, inputs.feedback)
         dip_deg = fault.dip_for(rake_deg)
         faults.check_dip(fault, dip_deg, inputs.feedback)
@@ -124,6 +136,8 @@ def _fault_sources(inputs: Inputs, layer: Layer, step: float) -> Iterator[FaultS
                 dip_deg=dip_deg,
                 rake_deg=rake_deg,
                 mapped_as_blind=fault.is_blind,
+                region=regions[i],
+                region_name=region_names[i],
             )
 
 
@@ -138,18 +152,38 @@ def _joined_km(fault: Fault, plane: earth.LocalPlane) -> list[Floats]:
 def _area_sources(
     inputs: Inputs, layer: Layer, step: float, cell_km: float
 ) -> Iterator[AreaSource]:
-    activity = Activity(inputs, layer, step, of_faults=False)
+    picked = inputs[SourceKeys.AREA_REGION_FIELD] if layer is inputs[SourceKeys.AREAS] else None
+    regions, region_names = _regions(inputs, layer, picked)
+    activity = Activity(inputs, layer, step, regions, of_faults=False)
 
     def numbers(field: str, constant: float | None, low: float, high: float) -> Floats:
         return layer.numbers(layer.find(field), constant, (low, high), blank_is_usual=True)
 
-    upper = numbers("upper_km", inputs[FaultKeys.UPPER_DEPTH], 0, 700)
-    lower = numbers("lower_km", inputs[FaultKeys.LOWER_DEPTH], 0, 700)
+    def or_usual(values: Floats, name: str) -> Floats:
+        usual = np.array([getattr(USUAL[region], name) for region in regions])
+        return np.where(np.isnan(values), usual, values)
+
+    constants = (
+        inputs[FaultKeys.UPPER_DEPTH],
+        inputs[FaultKeys.LOWER_DEPTH],
+        inputs[SourceKeys.DEPTH],
+    )
+    upper, lower, depth = (numbers(name, own, 0, 700) for name, own in zip(DEPTHS, constants))
+    lacks_depth = (
+        np.isnan(depth) & layer.blank(field) if (field := layer.find("depths")) else np.isnan(depth)
+    )
+    for region in sorted(set(np.array(regions)[np.isnan(upper + lower) | lacks_depth]) - {ACTIVE}):
+        usual = USUAL[region]
+        inputs.feedback.warn(
+            f"Where no depths are given, {region} areas and points are assumed to rupture from "
+            f"{usual.upper_km:g} to {usual.lower_km:g} km, starting at {usual.depth_km:g} km."
+        )
+    upper, lower, depth = map(or_usual, (upper, lower, depth), DEPTHS)
     layer.refuse(upper >= lower, "the top of faulting is not above its bottom. Check the depths.")
-    depth = numbers("depth_km", inputs[SourceKeys.DEPTH], 0, 700)
     strike, dip = numbers("strike", None, 0, 360), numbers("dip", inputs[FaultKeys.DIP], 5, 90)
     rake = faults.read_rakes(layer, layer.find("rake"))
-    rake[np.isnan(rake)] = earth.wrap_degrees(inputs[RAKE] or 0)
+    rake[np.isnan(rake)] = np.nan if inputs[RAKE] is None else earth.wrap_degrees(inputs[RAKE] or 0)
+    dip, rake = or_usual(dip, "dip_deg"), np.nan_to_num(or_usual(rake, "rake_deg"))
     names, planes, depths = map(layer.labels, map(layer.find, ("name", "planes", "depths")))
     for i in np.flatnonzero(layer.shapes.present):
         inputs.feedback.progress(0)
@@ -193,6 +227,8 @@ def _area_sources(
                 mechanisms=mechanisms,
                 cell_km=size_km,
                 polygon_km=None if is_points else shape,
+                region=regions[i],
+                region_name=region_names[i],
             )
 
 
@@ -216,7 +252,8 @@ def _gathered(found: list[AreaSource], name: str) -> list[AreaSource]:
     for source in points:
         shape = np.round(np.log(source.rates / source.rates.sum()), 3)
         ruptures = source.sizing, source.upper_km, source.lower_km, source.mechanisms
-        alike.setdefault((*source.magnitudes, *shape, ruptures), []).append(source)
+        region = source.region, source.region_name
+        alike.setdefault((*source.magnitudes, *shape, ruptures, region), []).append(source)
     gathered = [source for source in found if len(source.shares) > 1]
     for members in alike.values():
         lonlat = np.array([_position(member) for member in members])
