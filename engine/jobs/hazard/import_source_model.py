@@ -48,7 +48,12 @@ MAX_NAMED = 30
 
 
 class Keys(Group):
-    INPUT = File("OpenQuake source model or its logic tree (NRML)", REQUIRED, patterns="*.xml", linked=linked_paths)
+    INPUT = File(
+        "OpenQuake source model or its logic tree (NRML)",
+        REQUIRED,
+        patterns="*.xml",
+        linked=linked_paths,
+    )
 
 
 OUTPUTS = (
@@ -120,7 +125,8 @@ def _files(path: Path, feedback: Feedback) -> list[Path]:
     """Of a tree, one path's: alternatives in one layer would count as if all were true."""
     if content_of(path) != "logicTree":
         return [path]
-    sets, files = read_source_tree(path, feedback), []
+    sets = read_source_tree(path, feedback)
+    files: list[Path] = []
     taken: dict[int, int] = {}
     for number, own in enumerate(sets):
         if own.fork.is_met_by(taken):

@@ -12,8 +12,8 @@ from contextlib import suppress
 from io import BytesIO
 
 import invented_catalogs
-import logic_tree_files
 import invented_sources
+import logic_tree_files
 import numpy as np
 import pytest
 from capped import capped
@@ -151,6 +151,8 @@ def test_logic_trees(parameter, tmp_path):
         return all(table.poe.between(0, 1).all() for table in found.values())
 
     survives(read, files[parameter].read_text("utf-8"), 80)
+
+
 @pytest.mark.parametrize("kind", invented_sources.EVERY_KIND)
 def test_source_models(kind, tmp_path):
     site = invented_sources.lonlat((0, 0))

@@ -66,10 +66,11 @@ def test_every_kind_is_shown_and_no_layer_misleads(written):
     assert model.warned("only shown", "SOURCE_MODEL")
     assert curves(FAULTS=model.layer("OUTPUT_FAULTS")).warned("lack 6 of its sources")
     with refused("no rate"):
-        Run("probabilistichazard",
-        SITES=placed([(0, 0)]),
-        AREAS=model.layer("OUTPUT_SURFACES"),
-    )
+        Run(
+            "probabilistichazard",
+            SITES=placed([(0, 0)]),
+            AREAS=model.layer("OUTPUT_SURFACES"),
+        )
 
 
 def test_probabilities_are_for_their_own_years(written):
@@ -128,11 +129,12 @@ def test_a_layers_region_sets_its_sizes_and_depths():
     )
     faults = layer([trace], rate=[0.01], m_max=[7.0])
     with refused("needs its depths"):
-        Run("probabilistichazard",
-        SITES=layer([point()]),
-        FAULTS=faults,
-        REGION="slab",
-    )
+        Run(
+            "probabilistichazard",
+            SITES=layer([point()]),
+            FAULTS=faults,
+            REGION="slab",
+        )
 
 
 def test_a_tree_is_imported_along_its_heaviest_branches(tmp_path):

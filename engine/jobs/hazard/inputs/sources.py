@@ -10,7 +10,6 @@ from shapely.ops import linemerge
 
 from ....base.arrays import Floats
 from ....base.errors import InputError
-from ....formats.nrml import read_source_models
 from ....formats.nrml.logic_trees import linked_paths
 from ....geo import earth
 from ....geo.layer import POINTS, POLYGONS, Layer
@@ -29,7 +28,6 @@ from ...shaking.inputs.regions import REGION, REGION_FIELD, TECTONIC_FIELDS, rea
 from ...spec.inputs import Inputs
 from ...spec.parameters import Field, File, Flag, Group, Number, Source
 from .activity import Activity, ActivityKeys, SizingKeys, refuse_one, weighted_list
-from .source_models import build_sources
 
 DEPTHS = "upper_km", "lower_km", "depth_km"
 NOTE = """
