@@ -86,6 +86,7 @@ def peer_case(name):
         YEARS=1,
         OUTPUT_VALUES=None,
         OUTPUT_SPECTRA=None,
+        OUTPUT_QUANTILE_VALUES=None,
         **source,
         **parameters,
     )
