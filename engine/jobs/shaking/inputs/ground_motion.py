@@ -30,7 +30,7 @@ from ...spec.parameters import (
     RasterSource,
 )
 from .model_table import MODEL_TABLE, TABLE, read_table_model
-from .regions import REGION, check_fit, check_layer_regions
+from .regions import REGION, check_fit
 
 VS30_RANGE_MS = (50, 4000)
 
@@ -130,7 +130,6 @@ def read_models(inputs: Inputs, region: str = ACTIVE) -> WeightedModels:
     if abs(weights.sum() - 1) > 1e-3:
         feedback.warn(f"{weights_key} add up to {weights.sum():g}; they were scaled to 1.")
     weights = weights / weights.sum()
-    check_layer_regions(inputs)
     models = [
         table if table and name == TABLE else _as_chosen(inputs, MODELS[name]) for name in names
     ]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -140,47 +139,3 @@ def _from_field(layer: Layer, field: str, fallback: str) -> list[str]:
             "earthquakes can be far off there."
         )
     return regions
-
-
-SOURCE_LAYERS = ("EPICENTERS", "FAULTS", "AREAS", "POINTS")
-# GEM's faults name subduction in their slip type.
-FIELDS = (
-    "region",
-    "tectonic_region",
-    "tectonicregion",
-    "tectonic_r",
-    "tectonicre",
-    "trt",
-    "slip_type",
-)
-_OTHER = re.compile(
-    r"\b(stable|craton\w*|shield|intraplate|inactive|non ?active|scr|scc|subduction|interface"
-    r"|megathrust|(in|intra)?slab|deep|intermediate|vrancea|volcan\w+|geothermal|induced|oceanic)\b"
-)
-_ACTIVE = re.compile(r"\b(active|shallow|asc|acr)\b")
-
-
-def warn_of_regions(feedback: Feedback, regions: Iterable[str]) -> None:
-    """For names that are known to be tectonic regions, so that an unknown one is doubted too."""
-    others = {
-        name
-        for name in filter(None, regions)
-        if _OTHER.search(words_of(name)) or not _ACTIVE.search(words_of(name))
-    }
-    if others:
-        feedback.warn(
-            f"Some earthquakes are of {first_few(sorted(others))}. QuakeLine's models are for "
-            "active shallow crust, and can be far off there."
-        )
-
-
-def check_layer_regions(inputs: Inputs) -> None:
-    """A field named region may as well hold provinces, so only tectonic words count."""
-    if all(key.name != "AREAS" for key in inputs.parameters):
-        return
-    for layer in filter(
-        None, (inputs[key] for key in inputs.parameters if key.name in SOURCE_LAYERS)
-    ):
-        fields = filter(None, map(layer.find, FIELDS))
-        labels = {label for field in fields for label in layer.labels(field)}
-        warn_of_regions(inputs.feedback, (name for name in labels if _OTHER.search(words_of(name))))
