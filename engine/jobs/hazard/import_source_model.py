@@ -22,7 +22,8 @@ from ...geo.crs import WGS84
 from ...geo.layer import LINES, POINTS, POLYGONS
 from ...geo.shapes import Shapes
 from ...hazard.source_specs import AREA, SourceSpec
-from ...shaking.regions import region_of
+from ...shaking.regions import ACTIVE, region_of
+from ..shaking.inputs.ground_motion import KEYS_OF_REGION
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.outputs import Table, TableOutput, ValueOutput
@@ -97,8 +98,13 @@ def run(inputs: Inputs) -> Result:
             "of them, give the file as SOURCE_MODEL."
         )
     for name in sorted({spec.region_name for spec in specs} - {""}):
-        if region := region_of(name):
-            feedback.info(f"The region '{name}' takes the models for {region} earthquakes.")
+        if (region := region_of(name)) == ACTIVE:
+            feedback.info(f"The region '{name}' takes the models for active crust.")
+        elif region:
+            feedback.warn(
+                f"The sources of '{name}' are shaken by {KEYS_OF_REGION[region][0]}, not by MODELS. "
+                "Keep the field region, or they will count as active crust."
+            )
         else:
             feedback.warn(
                 f"The region '{name}' does not tell which models fit it. Write active, stable, "

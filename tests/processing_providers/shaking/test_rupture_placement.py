@@ -132,4 +132,5 @@ def test_regions_and_rakes_of_a_source_model(tmp_path, region):
         </sourceGroup></sourceModel></nrml>""")
     run = Run("importsourcemodel", INPUT=tmp_path / "model.xml")
     assert run.warned(region, "does not tell") == (region == "Zone 7")
+    assert run.warned(region, "STABLE_MODELS") == (region == "StableShallowCrust")
     assert (one(run["OUTPUT_POINTS"])["rake"], one(run["OUTPUT_POINTS"])["region"]) == (-90, region)
