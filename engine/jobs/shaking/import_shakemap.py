@@ -12,27 +12,27 @@ from pathlib import Path
 from typing import Any
 
 from ...formats.rupture_file import parse_rupture
-from ...formats.shakemap import parse_grid, unpack
+from ...formats.shakemap import unpack
 from ...formats.tables import read_bytes
 from ...geo.crs import WGS84
 from ...geo.layer import POLYGONS
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
-from ..spec.outputs import Grid, GridOutput, TableOutput, ValueOutput
+from ..spec.outputs import GridOutput, TableOutput, ValueOutput
 from ..spec.parameters import REQUIRED, File, Group
-from .inputs.raster_labels import COMPONENT, KIND, LARGER, MODELED, RECORDED
 from .inputs.ruptures import read_rupture
+from .inputs.shakemaps import read_grids
 from .shaking_field import rupture_table
 
-# The output, its label, the ShakeMap's field and the unit.
+# The output, its label and the ShakeMap's field.
 RASTERS = (
-    ("OUTPUT_PGA", "PGA (g)", "PGA", "g"),
-    ("OUTPUT_PGV", "PGV (cm/s)", "PGV", "cm/s"),
-    ("OUTPUT_SA03", "SA at 0.3 s (g)", "PSA03", "g"),
-    ("OUTPUT_SA10", "SA at 1.0 s (g)", "PSA10", "g"),
-    ("OUTPUT_SA30", "SA at 3.0 s (g)", "PSA30", "g"),
-    ("OUTPUT_MMI", "Intensity (MMI)", "MMI", "MMI"),
-    ("OUTPUT_VS30", "Vs30 (m/s)", "SVEL", "m/s"),
+    ("OUTPUT_PGA", "PGA (g)", "PGA"),
+    ("OUTPUT_PGV", "PGV (cm/s)", "PGV"),
+    ("OUTPUT_SA03", "SA at 0.3 s (g)", "PSA03"),
+    ("OUTPUT_SA10", "SA at 1.0 s (g)", "PSA10"),
+    ("OUTPUT_SA30", "SA at 3.0 s (g)", "PSA30"),
+    ("OUTPUT_MMI", "Intensity (MMI)", "MMI"),
+    ("OUTPUT_VS30", "Vs30 (m/s)", "SVEL"),
 )
 
 
@@ -42,7 +42,7 @@ class Keys(Group):
 
 
 OUTPUTS = (
-    *(GridOutput(name, label, field in ("PGA", "PGV")) for name, label, field, _ in RASTERS),
+    *(GridOutput(name, label, field in ("PGA", "PGV")) for name, label, field in RASTERS),
     TableOutput("OUTPUT_RUPTURES", "Rupture", by_default=False, kind=POLYGONS),
     ValueOutput("MAGNITUDE", "Magnitude"),
 )
@@ -61,17 +61,8 @@ def run(inputs: Inputs) -> Result:
         outputs["OUTPUT_RUPTURES"] = rupture_table({rupture.fault_name: rupture}, WGS84)
         outputs["MAGNITUDE"] = float(rupture.magnitude)
     if grid or not rupture_json:
-        shakemap = parse_grid(grid, name)
-        inputs.feedback.info(f"ShakeMap of {shakemap.title}, magnitude {shakemap.magnitude:g}.")
-        outputs["MAGNITUDE"] = shakemap.magnitude
-        kind = RECORDED if shakemap.is_recorded else MODELED
-        of_event = {"MAGNITUDES": f"{shakemap.magnitude:g}", KIND: kind}
-        for output, _, field, unit in RASTERS:
-            if field in shakemap.fields:
-                metadata = {**of_event, COMPONENT: LARGER} if field.startswith("P") else of_event
-                outputs[output] = Grid(
-                    shakemap.frame, shakemap.fields[field][None], [shakemap.title], unit, metadata
-                )
+        grids, outputs["MAGNITUDE"] = read_grids(grid, name, inputs.feedback)
+        outputs.update({output: grids[field] for output, _, field in RASTERS if field in grids})
     for declared in OUTPUTS:
         if inputs.wants(declared.name) and declared.name not in outputs:
             inputs.feedback.warn(

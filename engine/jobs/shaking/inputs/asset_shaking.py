@@ -23,6 +23,7 @@ from .faults import FAULTS
 from .ground_motion import read_vs30
 from .quake_keys import QuakeKeys
 from .regions import REGION
+from .shakemaps import SHAKEMAP
 from .shaking_rasters import RASTER_OF, has_rasters
 
 ASSETS = Source("Assets", REQUIRED, name="INPUT")  # a job gives it its own label
@@ -38,6 +39,7 @@ def asset_shaking_parameters(imts: Sequence[str]) -> list[AnyParameter]:
     return [
         *map(field_parameter, imts),
         *(replace(RASTER_OF[imt], label=f"Or {imt} raster (g)", note="") for imt in imts),
+        replace(SHAKEMAP, label="Or ShakeMap (grid.xml, zipped or not)"),
         *folded(
             on("INPUT", earthquakes.MODELED_SHAKING),
             QuakeKeys.EPICENTERS,
@@ -84,11 +86,11 @@ def read_asset_shaking(
         return
     if not has_earthquake(inputs) and not inputs[FAULTS]:
         raise InputError(
-            f"There is no shaking. Give {field_parameter(needed)}, {RASTER_OF[needed]}, or "
+            f"There is no shaking. Give {field_parameter(needed)}, {RASTER_OF[needed]}, SHAKEMAP, or "
             "EPICENTERS and MAGNITUDE."
         )
     if has_rasters(inputs):
-        if not inputs[RASTER_OF[needed]]:
+        if not (inputs[RASTER_OF[needed]] or inputs[SHAKEMAP]):
             raise InputError(f"This needs {needed}. Give {RASTER_OF[needed]}.")
         inputs = inputs.changed(FAULTS, None)
     scenarios = earthquakes.read_scenarios(inputs)

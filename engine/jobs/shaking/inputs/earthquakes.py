@@ -22,6 +22,7 @@ from .ground_motion import ModelKeys, Vs30Keys, check_depth, check_ranges, read_
 from .quake_keys import QuakeKeys
 from .regions import check_magnitude
 from .ruptures import read_rupture, read_ruptures
+from .shakemaps import SHAKEMAP
 from .shaking_rasters import RasterKeys, has_rasters
 
 MAX_SCENARIOS = 1000
@@ -47,7 +48,7 @@ def read_modeled_scenarios(inputs: Inputs) -> list[ModeledScenario]:
     if not layer and not inputs[QuakeKeys.RUPTURE]:
         raise InputError(
             "There is no earthquake. Give EPICENTERS, FAULTS or both; or RUPTURE; or, where the "
-            "algorithm takes them, PGA_RASTER and PGV_RASTER."
+            "algorithm takes them, SHAKEMAP, or PGA_RASTER and PGV_RASTER."
         )
     if layer and len(layer) > MAX_SCENARIOS:
         raise InputError(
@@ -128,7 +129,9 @@ def warn_outside(layer: Layer, unknown: Bools) -> None:
 
 
 def _mapped_scenarios(inputs: Inputs) -> list[MappedScenario]:
+    rasters, packed = shaking_rasters.read_rasters(inputs)
     if inputs[QuakeKeys.EPICENTERS] or inputs[FAULTS]:
-        inputs.feedback.warn("The shaking comes from the rasters, not from EPICENTERS or FAULTS.")
-    rupture = read_rupture(inputs) if inputs[QuakeKeys.RUPTURE] else None
-    return shaking_rasters.mapped_scenarios(inputs, inputs[QuakeKeys.MAGNITUDE], rupture)
+        source = "the ShakeMap" if inputs.get(SHAKEMAP) else "the rasters"
+        inputs.feedback.warn(f"The shaking comes from {source}, not from EPICENTERS or FAULTS.")
+    rupture = read_rupture(inputs, packed) if inputs[QuakeKeys.RUPTURE] or packed else None
+    return shaking_rasters.mapped_scenarios(inputs, rasters, inputs[QuakeKeys.MAGNITUDE], rupture)

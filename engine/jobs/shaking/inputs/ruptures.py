@@ -34,11 +34,15 @@ def read_ruptures(inputs: Inputs) -> dict[str, Rupture]:
     return _at_epicenters(inputs) if inputs[QuakeKeys.EPICENTERS] else _of_whole_faults(inputs)
 
 
-def read_rupture(inputs: Inputs) -> Rupture:
-    """MAGNITUDE and RAKE, where the job has them, override the file's."""
-    path, region = inputs.need(QuakeKeys.RUPTURE), inputs.get(REGION) or ACTIVE
+def read_rupture(inputs: Inputs, packed: bytes = b"") -> Rupture:
+    """MAGNITUDE and RAKE, where the job has them, override the file's.
+
+    Without RUPTURE it is `packed`, the rupture.json in a ShakeMap's ZIP.
+    """
+    path, region = inputs[QuakeKeys.RUPTURE], inputs.get(REGION) or ACTIVE
+    data, name = (read_bytes(path), Path(path).name) if path else (packed, "rupture.json")
     given = inputs.get(QuakeKeys.MAGNITUDE), inputs.get(RAKE)
-    return parse_rupture(read_bytes(path), Path(path).name, inputs.feedback, *given, region)
+    return parse_rupture(data, name, inputs.feedback, *given, region)
 
 
 def _at_epicenters(inputs: Inputs) -> dict[str, Rupture]:

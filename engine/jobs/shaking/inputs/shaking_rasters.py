@@ -6,6 +6,8 @@ import numpy as np
 
 from ....base import text
 from ....base.arrays import Floats
+from ....base.errors import InputError
+from ....geo.raster import Raster
 from ....shaking.measures import PGA, PGV
 from ....shaking.rupture import Rupture
 from ....shaking.scenarios import MappedScenario, Shaking
@@ -14,6 +16,7 @@ from ...spec.parameters import BY_SET, Group, Number, RasterSource
 from ...spec.raster_values import warn_of_zeros
 from . import raster_labels, raster_measures
 from .regions import REGION
+from .shakemaps import FIELD_OF, SHAKEMAP, read_shakemap
 
 MODELED_RASTER_TAU = 0.35  # typical of the ground-motion models
 # PGV over PGA in records is about 30 to 300 cm/s per g.
@@ -27,6 +30,7 @@ file states is converted.
 
 
 class RasterKeys(Group):
+    shakemap = SHAKEMAP
     PGA_RASTER = RasterSource("PGA raster (g), instead of epicenters and faults")
     PGV_RASTER = RasterSource(
         "PGV raster (cm/s), instead of epicenters and faults", note=RASTER_NOTE
@@ -52,13 +56,27 @@ RASTER_OF = {
 
 
 def has_rasters(inputs: Inputs) -> bool:
-    return any(map(inputs.get, RASTER_OF.values()))
+    """Also in a ShakeMap."""
+    return inputs.get(SHAKEMAP) is not None or any(map(inputs.get, RASTER_OF.values()))
+
+
+def read_rasters(inputs: Inputs) -> tuple[dict[str, Raster], bytes]:
+    """By measure, and the rupture.json that came with them, if any."""
+    given = {imt: raster for imt, key in RASTER_OF.items() if (raster := inputs.get(key))}
+    path = inputs.get(SHAKEMAP)
+    if not path:
+        return given, b""
+    if given:
+        names = " and ".join(RASTER_OF[imt].name for imt in given)
+        raise InputError(f"Give either SHAKEMAP or {names}, not both.")
+    taken = {parameter.name for parameter in inputs.parameters}
+    imts = [imt for imt, key in RASTER_OF.items() if key.name in taken]
+    return read_shakemap(path, FIELD_OF if "SA_PERIODS" in inputs.given else imts, inputs.feedback)
 
 
 def mapped_scenarios(
-    inputs: Inputs, magnitude: float | None, rupture: Rupture | None
+    inputs: Inputs, given: dict[str, Raster], magnitude: float | None, rupture: Rupture | None
 ) -> list[MappedScenario]:
-    given = {imt: raster for imt, key in RASTER_OF.items() if (raster := inputs.get(key))}
     rasters = raster_measures.read_measures(given, inputs.feedback)
     first = next(iter(rasters.values()))
     names = [name or str(band) for band, name in enumerate(first.band_names, 1)]
