@@ -6,6 +6,7 @@ errors and percentiles. The same inputs and seed give the same numbers.
 
 People per pipe and per polygon are those in the chosen zone, 4 kW/m² by default. The fire zones
 show a typical (median) and a bad (95th percentile) iteration; switch between them in the legend.
+The ruptures and the bands of median PGV show the earthquake, and change no number.
 
 With buildings, the same shaking starts fires in them, pipe fires light those in reach, and all
 spread in the iteration's wind. The summary then gives the losses by cause, in its field class.
@@ -50,6 +51,7 @@ from ..spec.running import SEED, open_runner
 from .inputs.buildings import BuildingKeys
 from .inputs.size import require_memory
 from .inputs.study import MAX_ITERATIONS, FireStudy, StudyKeys
+from .tables.earthquake import RUPTURES, SHAKING, earthquake_tables
 from .tables.scenario import FireRiskTables, Strike
 from .tables.valves import PRIORITY, SECTIONS
 
@@ -89,6 +91,8 @@ OUTPUTS = (
     TableOutput("OUTPUT_SUMMARY", "Summary", located=False),
     TableOutput("OUTPUT_ITERATIONS", "Iterations", by_default=False, located=False),
     CROSSINGS,
+    RUPTURES,
+    SHAKING,
     REPORT,
 )
 
@@ -115,7 +119,8 @@ def _simulate(inputs: Inputs, runner: Runner) -> Result:
         own = step(span(progress, SETUP_SHARE, 1), number, len(scenarios))
         struck = strike(study, scenario, variability, span(own, 0, 0.05))
         tables.add(struck, struck.simulation.run(runner, span(own, 0.05, 0.98)))
-    return Result(tables.outputs(), tables)
+    mapped = earthquake_tables(inputs, scenarios, study.pipes.segments.middle, span(progress, 1, 1))
+    return Result({**tables.outputs(), **mapped}, tables)
 
 
 def read_variability(study: FireStudy, scenarios: Sequence[Scenario]) -> Variability | None:
