@@ -19,7 +19,7 @@ from ..engine.jobs.spec.parameters import Source, is_unset
 from . import definitions, lifetime, main_thread, own_results
 from .compat import ICON, missing_packages, tr
 from .delivery import Delivery
-from .maps import STYLES
+from .maps import styles_for
 from .reader import Reader
 from .vectors import is_ours_to_open
 
@@ -147,7 +147,7 @@ class Algorithm(core.QgsProcessingAlgorithm):
             if REPORT.name in asked:
                 outputs[REPORT.name] = _report(self.job, inputs, result)
             writing = span(progress, COMPUTE_SHARE, 1)
-            written = delivery.write(outputs, STYLES.get(self.job.id, {}), context, writing)
+            written = delivery.write(outputs, styles_for(self.job.id, inputs), context, writing)
         except InputError as error:
             raise core.QgsProcessingException(str(error)) from None
         except Canceled:

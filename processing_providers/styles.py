@@ -4,30 +4,26 @@ from __future__ import annotations
 
 import fnmatch
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from dataclasses import dataclass
+from itertools import cycle
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from qgis import core
-from qgis.PyQt.QtGui import QColor
 
-from ..engine.jobs.spec.outputs import Grid, Table
-from ..engine.reports.palette import (
-    HEAT,
-    NOTHING,
-    SHAKING,
-    UNKNOWN,
-    ZONE_COLORS,
-    ZONE_LABELS,
-    class_breaks,
-)
+from ..engine.base.arrays import Floats
+from ..engine.jobs.spec.outputs import Table
+from ..engine.reports.palette import HEAT, NOTHING, UNKNOWN, ZONE_LABELS, class_breaks, shades
 from .compat import tr
-from .symbols import Rule, equals, rule_renderer
+from .symbols import Legend, Look, Rule, draw, equals
 
 Styler = Callable[[Any], None]
 # Rows that differ in these fields lie on top of each other, so the legend shows one set at a time.
-ALTERNATIVES = ("scenario", "case", "period", "example", "model", "return_yr")
+ALTERNATIVES = ("scenario", "case", "period", "example", "model", "return_yr", "quantile")
 MAX_ALTERNATIVES = 100
+BY_ZONE = ("people_km", "p_reach")
+SMALLEST_DECIMAL = 0.001  # a legend with a smaller limit is in powers of ten
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Style(Protocol):
@@ -35,63 +31,87 @@ class Style(Protocol):
 
 
 class RuleStyle:
-    def rules(self, table: Table) -> list[Rule]:
+    def legend(self, table: Table) -> Legend:
         raise NotImplementedError
 
     def fit(self, result: Table) -> Styler:
-        rules, alternatives = self.rules(result), _alternatives(result)
-        return lambda layer: layer.isSpatial() and layer.setRenderer(
-            rule_renderer(layer, rules, alternatives)
-        )
+        legend, alternatives = self.legend(result), _alternatives(result)
+        return lambda layer: draw(layer, legend, alternatives) if layer.isSpatial() else None
 
 
 @dataclass(frozen=True)
 class Graduated(RuleStyle):
     """By the first of the fields that has values. A name may end in *."""
 
-    fields: Sequence[str]
+    fields: Mapping[str, Sequence[float]]  # with their limits; without any, they follow the values
     colors: Sequence[str] = HEAT
-    skewed: bool = True
+    skewed: bool = True  # and 0 is a class of its own
     opacity: float = 0.85
+    zone: str = ""  # of the fields that count what a fire reaches
 
-    def rules(self, table: Table) -> list[Rule]:
-        columns = {
-            name: np.asarray(table.columns[name], float)
-            for pattern in self.fields
+    def legend(self, table: Table) -> Legend:
+        limits = {
+            name: own
+            for pattern, own in self.fields.items()
             for name in fnmatch.filter(table.columns, pattern)
         }
+        columns = {name: np.asarray(table.columns[name], float) for name in limits}
         field = next(
             (name for name, values in columns.items() if np.any(values > 0)), list(columns)[-1]
         )
         values, name = columns[field], core.QgsExpression.quotedColumnRef(field)
-        breaks = class_breaks(values, len(self.colors), self.skewed)
-        title = tr(table.alias(field)) or field
+        breaks = limits[field] or class_breaks(values, len(self.colors), self.skewed)
         rules = []
         if np.any(np.isnan(values)):
-            rules.append(Rule(tr("Unknown"), f"{name} IS NULL", UNKNOWN, 0, 0.6))
-        has_zero = bool(self.skewed and np.any(values == 0))
-        if has_zero:
-            rules.append(Rule(f"{title}: 0", f"{name} = 0", NOTHING, 0, 0.6))
-        if has_zero and not np.any(values > 0):
-            return rules
-        for index, (low, high) in enumerate(zip([None, *breaks], [*breaks, None])):
-            tests = [
-                f"{name} >= {low!r}"
-                if low is not None
-                else f"{name} {'> 0' if has_zero else 'IS NOT NULL'}"
-            ]
+            rules.append(unknown(f"{name} IS NULL"))
+        if self.skewed:
+            rules.append(Rule("0", f"{name} = 0", NOTHING, look=Look.ZERO))
+        lowest = f"{name} {'> 0' if self.skewed else 'IS NOT NULL'}"
+        for index, (low, high, color, span) in enumerate(classes(breaks, self.colors)):
+            tests = [lowest if low is None else f"{name} >= {low!r}"]
             tests += [f"{name} < {high!r}"] * (high is not None)
-            label = range_label(low, high)
+            label = span if breaks else _whole_range(values, self.skewed)
             share = index / max(len(breaks), 1)
-            color = self.colors[round(share * (len(self.colors) - 1))]
-            rules.append(Rule(f"{title}: {label}", " AND ".join(tests), color, share, self.opacity))
-        return rules
+            rules.append(Rule(label, " AND ".join(tests), color, share, self.opacity))
+        title = tr(table.alias(field)) or field
+        if self.zone and field in BY_ZONE:
+            title = tr("{title} (zone: {zone})").format(
+                title=title, zone=tr(ZONE_LABELS[self.zone])
+            )
+        return Legend(rules, title)
 
 
-def range_label(low: float | None, high: float | None, form: str = "g") -> str:
-    if low is None:
-        return tr("all") if high is None else f"< {high:{form}}"
-    return f"≥ {low:{form}}" if high is None else f"{low:{form}} – {high:{form}}"
+def _whole_range(values: Floats, skewed: bool) -> str:
+    """For values that are all the same."""
+    known = values[np.isfinite(values)]
+    return "> 0" if skewed else f"{known[0]:.3g}" if len(known) else tr("all")
+
+
+def unknown(condition: str) -> Rule:
+    return Rule(tr("Unknown"), condition, UNKNOWN, look=Look.UNKNOWN)
+
+
+class Span(NamedTuple):
+    low: float | None
+    high: float | None
+    color: str
+    label: str
+
+
+def classes(breaks: Sequence[float], ramp: Sequence[str], unit: str = "") -> list[Span]:
+    """One more than there are limits."""
+    as_powers = any(0 < limit < SMALLEST_DECIMAL for limit in breaks)
+    names = [power_label(own) if as_powers and 0 < own < 1 else f"{own:,.10g}" for own in breaks]
+    between = [f"{low} – {high}" for low, high in zip(names, names[1:])]
+    labels = [f"< {names[0]}", *between, f"≥ {names[-1]}"] if names else [tr("all")]
+    found = zip([None, *breaks], [*breaks, None], shades(ramp, len(labels)), labels)
+    return [Span(low, high, color, f"{label} {unit}".strip()) for low, high, color, label in found]
+
+
+def power_label(value: float) -> str:
+    digits, power = f"{value:e}".split("e")
+    factor = f"{float(digits):g}×" * (float(digits) != 1)
+    return f"{factor}10{str(int(power)).translate(SUPERSCRIPTS)}"
 
 
 @dataclass(frozen=True)
@@ -100,15 +120,15 @@ class Categories(RuleStyle):
     classes: Mapping[Any, tuple[str, str]]  # value: label and color, from least to most severe
     heaviest: float = 1.0
 
-    def rules(self, table: Table) -> list[Rule]:
+    def legend(self, table: Table) -> Legend:
         step = self.heaviest / max(len(self.classes) - 1, 1)
         rules = [
             Rule(tr(label), equals(self.field, value), color, index * step)
             for index, (value, (label, color)) in enumerate(self.classes.items())
         ]
         if any(value not in self.classes for value in set(table.columns[self.field])):
-            rules.insert(0, Rule(tr("Unknown"), "ELSE", UNKNOWN, 0))
-        return rules
+            rules.insert(0, unknown("ELSE"))
+        return Legend(rules, tr(table.alias(self.field)))
 
 
 @dataclass(frozen=True)
@@ -119,19 +139,13 @@ class ByValue(RuleStyle):
     colors: Sequence[str]
     opacity: float = Rule.opacity
 
-    def rules(self, table: Table) -> list[Rule]:
-        values = list(dict.fromkeys(np.asarray(table.columns[self.field]).tolist()))[
-            :MAX_ALTERNATIVES
+    def legend(self, table: Table) -> Legend:
+        values = list(dict.fromkeys(np.asarray(table.columns[self.field]).tolist()))
+        rules = [
+            Rule(str(value or tr("None")), equals(self.field, value), color, 0.5, self.opacity)
+            for value, color in zip(values[:MAX_ALTERNATIVES], cycle(self.colors))
         ]
-        return [
-            Rule(
-                str(value or tr("None")),
-                equals(self.field, value),
-                self.colors[index % len(self.colors)],
-                opacity=self.opacity,
-            )
-            for index, value in enumerate(values)
-        ]
+        return Legend(rules, tr(table.alias(self.field)))
 
 
 @dataclass(frozen=True)
@@ -140,89 +154,8 @@ class Single(RuleStyle):
     color: str
     opacity: float = 0.85
 
-    def rules(self, table: Table) -> list[Rule]:
-        return [Rule(tr(self.label), "", self.color, 0.5, self.opacity)]
-
-
-class Epicenters(RuleStyle):
-    def rules(self, table: Table) -> list[Rule]:
-        by_size = Graduated(["mw"], skewed=False).rules(table)
-        if "mainshock" not in table.columns:
-            return [replace(rule, weight=rule.weight + 1) for rule in by_size]
-        dependent = Rule(tr("Foreshock or aftershock"), '"mainshock" = 0', UNKNOWN, -0.3, 0.5)
-        return [
-            dependent,
-            *(replace(rule, condition=f'"mainshock" = 1 AND {rule.condition}') for rule in by_size),
-        ]
-
-
-class Priority(RuleStyle):
-    def rules(self, table: Table) -> list[Rule]:
-        selected = Rule(tr("Selected for the budget"), '"selected" = 1', "#1f5fd0", 2.2)
-        per_cost = table.columns["per_cost"]
-        harmful = Rule(tr("Replaced alone, it adds risk"), '"per_cost" < 0', UNKNOWN, 0, 0.6)
-        gains = replace(table, columns={"per_cost": np.maximum(per_cost, 0)})
-        return [
-            *[selected] * bool(table.columns["selected"].any()),
-            *[harmful] * bool((per_cost < 0).any()),
-            *Graduated(["per_cost"]).rules(gains),
-        ]
-
-
-class FireZones(RuleStyle):
-    def rules(self, table: Table) -> list[Rule]:
-        return [
-            Rule(
-                tr(ZONE_LABELS[zone]),
-                equals("zone", zone),
-                color,
-                0.3,
-                0.0 if "blast" in zone else 0.55,
-                zone == "heat_4",
-            )
-            for zone, color in ZONE_COLORS.items()
-        ]
-
-
-@dataclass(frozen=True)
-class Surface:
-    """The first band of a raster."""
-
-    colors: Sequence[str] = SHAKING
-    skewed: bool = False
-    limits: Sequence[float] = ()  # fixed powers of ten; what is below the first is transparent
-
-    def fit(self, result: Grid) -> Styler:
-        breaks = self.limits or class_breaks(
-            result.values[0].ravel(), len(self.colors), self.skewed
-        )
-        # The legend ignores transparency, so what is transparent must also be white.
-        colors, form = (["#00ffffff", *self.colors], ".0e") if self.limits else (self.colors, "g")
-        items = [
-            (
-                np.inf if high is None else high,
-                colors[round(index / max(len(breaks), 1) * (len(colors) - 1))],
-                f"{range_label(low, high, form)} {result.unit}",
-            )
-            for index, (low, high) in enumerate(zip([None, *breaks], [*breaks, None]))
-        ]
-
-        def apply(layer: core.QgsRasterLayer) -> None:
-            ramp = core.QgsColorRampShader()
-            ramp.setColorRampType(core.QgsColorRampShader.Type.Discrete)
-            ramp.setColorRampItemList(
-                [
-                    core.QgsColorRampShader.ColorRampItem(top, QColor(color), label)
-                    for top, color, label in items
-                ]
-            )
-            shader = core.QgsRasterShader()
-            shader.setRasterShaderFunction(ramp)
-            renderer = core.QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
-            renderer.setOpacity(0.8)
-            layer.setRenderer(renderer)
-
-        return apply
+    def legend(self, table: Table) -> Legend:
+        return Legend([Rule(tr(self.label), "", self.color, 0.5, self.opacity)])
 
 
 def _alternatives(table: Table) -> list[dict[str, str]]:
