@@ -67,7 +67,9 @@ def draw(layer: Any, legend: Legend, alternatives: list[dict[str, str]]) -> None
     layer.setRenderer(core.QgsRuleBasedRenderer(root))
     if legend.label_prefix:
         layer.setLabeling(_labeling(legend))
-        layer.setLabelsEnabled(True)
+    elif any(rule.look is Look.EPICENTER for rule in legend.rules):
+        layer.setLabeling(_obstacle())  # or the strongest band's label would lie right on it
+    layer.setLabelsEnabled(layer.labeling() is not None)
 
 
 def _alternative_name(field: str, value: Any) -> str:
@@ -123,7 +125,7 @@ def _area(rule: Rule) -> Any:
     special = {
         Look.ZERO: {"style": "no", "outline_color": FAINT_INK},
         Look.UNKNOWN: {"style": "b_diagonal", "color": rule.color},
-        Look.BAND: {"outline_color": "#8f877b", "outline_width": "0.15"},
+        Look.BAND: {"outline_color": "#b8b0a2", "outline_width": "0.15"},
         Look.RUPTURE: {
             "outline_color": rule.color,
             "outline_width": "0.6",
@@ -169,6 +171,13 @@ def _labeling(legend: Legend) -> Any:
     placement = getattr(core.Qgis, "LabelPlacement", core.QgsPalLayerSettings)  # since 3.26
     settings.placement = placement.Horizontal
     settings.fitInPolygonOnly = True
+    return core.QgsVectorLayerSimpleLabeling(settings)
+
+
+def _obstacle() -> Any:
+    settings = core.QgsPalLayerSettings()
+    settings.drawLabels = False
+    settings.obstacleSettings().setFactor(2)
     return core.QgsVectorLayerSimpleLabeling(settings)
 
 
