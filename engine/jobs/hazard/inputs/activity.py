@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....base import text
-from ....base.arrays import Floats
+from ....base.arrays import Bools, Floats
 from ....geo.layer import Layer
 from ....hazard.magnitudes import SHAPES, Distribution
 from ....hazard.rupture_layout import SCALINGS, Sizing
@@ -19,6 +19,7 @@ from ...spec.parameters import Choice, Default, Field, Group, Number
 
 LARGEST_FROM_AREA = 10.0
 SLIP_FIELDS = ("slip_mmyr", "slip_rate", "net_slip_rate", "net_slip_r")
+_RATE_REMEDY = "Give one of RATE, A_VALUE, as a field or as a constant (0 leaves them out)."
 
 
 def _field(parent: str, usual: str) -> Field:
@@ -100,11 +101,9 @@ class Activity:
         self._kinds = [kinds[number % len(kinds)] for number in first]
         self._amounts = offered[first, np.arange(len(layer))]
         unlisted = layer.shapes.present & np.array([not table for table in self._tables])
-        layer.refuse(
-            unlisted & np.isnan(self._amounts),
-            f"no rate of earthquakes. Give one of {', '.join(map(str, kinds))}, as a field or as a "
-            "constant (0 leaves them out).",
-        )
+        lacking = unlisted & np.isnan(self._amounts)
+        remedy = _slip_remedy(layer, lacking) if of_faults else _RATE_REMEDY
+        layer.refuse(lacking, f"no rate of earthquakes. {remedy}")
         layer.refuse(
             unlisted & np.isnan(self._m_max) & (not of_faults),
             "no largest magnitude. Set MMAX, or fill the field m_max.",
@@ -146,6 +145,22 @@ class Activity:
         else:
             magnitudes, rates = law.from_slip(self._amounts[i], area_km2, self._step)
         return magnitudes[rates > 0], rates[rates > 0]
+
+
+def _slip_remedy(layer: Layer, lacking: Bools) -> str:
+    count, total = (lacking & layer.in_use).sum(), (layer.shapes.present & layer.in_use).sum()
+    if count < total:
+        return (
+            f"A slip rate is missing for {count:,} of {total:,} faults. Fill theirs in (mm a year), "
+            "or set SLIP_RATE, which applies only to them. SLIP_RATE 0 leaves them out, and so "
+            "understates the hazard near them."
+        )
+    return (
+        f"No fault has a slip rate. Add the field {SLIP_FIELDS[0]} (mm a year), pick yours as "
+        "SLIP_RATE_FIELD, or set one SLIP_RATE, RATE or A_VALUE for all. Without any rates, fit "
+        "area sources to a catalog with Recurrence, or run a scenario (Gas fire risk, Deterministic "
+        "hazard), which needs none. The manual's page 'Where to get data' lists sources of slip rates."
+    )
 
 
 def refuse_one(layer: Layer, i: int, problem: str) -> None:

@@ -1,0 +1,1 @@
+"""Makes the invented samples; tools/make_sample.py runs it."""
