@@ -5,7 +5,6 @@ PACKAGES = qgis python3-qgis qgis-providers python3-shapely python3-geopandas py
 	python3-pytest-xdist python3-distributed xvfb xauth
 LINTERS = ruff==0.14.0 mypy==1.18.2 import-linter==2.6 numpy==2.0.2
 SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
-SAMPLE = resources/sample
 DEMO = build/demo
 export QT_QPA_PLATFORM = offscreen
 
@@ -15,22 +14,7 @@ DIST ?= dist
 .PHONY: demo test platforms lint format bench package docs system
 
 demo: system
-	@mkdir -p $(DEMO)
-	$(PYTHON) tools/headless.py run quakeline:firerisk --ASSUMPTIONS=best_estimate \
-		--EPICENTERS=$(SAMPLE)/epicenters.geojson --NAME_FIELD=name --MAGNITUDE_FIELD=mw \
-		--DEPTH_FIELD=depth_km --RAKE=90 --VS30=350 \
-		--PIPES=$(SAMPLE)/pipes.geojson --DIAMETER_FIELD=diam_mm \
-		--MATERIAL_FIELD=material \
-		--LANDUSE=$(SAMPLE)/landuse.geojson --LANDUSE_FIELD=use --POPULATION_FIELD="morning;evening" \
-		--SOURCES=$(SAMPLE)/sources.geojson --SOURCE_PRESSURE_FIELD=press_bar \
-		--DEMANDS=$(SAMPLE)/demands.geojson --DEMAND_FIELDS="morning;evening" --DEMAND_UNIT=m3/h \
-		--CONSUMERS_FIELD=consumers --EQUATION=colebrook \
-		--RETROFIT=true --OUTPUT_STRETCHES=$(DEMO)/stretches.gpkg \
-		--OUTPUT_PIPES=$(DEMO)/pipes.gpkg --OUTPUT_ZONES=$(DEMO)/zones.gpkg \
-		--OUTPUT_LANDUSE=$(DEMO)/landuse.gpkg --OUTPUT_SUMMARY=$(DEMO)/summary.csv \
-		--OUTPUT_REPORT=$(DEMO)/report.html
-	@echo "The layers are in $(abspath $(DEMO)); they open styled in QGIS."
-	@echo "The report is $(abspath $(DEMO))/report.html. The sample district is invented."
+	$(PYTHON) tools/demo.py $(DEMO)
 
 test: system
 	$(PYTHON) -m pytest -n 2 --dist loadfile

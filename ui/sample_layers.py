@@ -27,6 +27,7 @@ class SampleLayer:
     look: Look | None = None
     label_field: str = ""
     is_shown: bool = True
+    farthest_label_scale: int = 0  # 0: at any scale
 
     @property
     def path(self) -> Path:
@@ -47,12 +48,12 @@ class SampleLayer:
         if self.look:
             layer.setRenderer(self.look())
         if self.label_field:
-            layer.setLabeling(_labels(self.label_field, layer.geometryType()))
+            layer.setLabeling(_labels(self, layer.geometryType()))
             layer.setLabelsEnabled(True)
         return layer
 
 
-def _labels(field: str, geometry: Any) -> Any:
+def _labels(own: SampleLayer, geometry: Any) -> Any:
     settings, text, halo = (
         core.QgsPalLayerSettings(),
         core.QgsTextFormat(),
@@ -64,7 +65,9 @@ def _labels(field: str, geometry: Any) -> Any:
     text.setSize(8.5)
     text.setColor(QColor(INK))
     settings.setFormat(text)
-    settings.fieldName, settings.dist = field, 2
+    settings.fieldName, settings.dist = own.label_field, 2
+    settings.minimumScale = own.farthest_label_scale
+    settings.scaleVisibility = bool(own.farthest_label_scale)
     if geometry == core.QgsWkbTypes.geometryType(core.QgsWkbTypes.parseType("LineString")):
         settings.placement = core.QgsPalLayerSettings.Placement.Line
     return core.QgsVectorLayerSimpleLabeling(settings)
@@ -165,7 +168,11 @@ _OUTLINED = _plain(_fill, "0,0,0,0", outline_style="solid", outline_color=FAULT_
 PIPES = SampleLayer("town/pipes.geojson", tr("Gas pipes"), _pipes)
 VALVES = SampleLayer("town/valves.geojson", tr("Valves"), _valves)
 SOURCES = SampleLayer(
-    "town/sources.geojson", tr("Gas sources"), _plain(_marker, "square", INK, 3), "name"
+    "town/sources.geojson",
+    tr("Gas sources"),
+    _plain(_marker, "square", INK, 3),
+    "name",
+    farthest_label_scale=60_000,
 )
 DEMANDS = SampleLayer(
     "town/demands.geojson", tr("Consumers"), _plain(_marker, "circle", WATER, 1.6), is_shown=False

@@ -94,7 +94,7 @@ _ALL = (
         tutorial="tutorials/annual_risk.md",
         layers=_TOWN_LAYERS,
         view=layers.PIPES,
-        parameters={"FAULTS": layers.FAULTS, **_TOWN},
+        parameters={"FAULTS": layers.FAULTS, **_TOWN, "EARTHQUAKES": 60_000},
     ),
     Sample(
         job="hazardmap",
@@ -134,7 +134,8 @@ _ALL = (
             "EVACUEES_FIELD": "evacuees",
             "DAMAGE_FIELD": "damage",
             "TYPE_FIELD": "dam_type",
-            **_SCENARIOS,
+            # This dialog's magnitude field is of the dams; the epicenters' is found by its name.
+            **{name: value for name, value in _SCENARIOS.items() if name != "MAGNITUDE_FIELD"},
         },
     ),
     Sample(
@@ -195,6 +196,9 @@ def open_dialog(job: str, iface: Any) -> Any:
         if own.type() in ("source", "raster")
     }
     dialog = processing.createAlgorithmDialog(algorithm.id(), {**blank, **load(job)})
+    # Results arrive above the active layer, and must not be hidden by the sample.
+    top = core.QgsProject.instance().layerTreeRoot().findLayers()[0]
+    iface.setActiveLayer(top.layer())
     zoom(job, iface)
     dialog.show()
     return dialog

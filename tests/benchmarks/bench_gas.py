@@ -75,7 +75,7 @@ def bench_district_20(folder):
     as_in_study = {"MODELS": "Zare1999,KaleEtAl2015Iran", "IGNITION": "power_lines"}
     for title, more in (
         ("the study's settings", as_in_study),
-        ("the demo's", {"POWER_LINES": SAMPLE / "power_lines.geojson"}),
+        ("the defaults", {"POWER_LINES": SAMPLE / "power_lines.geojson"}),
     ):
         run = Run(
             "firerisk",
