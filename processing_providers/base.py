@@ -10,7 +10,7 @@ from qgis import core
 from qgis.PyQt.QtGui import QIcon
 
 from ..engine.base.errors import Canceled, InputError
-from ..engine.base.feedback import Feedback, Progress, span
+from ..engine.base.feedback import Caution, Feedback, Progress, span
 from ..engine.jobs.gas.inputs.pipes import PIPES
 from ..engine.jobs.spec.inputs import Inputs
 from ..engine.jobs.spec.job import Job, Result
@@ -24,6 +24,22 @@ from .reader import Reader
 from .vectors import is_ours_to_open
 
 COMPUTE_SHARE = 0.95
+
+
+class Log(core.QgsProcessingFeedback):
+    """For a caller that shows the messages itself, and keeps the inputs as they were read."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.warnings: list[Caution] = []
+        self.errors: list[str] = []
+        self.inputs: dict[str, Any] = {}
+
+    def pushWarning(self, warning: str) -> None:
+        self.warnings.append(warning if isinstance(warning, Caution) else Caution(warning))
+
+    def reportError(self, error: str, fatalError: bool = False) -> None:
+        self.errors.append(error)
 
 
 class Algorithm(core.QgsProcessingAlgorithm):
@@ -141,7 +157,10 @@ class Algorithm(core.QgsProcessingAlgorithm):
             if REPORT.name in asked and missing_packages(("matplotlib",)):
                 raise InputError(f"{missing_packages(('matplotlib',))} Or leave {REPORT.name} out.")
             delivery.check(reader.sources)
-            inputs = Inputs(self.job.parameters, reader.read(messages), asked, messages)
+            read = reader.read(messages)
+            if isinstance(feedback, Log):
+                feedback.inputs = read
+            inputs = Inputs(self.job.parameters, read, asked, messages)
             result = self.job.run(inputs)
             outputs = dict(result.outputs)
             if REPORT.name in asked:

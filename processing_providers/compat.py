@@ -45,6 +45,7 @@ LAYER_FILTERS = {
     kind: _enum(f"LayerFilter.{kind.title()}Layer", f"QgsMapLayerProxyModel.{kind.title()}Layer")
     for kind in ("point", "line", "polygon", "raster")
 }
+LAYER_FILTERS["points or polygons"] = LAYER_FILTERS["point"] | LAYER_FILTERS["polygon"]
 TIME_FROM_EXPRESSIONS = _enum(
     "VectorTemporalMode.FeatureDateTimeStartAndEndFromExpressions",
     "QgsVectorLayerTemporalProperties.ModeFeatureDateTimeStartAndEndFromExpressions",

@@ -31,6 +31,7 @@ class Destination:
     uri: str = ""
     geometry_column: str = ""
     settings: Any = None  # Processing's QgsProcessingOutputLayerDefinition, if it gave one
+    id_column: str = ""  # a column of the table that becomes the ids of a database's rows
 
     @classmethod
     def parse(cls, definition: Any, value: Any, context: Any) -> Destination | None:

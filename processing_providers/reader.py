@@ -79,10 +79,11 @@ class Reader:
 
             def find(*asked: Any) -> Any:
                 layer = algorithm.parameterAsVectorLayer(*asked)
-                return vectors.open_archived(value) if layer is None else layer
+                return vectors.open_unlisted(value) if layer is None else layer
 
             vector = beside_layer(lambda: take(find, copy))
-            self.sources.append(vector.uri if vector else str(value))
+            if not vectors.is_geojson_text(value):
+                self.sources.append(vector.uri if vector else str(value))
             return partial(self._layer, parameter, _as_text(value), vector)
         if isinstance(parameter, p.RasterSource):
             raster = beside_layer(lambda: take(algorithm.parameterAsRasterLayer, RasterSnapshot))

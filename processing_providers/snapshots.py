@@ -36,7 +36,7 @@ class VectorSnapshot:
             self._request.setFilterExpression(formula).setExpressionContext(scope)
         elif self._selected is not None:
             self._request.setFilterFids(list(self._selected))
-        self.provider, self.meanings = layer.providerType(), _meanings(layer)
+        self.provider, self.meanings = layer.providerType(), meanings_of(layer)
         is_filtered = formula or self._selected is not None or self._limit is not None
         self.is_whole = not (is_filtered or layer.subsetString() or layer.isModified())
         has_derived_fields = len(self.fields) != len(layer.dataProvider().fields())
@@ -62,7 +62,7 @@ class VectorSnapshot:
         return islice(items, self._limit)
 
 
-def _meanings(layer: core.QgsVectorLayer) -> Meanings:
+def meanings_of(layer: core.QgsVectorLayer) -> Meanings:
     """The names that the attribute table shows for codes. A file's domain is a value map too."""
     meanings, stored = {}, layer.dataProvider().fields()
     for field in layer.fields():

@@ -12,7 +12,7 @@ from typing import Any
 from qgis import core
 
 from ..engine.base.errors import InputError
-from ..engine.base.feedback import Feedback
+from ..engine.base.feedback import Feedback, Weight
 from ..engine.formats import tables, vector_files
 from ..engine.geo.crs import WGS84, Crs
 from ..engine.geo.layer import Layer
@@ -62,7 +62,7 @@ class _Columns(Mapping[str, Sequence[Any]]):
 
 def table_file(value: Any) -> tuple[Path, str | None] | None:
     """The file and sheet, if the value is the path of a CSV file or a spreadsheet."""
-    if not isinstance(value, str):
+    if not isinstance(value, str) or is_geojson_text(value):
         return None
     path, *options = value.removeprefix("CSV:").split("|")
     sheets = [
@@ -77,12 +77,23 @@ def is_ours_to_open(value: Any) -> bool:
     """Whether it is a path that Processing may refuse, and that we read or can say more about."""
     if not isinstance(value, str):
         return False
+    if is_geojson_text(value):
+        return True
     is_shapefile = value.lower().endswith((".shp", ".zip")) and Path(value).is_file()
     return bool(table_file(value)) or is_shapefile or vector_files.is_in_archive(value)
 
 
-def open_archived(value: Any) -> core.QgsVectorLayer | None:
-    """Processing 3.22 takes a path into an archive for a file that is missing."""
+def is_geojson_text(value: Any) -> bool:
+    return isinstance(value, str) and bool(re.match(r'\s*\{\s*"', value))
+
+
+def open_unlisted(value: Any) -> core.QgsVectorLayer | None:
+    """Processing takes GeoJSON text, and in 3.22 a path into an archive, for a missing file."""
+    if is_geojson_text(value):
+        named = re.match(r'[^[]*"name":\s*"([^"]*)', value)
+        return core.QgsVectorLayer(
+            value.replace("|", "\\u007c"), named[1] if named else "GeoJSON", "ogr"
+        )
     if not vector_files.is_in_archive(value):
         return None
     return core.QgsVectorLayer(value, Path(value.split("|")[0]).stem, "ogr")
@@ -96,7 +107,7 @@ def read_vector(
     if file:
         layer = tables.table_layer(tables.read_table(file[0], log, file[1]), file[0].name, log)
         return layer.decoded(vector.meanings) if vector else layer
-    if vector is None or vector.provider == "ogr":
+    if (vector is None or vector.provider == "ogr") and not is_geojson_text(given):
         _check_file(vector.uri if vector else given, vector is not None, log)
     if vector is None:
         hint = " Name a file in it: /vsizip/ARCHIVE.zip/FILE." * given.lower().endswith(".zip")
@@ -165,7 +176,7 @@ def _linear_wkb(geometry: core.QgsGeometry) -> tuple[bytes | None, bool]:
 
 
 def _text_file(vector: VectorSnapshot) -> Path | None:
-    if vector.provider not in ("ogr", "delimitedtext"):
+    if vector.provider not in ("ogr", "delimitedtext") or is_geojson_text(vector.uri):
         return None
     path = sources.decode(vector.uri.removeprefix("CSV:")).path
     return path if path.suffix.lower() in tables.TEXT_SUFFIXES and path.is_file() else None
@@ -185,6 +196,7 @@ def _beside_text_file(layer: Layer, vector: VectorSnapshot) -> Layer:
             if rows > len(layer):
                 layer.feedback.warn(
                     f"QGIS shows {len(layer):,} of the {rows:,} rows of '{path.name}', and only "
-                    "those were read. Look for stray quotes and bad coordinates in the file."
+                    "those were read. Look for stray quotes and bad coordinates in the file.",
+                    Weight.GRAVE,
                 )
     return replace(layer, decimal_mark=mark)

@@ -119,7 +119,9 @@ def _save_options(destination: Destination, fields: core.QgsFields, is_added: bo
     taken = {name.lower() for name in fields.names()}
     chosen = dict(text.split("=", 1) for text in writer.defaultLayerOptions(flavor))
     chosen.update({key: _free_name(column, taken) for key, column in columns.items()})
-    if driver == "GPKG" and destination.path and containers.is_database(destination.path):
+    if destination.id_column:
+        chosen["FID"] = destination.id_column
+    elif driver == "GPKG" and destination.path and containers.is_database(destination.path):
         chosen["SPATIAL_INDEX"] = "NO"  # the copy in the destination gets one
     options.layerOptions = [f"{key}={value}" for key, value in chosen.items()]
     return options

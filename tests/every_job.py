@@ -108,6 +108,7 @@ def calls(folder):
         "firezones": {"INPUT": assets, "HOLE_FIELD": "hole", "DIAMETER": 400, "PRESSURE": 20},
         "firespread": {"BUILDINGS": houses, "IGNITIONS": spark, "WIND_SPEED": 9},
         "fireexposure": {"ZONES": zones, **LAND},
+        "checkgasinputs": {**QUAKES, **GAS, **LAND},
         "firerisk": {
             **{**GAS, **on_fault, **ground, **LAND, **NETWORK},
             **{"VARIABILITY": True, "RETROFIT": True, "ITERATIONS": 200},

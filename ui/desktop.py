@@ -5,13 +5,17 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsProcessingModelAlgorithm
+from qgis.core import Qgis, QgsProcessingModelAlgorithm
 from qgis.gui import QgsProcessingAlgorithmDialogBase
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
-from qgis.PyQt.QtWidgets import QAction, QApplication, QMenu
+from qgis.PyQt.QtWidgets import QAction, QApplication, QMenu, QPushButton
 
 from ..processing_providers.compat import CORE_PACKAGES, ICON, RESOURCES, missing_packages, tr
+from . import samples
+
+PANEL_JOBS = ("firerisk", "annualfirerisk")
+NOTICE_S = 15
 
 
 class Desktop:
@@ -23,14 +27,17 @@ class Desktop:
         self._button = QAction(QIcon(str(ICON)), tr("Gas fire risk panel"), self._menu)
         self._button.triggered.connect(self.show_panel)
         self._menu.addAction(self._button)
-        self._menu.addAction(tr("Load sample"), self._load_sample)
+        self._menu.addAction(tr("Open study…"), self._open_study)
+        menu = self._menu.addMenu(tr("Samples"))
+        for job, sample in samples.SAMPLES.items():
+            menu.addAction(sample.title, partial(self._load_sample, job))
         models = self._menu.addMenu(tr("Example models"))
         for path in sorted((RESOURCES / "models").glob("*.model3")):
             models.addAction(
                 path.stem.replace("_", " ").capitalize(), partial(self._open_model, str(path))
             )
         self._menu.addAction(tr("Example trees"), partial(_open, RESOURCES / "examples"))
-        self._menu.addAction(tr("Manual"), partial(_open, RESOURCES.parent / "docs"))
+        self._menu.addAction(tr("Manual"), partial(_open_manual, ""))
         iface.pluginMenu().addMenu(self._menu)
         iface.addToolBarIcon(self._button)
 
@@ -63,9 +70,21 @@ class Desktop:
         self._iface.pluginMenu().removeAction(self._menu.menuAction())
         self._menu.deleteLater()
 
-    def _load_sample(self) -> None:
+    def _open_study(self) -> None:
         if self.show_panel():
-            self.panel.load_sample()
+            self.panel.bench.study.open_file()
+
+    def _load_sample(self, job: str) -> None:
+        if job not in PANEL_JOBS:
+            self.dialog = samples.open_dialog(job, self._iface)
+        elif self.show_panel():
+            self.panel.bench.load_sample(job)
+        bar = self._iface.messageBar()
+        notice = bar.createMessage("QuakeLine", tr("The sample is invented."))
+        tutorial = QPushButton(tr("Tutorial"))
+        tutorial.clicked.connect(partial(_open_manual, samples.SAMPLES[job].tutorial))
+        notice.layout().addWidget(tutorial)
+        bar.pushWidget(notice, Qgis.MessageLevel.Info, NOTICE_S)
 
     def _open_model(self, path: str) -> None:
         from processing.modeler.ModelerDialog import ModelerDialog
@@ -77,3 +96,7 @@ class Desktop:
 
 def _open(path: Any) -> None:
     QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
+
+
+def _open_manual(name: str, *_: Any) -> None:
+    _open(RESOURCES.parent / "docs" / name)

@@ -1,321 +1,254 @@
-"""The panel's inputs, as the parameters of `firerisk`."""
+"""The panel's inputs, as the parameters of the scenario or the annual risk."""
 
 from __future__ import annotations
 
+from functools import partial
+from html import escape
 from typing import Any
 
-from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
-from qgis.gui import (
-    QgsCheckableComboBox,
-    QgsDoubleSpinBox,
-    QgsFieldComboBox,
-    QgsFileWidget,
-    QgsSpinBox,
-)
+from qgis.core import QgsProject
 from qgis.PyQt import QtWidgets
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import QTimer, pyqtSignal
 
-from ..engine.jobs.gas.inputs.pipes import (
-    ASSUMED_DIAMETER_MM,
-    ASSUMED_PRESSURE_PA,
-    MM_PER,
-    PA_PER,
-    MaterialKeys,
-)
-from ..engine.jobs.spec.assumptions import BEST_ESTIMATE, SCREENING, SETS, TABLE
+from ..engine.jobs.gas.inputs.network import NetworkKeys
+from ..engine.jobs.gas.inputs.pipes import MM_PER, PA_PER
+from ..engine.jobs.spec.assumptions import SETS, TABLE
+from ..engine.jobs.spec.parameters import OfLayer
 from ..processing_providers.compat import tr
 from ..processing_providers.own_results import only_own_lines
 from . import suggest
-from .boxes import BySetBox, FieldBox, LayerBox, narrow
+from .boxes import FieldBox, FieldsBox, LayerBox, text_label
+from .choices import (
+    ANNUAL,
+    SCENARIO,
+    Choices,
+    LayerRef,
+    described,
+    parameters_of,
+    point_of,
+    words_of,
+)
+from .form_rows import form_rows
 
-
-def _choices(options: Any) -> QtWidgets.QComboBox:
-    box = QtWidgets.QComboBox()
-    box.addItems(options)
-    return box
-
-
-def _number(
-    value: float, low: float, high: float, decimals: int, suffix: str = "", prefix: str = ""
-) -> QgsDoubleSpinBox:
-    box = QgsDoubleSpinBox()
-    box.setShowClearButton(False)
-    box.setDecimals(decimals)
-    box.setRange(low, high)
-    box.setValue(value)
-    box.setSuffix(suffix)
-    box.setPrefix(prefix)
-    return box
+# What a raster or a file takes the place of.
+REPLACES = {
+    "SHAKEMAP": ("EPICENTERS", "MAGNITUDE", "MAGNITUDE_FIELD", "NAME_FIELD", "FAULTS", "REGION"),
+    "POPULATION_RASTER": ("POPULATION", "POPULATION_FIELD"),
+    "WIND_RECORD": ("WIND_SPEED", "WIND_FROM"),
+}
+UNITS = {"DIAMETER": MM_PER, "PRESSURE": PA_PER}
+SCENARIO_ONLY = ("NAME_FIELD",)  # the annual risk has one of another layer
 
 
 class Form(QtWidgets.QWidget):
+    changed = pyqtSignal()
+
     def __init__(self) -> None:
         super().__init__()
-        self.clicked_lonlat: QgsPointXY | None = None
+        self.job = SCENARIO
+        self._rows = form_rows()
+        self.boxes = {name: box for row in self._rows.values() for name, box in row.items()}
+        self.others: dict[str, Any] = {}  # values that no box shows
+        self._layers: dict[str, LayerRef | None] = {}
         self._added = set(QgsProject.instance().mapLayers())
-        self.assumptions = QtWidgets.QComboBox()
-        self.assumptions.addItem(tr("Best estimate"), BEST_ESTIMATE)
-        self.assumptions.addItem(tr("Screening (very cautious)"), SCREENING)
-        self.epicenters, self.faults = (
-            LayerBox("point", tr("Click on the map")),
-            LayerBox("line", tr("None")),
-        )
-        self.pick = QtWidgets.QPushButton(tr("Pick"))
-        self.pick.setCheckable(True)
+        self.pick = QtWidgets.QPushButton(tr("Pick"), checkable=True)
         self.pick.setToolTip(tr("Click the epicenter on the map"))
-        self.magnitude, self.magnitude_field = _number(7, 2, 9.6, 1, prefix="Mw "), FieldBox()
-        self.magnitude.setSingleStep(0.1)
-        self.vs30, self.vs30_raster = (
-            _number(760, 50, 4000, 0, " m/s"),
-            LayerBox("raster", tr("No raster")),
-        )
-        self.pipes = LayerBox("line", tr("Choose a layer"))
-        self.diameter_field, self.pressure_field, self.material_field = (
-            FieldBox(),
-            FieldBox(),
-            FieldBox(),
-        )
-        self.diameter, self.diameter_unit = (
-            _number(ASSUMED_DIAMETER_MM, 0.1, 2500, 1),
-            _choices(MM_PER),
-        )
-        self.pressure, self.pressure_unit = (
-            _number(ASSUMED_PRESSURE_PA / PA_PER["bar"], 0, 30_000, 2),
-            _choices(PA_PER),
-        )
-        self.material = BySetBox({name: name for name in MaterialKeys.MATERIAL.options})
-        self.landuse, self.landuse_field = LayerBox("polygon", tr("None")), FieldBox()
-        self.population, self.people_fields = (
-            LayerBox("polygon", tr("In the land use")),
-            narrow(QgsCheckableComboBox()),
-        )
-        self.people_fields.setDefaultText(tr("Unknown"))
-        self.people_fields.setToolTip(
-            tr("People per polygon. Tick several fields for several periods.")
-        )
-        self.wind_speed, self.wind_from = (
-            _number(4, 0, 40, 1, " m/s"),
-            _number(-1, -1, 360, 0, "°", tr("from ")),  # the lowest value leaves it to the set
-        )
-        self.population_raster = LayerBox("raster", tr("None"))
-        self.population_raster.setToolTip(tr("People per cell, instead of polygons"))
-        self.buildings, self.floors_field = LayerBox("polygon", tr("None")), FieldBox()
-        self.floors_field.setToolTip(tr("The number of floors"))
-        self.valves, self.valve_type_field = LayerBox("point", tr("None")), FieldBox()
-        self.valve_type_field.setToolTip(tr("Manual or powered"))
-        self.wind_record = QgsFileWidget()
-        self.wind_record.setToolTip(tr("A wind rose, or an hourly record as CSV, EPW or TMY3"))
-        self.iterations = QgsSpinBox()
-        self.iterations.setShowClearButton(False)
-        self.iterations.setRange(1, 1_000_000)
-        self.iterations.setValue(10_000)
-        self.variability = BySetBox({True: tr("sampled"), False: tr("median")})
-        self.retrofit = QtWidgets.QCheckBox(tr("Retrofit"))
-        for box in (self.magnitude, self.diameter, self.pressure, self.material):
-            box.setToolTip(tr("Used where the field gives no value"))
+        self.others_label = text_label(is_rich=True)
         self._lay_out()
         self._connect()
-        self._suggest_pipes()
+        self.suggest_pipes()
+        self._refresh()
+
+    def choices(self) -> Choices:
+        shown = {name: self.boxes[name].chosen() for name in self._shown()}
+        values = {**{name: v for name, v in shown.items() if v is not None}, **self._live_others()}
+        return Choices.of(self.job, {n: v for n, v in values.items() if n not in self._replaced()})
+
+    def show_choices(self, choices: Choices) -> None:
+        self.job, self.others = choices.job, {}
+        others = dict(choices.values)
+        for name in sorted(self.boxes, key=UNITS.__contains__):
+            value = choices.values.get(name) if name in self._shown() else None
+            if name in UNITS and value is None:
+                unit = self.boxes[f"{name}_UNIT"].chosen()
+                self.boxes[name].choose(None)
+                self._unit_sizes[name] = next(iter(UNITS[name].values()))
+                self._convert(name, unit)
+            elif self.boxes[name].choose(value) and name in self._shown():
+                others.pop(name, None)
+        self.others = others
+        self._added.clear()
+        self._refresh()
+
+    def show_job(self, job: str) -> None:
+        self.job = job
+        self._refresh()
+
+    def put(self, name: str, value: Any) -> None:
+        """Sets one parameter, or with None leaves it alone."""
+        is_shown = name in self._shown() and self.boxes[name].choose(value)
+        self.others.pop(name, None)
+        if not is_shown and value is not None:
+            self.others[name] = value
+        self._refresh()
+
+    @property
+    def clicked_lonlat(self) -> tuple[float, float] | None:
+        return point_of(self.choices().values.get("EPICENTERS"))
+
+    def suggest_pipes(self) -> None:
+        """Only a layer that has just come: what the user has left empty stays so."""
+        layer, pipes = only_own_lines(), self.boxes["PIPES"]
+        is_new = layer is not None and layer.id() in self._added
+        if is_new and not pipes.chosen() and layer != self.boxes["FAULTS"].currentLayer():
+            pipes.setLayer(layer)
+        self._added.clear()
+
+    def _shown(self) -> set[str]:
+        names = self.boxes.keys() & parameters_of(self.job).keys()
+        return names.difference(SCENARIO_ONLY if self.job == ANNUAL else ())
+
+    def _replaced(self) -> set[str]:
+        in_use = (name for name in self._shown() & REPLACES.keys() if self.boxes[name].chosen())
+        return {replaced for name in in_use for replaced in REPLACES[name]}
+
+    def _live_others(self) -> dict[str, Any]:
+        return {
+            name: value
+            for name, value in self.others.items()
+            if not isinstance(value, LayerRef) or value.layer is not None
+        }
 
     def _lay_out(self) -> None:
-        layout = QtWidgets.QFormLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setVerticalSpacing(3)
-        rows = {
-            tr("Assumptions"): (self.assumptions,),
-            tr("Epicenter"): (self.epicenters, self.pick),
-            tr("Magnitude"): (self.magnitude_field, self.magnitude),
-            tr("Faults"): (self.faults,),
-            tr("Vs30"): (self.vs30_raster, self.vs30),
-            tr("Shaking"): (self.variability,),
-            tr("Gas pipes"): (self.pipes,),
-            tr("Diameter"): (self.diameter_field, self.diameter, self.diameter_unit),
-            tr("Pressure"): (self.pressure_field, self.pressure, self.pressure_unit),
-            tr("Material"): (self.material_field, self.material),
-            tr("Land use"): (self.landuse, self.landuse_field),
-            tr("People"): (self.population, self.people_fields),
-            tr("People raster"): (self.population_raster,),
-            tr("Buildings"): (self.buildings, self.floors_field),
-            tr("Valves"): (self.valves, self.valve_type_field),
-            tr("Wind"): (self.wind_speed, self.wind_from),
-            tr("Wind record"): (self.wind_record,),
-            tr("Iterations"): (self.iterations, self.retrofit),
-        }
-        for label, widgets in rows.items():
-            row = QtWidgets.QHBoxLayout()
-            for widget in widgets:
-                row.addWidget(
-                    widget,
-                    int(
-                        widget is widgets[0]
-                        or isinstance(widget, (QgsFieldComboBox, QgsCheckableComboBox))
-                    ),
-                )
-            layout.addRow(label, row)
-
-    def _show_set(self, *_: Any) -> None:
-        """Boxes that are left alone show what the chosen set does."""
-        column = SETS.index(self.assumptions.currentData())
-        self.material.show_assumed(TABLE["MATERIAL"][column])
-        self.variability.show_assumed(TABLE["VARIABILITY"][column])
-        degrees = TABLE["WIND_FROM"][column]
-        self.wind_from.setSpecialValueText(
-            tr("any direction") if degrees is None else f"{tr('As assumed')}: {degrees:g}°"
-        )
-
-    def _replaced(self) -> dict[str, tuple[QtWidgets.QWidget, bool]]:
-        """By parameter: its box, and whether a raster or a record takes its place."""
-        has_raster = self.population_raster.currentLayer() is not None
-        has_record = bool(self.wind_record.filePath())
-        return {
-            "POPULATION": (self.population, has_raster),
-            "POPULATION_FIELD": (self.people_fields, has_raster),
-            "WIND_SPEED": (self.wind_speed, has_record),
-            "WIND_FROM": (self.wind_from, has_record),
-        }
-
-    def _gray_out_replaced(self, *_: Any) -> None:
-        for box, is_replaced in self._replaced().values():
-            box.setEnabled(not is_replaced)
+        grid = QtWidgets.QGridLayout(self)
+        grid.setContentsMargins(4, 4, 4, 4)
+        grid.setVerticalSpacing(2)
+        grid.setColumnStretch(1, 1)
+        self._lines: list[tuple[str, QtWidgets.QWidget, QtWidgets.QWidget]] = []
+        for number, (text, boxes) in enumerate(self._rows.items()):
+            label, line = QtWidgets.QLabel(text), QtWidgets.QWidget()
+            if not boxes:
+                label.setStyleSheet("font-weight: bold; margin-top: 5px")
+                grid.addWidget(label, number, 0, 1, 2)
+                continue
+            row = QtWidgets.QHBoxLayout(line)
+            row.setContentsMargins(0, 0, 0, 0)
+            row.setSpacing(3)
+            for name, box in boxes.items():
+                row.addWidget(box, int(not name.endswith("_UNIT")))
+                if isinstance(box, QtWidgets.QAbstractSpinBox):
+                    box.setMinimumWidth(70)
+                parameter = {**parameters_of(ANNUAL), **parameters_of(SCENARIO)}.get(name)
+                box.setToolTip(tr(parameter.label) if parameter else "")
+            if "EPICENTERS" in boxes:
+                row.addWidget(self.pick)
+            label.setBuddy(next(iter(boxes.values())))
+            grid.addWidget(label, number, 0)
+            grid.addWidget(line, number, 1)
+            self._lines.append((next(iter(boxes)), label, line))
+        grid.addWidget(self.others_label, grid.rowCount(), 0, 1, 2)
+        grid.setRowStretch(grid.rowCount(), 1)
 
     def _connect(self) -> None:
-        for signal in (self.population_raster.layerChanged, self.wind_record.fileChanged):
-            signal.connect(self._gray_out_replaced)
-        self.assumptions.currentIndexChanged.connect(self._show_set)
-        self._show_set()
-        for layers, fields, parameter in (
-            (self.epicenters, self.magnitude_field, "MAGNITUDE_FIELD"),
-            (self.pipes, self.diameter_field, "DIAMETER_FIELD"),
-            (self.pipes, self.pressure_field, "PRESSURE_FIELD"),
-            (self.pipes, self.material_field, "MATERIAL_FIELD"),
-            (self.landuse, self.landuse_field, "LANDUSE_FIELD"),
-            (self.buildings, self.floors_field, "FLOORS_FIELD"),
-            (self.valves, self.valve_type_field, "VALVE_TYPE_FIELD"),
-        ):
-
-            def follow(
-                layer: QgsVectorLayer | None, fields: Any = fields, parameter: str = parameter
-            ) -> None:
-                fields.setLayer(layer)
-                fields.setField(suggest.field_for(parameter, layer))
-
-            layers.layerChanged.connect(follow)
-            follow(layers.currentLayer())
-        self._units = {self.diameter: MM_PER["mm"], self.pressure: PA_PER["bar"]}
-        self.diameter_unit.currentTextChanged.connect(
-            lambda unit: self._convert(self.diameter, MM_PER[unit])
-        )
-        self.pressure_unit.currentTextChanged.connect(
-            lambda unit: self._convert(self.pressure, PA_PER[unit])
-        )
-        for signal in (self.pipes.layerChanged, self.diameter_field.fieldChanged):
-            signal.connect(self._suggest_diameter_unit)
-        self.pressure_field.fieldChanged.connect(self._suggest_pressure_unit)
-        for box in (self.landuse, self.population):
-            box.layerChanged.connect(self._suggest_people)
-        self._suggest_diameter_unit()
-        self._suggest_pressure_unit()
+        boxes, parameters = self.boxes, parameters_of(SCENARIO)
+        for name, box in boxes.items():
+            parameter = parameters.get(name)
+            if isinstance(box, (FieldBox, FieldsBox)) and isinstance(parameter, OfLayer):
+                boxes[parameter.parent].changed.connect(
+                    partial(self._follow, name, parameter.parent)
+                )
+        boxes["POPULATION"].changed.connect(partial(self._follow, "POPULATION_FIELD", "LANDUSE"))
+        self._unit_sizes = {name: next(iter(sizes.values())) for name, sizes in UNITS.items()}
+        for name in UNITS:
+            boxes[f"{name}_UNIT"].currentTextChanged.connect(partial(self._convert, name))
+        for name in ("PIPES", "DIAMETER_FIELD"):
+            boxes[name].changed.connect(self._suggest_diameter_unit)
+        boxes["PRESSURE_FIELD"].changed.connect(self._suggest_pressure_unit)
+        for name, box in boxes.items():
+            if isinstance(box, LayerBox):
+                box.changed.connect(partial(self._forget_fields, name))
+            box.changed.connect(partial(self._take, name))
+        self.others_label.linkActivated.connect(lambda name: self.put(name, None))
         # Later, when all the layers of a project that is being opened are there.
-        self._after_adding = QTimer(self, singleShot=True, timeout=self._suggest_pipes)
+        self._after_adding = QTimer(self, singleShot=True, timeout=self.suggest_pipes)
         QgsProject.instance().layersAdded.connect(self._note_added)
+        QgsProject.instance().layersRemoved.connect(self._refresh)
+
+    def _take(self, name: str, *_: Any) -> None:
+        """A box that the user sets has the last word."""
+        if self.boxes[name].chosen() is not None:
+            self.others.pop(name, None)
+        self._refresh()
+
+    def _forget_fields(self, name: str, *_: Any) -> None:
+        """The fields of one layer, and the gas sources of one network, must not pass to the next."""
+        layer = self.boxes[name].chosen()
+        if layer != self._layers.get(name):
+            parameters = parameters_of(self.job).values()
+            fields = (own for own in parameters if getattr(own, "parent", "") == name)
+            for parameter in (*fields, *(NetworkKeys if name == "PIPES" else ())):
+                self.others.pop(parameter.name, None)
+        self._layers[name] = layer
+
+    def _follow(self, name: str, parent: str, *_: Any) -> None:
+        layer = self.boxes[parent].currentLayer()
+        if name == "POPULATION_FIELD" and self.boxes["POPULATION"].chosen():
+            layer = self.boxes["POPULATION"].currentLayer()
+        self.others.pop(name, None)
+        self.boxes[name].setLayer(layer)
+        self.boxes[name].choose(suggest.field_for(name, layer) or None)
 
     def _note_added(self, layers: list[Any]) -> None:
         self._added.update(layer.id() for layer in layers)
         self._after_adding.start()
 
-    def _suggest_pipes(self) -> None:
-        """Only a layer that has just come: what the user has left empty stays so."""
-        layer = only_own_lines()
-        is_new = layer is not None and layer.id() in self._added
-        if is_new and self.pipes.currentLayer() is None and layer != self.faults.currentLayer():
-            self.pipes.setLayer(layer)
-        self._added.clear()
-
-    def _convert(self, box: QgsDoubleSpinBox, unit: float) -> None:
+    def _convert(self, name: str, unit: str) -> None:
         """The constant keeps its size when its unit changes."""
-        box.setValue(box.value() * self._units[box] / unit)
-        self._units[box] = unit
+        box, size = self.boxes[name], UNITS[name][unit]
+        if size != self._unit_sizes[name]:
+            box.setValue(float(f"{box.value() * self._unit_sizes[name] / size:.4g}"))
+        self._unit_sizes[name] = size
 
     def _suggest_diameter_unit(self, *_: Any) -> None:
-        self.diameter_unit.setCurrentText(
-            suggest.diameter_unit(self.pipes.currentLayer(), self.diameter_field.currentField())
+        layer, field = self.boxes["PIPES"].currentLayer(), self.boxes["DIAMETER_FIELD"].chosen()
+        self.boxes["DIAMETER_UNIT"].choose(suggest.diameter_unit(layer, field or ""))
+
+    def _suggest_pressure_unit(self, field: str) -> None:
+        self.boxes["PRESSURE_UNIT"].choose(suggest.pressure_unit(field))
+
+    def _refresh(self, *_: Any) -> None:
+        shown, replaced = self._shown(), self._replaced()
+        for name, *widgets in self._lines:
+            for widget in widgets:
+                widget.setVisible(name in shown)
+        for name, box in self.boxes.items():
+            box.setEnabled(name not in replaced)
+        self.pick.setEnabled("EPICENTERS" not in replaced)
+        self._show_set()
+        self._show_others()
+        self.changed.emit()
+
+    def _show_set(self) -> None:
+        """Boxes that are left alone show what the chosen set does."""
+        column = SETS.index(self.boxes["ASSUMPTIONS"].chosen())
+        self.boxes["MATERIAL"].show_assumed(TABLE["MATERIAL"][column])
+        self.boxes["VARIABILITY"].show_assumed(self.job == ANNUAL or TABLE["VARIABILITY"][column])
+        degrees = TABLE["WIND_FROM"][column]
+        self.boxes["WIND_FROM"].setSpecialValueText(
+            tr("any direction") if degrees is None else f"{tr('As assumed')}: {degrees:g}°"
         )
 
-    def _suggest_pressure_unit(self, *_: Any) -> None:
-        self.pressure_unit.setCurrentText(suggest.pressure_unit(self.pressure_field.currentField()))
-
-    def _suggest_people(self, *_: Any) -> None:
-        layer = self.population.currentLayer() or self.landuse.currentLayer()
-        self.people_fields.clear()
-        self.people_fields.addItems(layer.fields().names() if layer else [])
-        self.people_fields.deselectAllOptions()
-        self.people_fields.setCheckedItems([suggest.field_for("POPULATION_FIELD", layer)])
-
-    def set_epicenter(self, lonlat: QgsPointXY) -> None:
-        self.clicked_lonlat = lonlat
-        self.epicenters.setAllowEmptyLayer(True, f"{lonlat.y():.4f}°, {lonlat.x():.4f}°")
-        self.epicenters.setLayer(None)
-
-    def parameters(self) -> dict[str, Any]:
-        epicenters = self.epicenters.currentLayer()
-        values = {
-            "EPICENTERS": epicenters or self._clicked_layer(),
-            "NAME_FIELD": suggest.field_for("NAME_FIELD", epicenters),
-            "DEPTH_FIELD": suggest.field_for("DEPTH_FIELD", epicenters),
-            "MAGNITUDE_FIELD": self.magnitude_field.currentField(),
-            "POPULATION_FIELD": self.people_fields.checkedItems(),
-            "WIND_FROM": self.wind_from.value() if self.wind_from.value() >= 0 else None,
-            "WIND_RECORD": self.wind_record.filePath(),
-            "RETROFIT": self.retrofit.isChecked(),
-        }
-        # The other widgets are named as their parameters.
-        for name in (
-            "faults",
-            "vs30_raster",
-            "pipes",
-            "landuse",
-            "population",
-            "population_raster",
-            "buildings",
-            "valves",
-        ):
-            values[name.upper()] = getattr(self, name).currentLayer()
-        for name in (
-            "diameter_field",
-            "pressure_field",
-            "material_field",
-            "landuse_field",
-            "floors_field",
-            "valve_type_field",
-        ):
-            values[name.upper()] = getattr(self, name).currentField()
-        for name in ("assumptions", "material", "variability"):
-            values[name.upper()] = getattr(self, name).currentData()
-        for name in ("diameter_unit", "pressure_unit"):
-            values[name.upper()] = getattr(self, name).currentText()
-        for name in (
-            "magnitude",
-            "vs30",
-            "diameter",
-            "pressure",
-            "wind_speed",
-            "iterations",
-        ):
-            values[name.upper()] = getattr(self, name).value()
-        values.update({name: None for name, (_, is_out) in self._replaced().items() if is_out})
-        return {
-            name: value
-            for name, value in values.items()
-            if value is not None and value not in ("", [])
-        }
-
-    def _clicked_layer(self) -> QgsVectorLayer | None:
-        if self.clicked_lonlat is None:
-            return None
-        layer, feature = (
-            QgsVectorLayer("Point?crs=EPSG:4326", tr("Clicked epicenter"), "memory"),
-            QgsFeature(),
+    def _show_others(self) -> None:
+        others = dict(Choices.of(self.job, self._live_others()).values)
+        clicked = others.pop("EPICENTERS") if point_of(others.get("EPICENTERS")) else None
+        self.boxes["EPICENTERS"].setAllowEmptyLayer(
+            True, described(clicked) if clicked else tr("Click on the map")
         )
-        feature.setGeometry(QgsGeometry.fromPointXY(self.clicked_lonlat))
-        layer.dataProvider().addFeatures([feature])
-        return layer
+        if words_of(others.get("MATERIAL_MAP")):
+            del others["MATERIAL_MAP"]  # the check shows them
+        items = (
+            f"{name}&nbsp;{escape(described(value))}&nbsp;<a href='{name}'>✕</a>"
+            for name, value in others.items()
+        )
+        self.others_label.setText(f"<b>{tr('Also set')}</b><br><small>{', '.join(items)}</small>")
+        self.others_label.setVisible(bool(others))

@@ -1,210 +1,144 @@
-"""A finished run: its layer group, its headline numbers, and the switches between its variants."""
+"""A finished run: its headline numbers, and the switches between its variants."""
 
 from __future__ import annotations
 
 from html import escape
 from typing import Any
 
-import numpy as np
 from qgis import core
 from qgis.PyQt import QtWidgets
-from qgis.PyQt.QtCore import Qt, QUrl
-from qgis.PyQt.QtGui import QDesktopServices
 
-from ..engine.fire.spread.city import PIPES
-from ..engine.reports.page import number
+from ..engine.base.feedback import Weight
 from ..engine.reports.palette import ZONE_LABELS
 from ..processing_providers.compat import python_value, tr
+from . import figures
+from .boxes import narrow, text_label
+from .cautions import Cautions
 from .chart import BarChart
+from .figures import VARIANT, Figure
+from .runs import Run
 
-# From the top down.
-LAYERS = (
-    "OUTPUT_ZONES",
-    "OUTPUT_PIPES",
-    "OUTPUT_SECTIONS",
-    "OUTPUT_BURNED",
-    "OUTPUT_BUILDINGS",
-    "OUTPUT_LANDUSE",
-    "OUTPUT_SUMMARY",
-)
-EXAMPLE_KEY = ("scenario", "period", "case", "example")
-ZONE_OF_RISK_LAYERS = "heat_4"
-
-
-def _captions() -> dict[str, str]:
-    return {
-        "OUTPUT_ZONES": tr("Fire zones"),
-        "OUTPUT_PIPES": tr("Pipe risk (4 kW/m²)"),
-        "OUTPUT_LANDUSE": tr("Land use reached (4 kW/m²)"),
-        "OUTPUT_SECTIONS": tr("Gas lost by section"),
-        "OUTPUT_BURNED": tr("Burned buildings"),
-        "OUTPUT_BUILDINGS": tr("Chance of burning"),
-        "OUTPUT_SUMMARY": tr("Summary"),
-    }
+EXAMPLE_KEY = (*VARIANT, "example")
 
 
 class Results(QtWidgets.QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self._summary: list[dict[str, Any]] = []
-        self._report = ""
+        self.run: Run | None = None
         self._with_fires: set[tuple[str, ...]] = set()
-        self.no_fire = QtWidgets.QLabel()
-        self.no_fire.setWordWrap(True)
-        self.layer_ids: dict[str, str] = {}
         self.switches = {
-            name: QtWidgets.QComboBox()
-            for name in ("scenario", "period", "case", "zone", "example")
+            name: narrow(QtWidgets.QComboBox()) for name in (*VARIANT, "zone", "example")
         }
-        self.headline, self.chart_title, self.chart = (
-            QtWidgets.QLabel(),
-            QtWidgets.QLabel(),
-            BarChart(),
-        )
-        self.headline.setTextFormat(Qt.TextFormat.RichText)
-        self.open_report = QtWidgets.QPushButton(tr("Open the report"))
-        self.open_report.clicked.connect(
-            lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(self._report))
-        )
+        self.no_fire, self.chart_title, self.meaning = text_label(), text_label(), text_label()
+        self.headline, self.chart = text_label(is_rich=True), BarChart()
+        self.grave, self.cautions = Cautions(), Cautions()
+        self.report_button = QtWidgets.QPushButton(tr("Report"))
+        self.layout_button = QtWidgets.QPushButton(tr("Print layout"))
+        self.save_button = QtWidgets.QPushButton(tr("Save study…"))
+        for box in self.switches.values():
+            box.currentIndexChanged.connect(self._refresh)
         layout = QtWidgets.QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        for names in (("scenario", "period", "case"), ("zone", "example")):
+        layout.setContentsMargins(4, 4, 4, 4)
+        for widgets in (
+            [self.grave],
+            [self.switches[name] for name in VARIANT],
+            [self.switches["zone"], self.switches["example"]],
+            *([own] for own in (self.headline, self.meaning, self.no_fire)),
+            [self.report_button, self.layout_button, self.save_button],
+            *([own] for own in (self.cautions, self.chart_title, self.chart)),
+        ):
             row = QtWidgets.QHBoxLayout()
-            for name in names:
-                row.addWidget(self.switches[name])
-                self.switches[name].currentIndexChanged.connect(self._refresh)
+            for widget in widgets:
+                row.addWidget(widget)
             layout.addLayout(row)
-        for widget in (self.no_fire, self.headline, self.open_report, self.chart_title, self.chart):
-            layout.addWidget(widget)
+        layout.addStretch()
 
-    def take(self, results: dict[str, Any], context: core.QgsProcessingContext, title: str) -> None:
-        project = core.QgsProject.instance()
-        group, self.layer_ids = project.layerTreeRoot().insertGroup(0, title), {}
-        for output in filter(results.get, LAYERS):
-            layer = context.takeResultLayer(results[output])
-            layer.setName(_captions()[output])
-            group.addLayer(project.addMapLayer(layer, False)).setExpanded(output == "OUTPUT_ZONES")
-            self.layer_ids[output] = layer.id()
-        if "OUTPUT_LANDUSE" in self.layer_ids:
-            project.mapLayer(self.layer_ids["OUTPUT_LANDUSE"]).setOpacity(0.5)
-        group.setExpanded(False)  # the view only follows a change
-        group.setExpanded(True)
-        summary = project.mapLayer(self.layer_ids["OUTPUT_SUMMARY"])
-        self._summary, self._report = [], results.get("OUTPUT_REPORT", "")
-        rows = [
-            dict(zip(summary.fields().names(), map(python_value, row.attributes())))
-            for row in summary.getFeatures()
-        ]
+    def show_run(self, run: Run) -> None:
+        self.run = None  # until the switches are filled
+        zones = run.layer("OUTPUT_ZONES")
         options = {
-            name: {row[name]: row[name].replace("as_built", tr("as built")) for row in rows}
-            for name in ("scenario", "period", "case")
+            name: {
+                own[name]: figures.variant_label(name, own[name]) for own in figures.variants(run)
+            }
+            for name in VARIANT
         }
-        options["zone"] = {
-            "": tr("All zones"),
-            **{zone: tr(label) for zone, label in ZONE_LABELS.items()},
-        }
-        options["example"] = {
-            "typical": tr("Fires of a typical iteration"),
-            "bad": tr("Fires of a bad iteration"),
-        }
+        options["zone"] = {"": tr("All zones"), **{z: tr(text) for z, text in ZONE_LABELS.items()}}
+        options["example"] = {"typical": tr("Typical iteration")}
+        if zones is not None:
+            options["example"]["bad"] = tr("Bad (1 in 20)")
         for name, box in self.switches.items():
             box.clear()
             for value, label in options[name].items():
                 box.addItem(label, value)
             box.setVisible(box.count() > 1)
-        zones = project.mapLayer(self.layer_ids.get("OUTPUT_ZONES", ""))
         self._with_fires = {
             tuple(python_value(zone[name]) or "" for name in EXAMPLE_KEY)
-            for zone in (zones.getFeatures() if zones else ())
+            for zone in (() if zones is None else zones.getFeatures())
         }
         if not self._has_fires("typical") and self._has_fires("bad"):
             self.switches["example"].setCurrentIndex(1)
-        self._summary = rows
-        self.open_report.setVisible(bool(self._report))
+        self.grave.show_warnings([own for own in run.warnings if own.weight == Weight.GRAVE])
+        self.cautions.show_warnings([own for own in run.warnings if own.weight < Weight.GRAVE])
+        self.meaning.setText(figures.meaning(run))
+        self.report_button.setEnabled(bool(run.report))
+        self.save_button.setEnabled(bool(run.read))
+        self.run = run
         self._refresh()
 
-    def _has_fires(self, example: str) -> bool:
-        variant = (self.switches[name].currentData() or "" for name in EXAMPLE_KEY[:-1])
-        return (*variant, example) in self._with_fires
+    @property
+    def chosen(self) -> dict[str, str]:
+        return {name: box.currentData() or "" for name, box in self.switches.items()}
 
-    def _explain_empty_map(self) -> None:
+    def headlines(self, run: Run) -> list[Figure]:
+        zone = self.chosen["zone"] or figures.mapped_zone(run)
+        return figures.headlines(figures.rows_for(run, self.chosen, zone), zone)
+
+    def _has_fires(self, example: str) -> bool:
+        return (*map(self.chosen.get, VARIANT), example) in self._with_fires
+
+    def _explain_empty_map(self, run: Run) -> None:
         means = tr("Pipes and land use show the mean of all iterations.")
         self.no_fire.setText(
             f"{tr('A typical iteration has no fire zones.')} {means}"
             if self._has_fires("bad")
             else f"{tr('Even a bad iteration (1 in 20) has no fire zones.')} {means}"
         )
-        self.no_fire.setVisible(not self._has_fires("typical"))
+        self.no_fire.setVisible("OUTPUT_ZONES" in run.layers and not self._has_fires("typical"))
 
     def _refresh(self, *_: Any) -> None:
-        if not self._summary:
+        run, chosen = self.run, self.chosen
+        if run is None:
             return
-        self._explain_empty_map()
-        chosen = {name: box.currentData() for name, box in self.switches.items()}
-        for output, layer_id in self.layer_ids.items():
-            layer = core.QgsProject.instance().mapLayer(layer_id)
-            if layer and isinstance(layer.renderer(), core.QgsRuleBasedRenderer):
-                # A legend that has the fires of only one iteration does not filter by it.
-                is_empty = output == "OUTPUT_ZONES" and not self._has_fires(chosen["example"])
-                _show_only(layer, chosen, is_empty)
-        zone = chosen["zone"] or ZONE_OF_RISK_LAYERS
-        own = [
-            row
-            for row in self._summary
-            if all(row[name] == chosen[name] for name in ("scenario", "period", "case"))
-            and row["zone"] in ("", zone)
-        ]
-        totals = {row["metric"]: row for row in own if not row["class"]}
-        within = tr("within {zone}").format(
-            zone=tr(ZONE_LABELS[zone]).replace(" kW/", "\u00a0kW/\u2060")
-        )
-        names = {
-            "leaks": tr("leaks"),
-            "breaks": tr("breaks"),
-            "ignitions": tr("fires"),
-            "area_m2": f"m² {within}",
-            "people": f"{tr('people')} {within}",
-            "deaths": tr("deaths"),
-        }
-        if "buildings_burned" in totals:
-            totals["by_pipes"] = next(
-                row for row in own if (row["metric"], row["class"]) == ("buildings_burned", PIPES)
-            )
-            names["building_ignitions"] = tr("fires in buildings")
-            names["buildings_burned"] = tr("buildings burned")
-            names["by_pipes"] = tr("of them by pipe fires")
-        if "gas_lost_kg" in totals:
-            names["gas_lost_kg"] = tr("kg of gas lost")
+        self._explain_empty_map(run)
+        for output in run.layers:
+            # A legend that has the fires of only one iteration does not filter by it.
+            is_empty = output == "OUTPUT_ZONES" and not self._has_fires(chosen["example"])
+            show_only(run.layer(output), chosen, is_empty)
+        shown = self.headlines(run)
         cells = [
-            "<td "
-            f"width='33%'><big><big><b>{_rounded(totals[metric]['mean'])}</b></big></big><br>{escape(name)}<br>"
-            f"<small>{tr('5–95 %')}: {_rounded(totals[metric]['p05'])} – "
-            f"{_rounded(totals[metric]['p95'])}</small></td>"
-            for metric, name in names.items()
+            f"<td width='33%'><big><big><b>{own.mean}</b></big></big><br>{escape(own.name)}<br>"
+            f"<small>{own.spread}</small></td>"
+            for own in shown
         ]
-        self.headline.setWordWrap(True)
-        lines = (
-            f"<tr>{''.join(cells[first : first + 3])}</tr>" for first in range(0, len(cells), 3)
-        )
+        lines = (f"<tr>{''.join(cells[at : at + 3])}</tr>" for at in range(0, len(cells), 3))
         self.headline.setText(f"<table width='100%' cellpadding='3'>{''.join(lines)}</table>")
-        metric = "area_m2" if totals["people"]["mean"] is None else "people"
+        totals = {own.row["metric"]: own for own in shown}
+        charted = totals["area_m2" if totals["people"].row["mean"] is None else "people"]
         self.chart.show_values(
-            {row["class"]: row["mean"] for row in own if row["class"] and row["metric"] == metric}
+            {
+                row["class"]: row["mean"]
+                for row in figures.rows_for(run, chosen, charted.row["zone"])
+                if row["class"] and row["metric"] == charted.row["metric"]
+            }
         )
-        self.chart_title.setText(
-            tr("Mean {what}, by land use").format(what=names[metric]) if self.chart.bars else ""
-        )
+        title = tr("Mean {what}, by land use").format(what=charted.name)
+        self.chart_title.setText(title if self.chart.bars else "")
 
 
-def _rounded(value: float | None) -> str:
-    """A small mean keeps two digits, and never turns into 0 or an exponent."""
-    if value is not None and 0 < value < 1:
-        return np.format_float_positional(value, 2, fractional=False, trim="-")
-    return number(value)
-
-
-def _show_only(layer: core.QgsVectorLayer, chosen: dict[str, str], is_empty: bool) -> None:
+def show_only(layer: Any, chosen: dict[str, str], is_empty: bool = False) -> None:
     """Ticks the legend's entries for the chosen variant and zone, as the user could by hand."""
+    if layer is None or not isinstance(layer.renderer(), core.QgsRuleBasedRenderer):
+        return
     sample, scope = core.QgsFeature(layer.fields()), core.QgsExpressionContext()
     for name in set(chosen) & set(layer.fields().names()):
         sample[name] = chosen[name]

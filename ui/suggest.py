@@ -18,6 +18,7 @@ PATTERNS = {
     "PRESSURE_FIELD": ("press|maop|^mop$|فشار",),
     "MATERIAL_FIELD": ("^material$", "material|^mat$|جنس"),
     "STATUS_FIELD": ("^status$", "status|life ?cycle|وضعیت"),
+    "YEAR_FIELD": ("^year( laid)?$", "install|laid|built|vintage"),
     "LANDUSE_FIELD": ("^(land ?)?use$", "land ?use|plan name|zoning|^class|کاربری"),
     "POPULATION_FIELD": ("^population$", r"^pop|people|persons|inhab|resid|جمعیت"),
     "FLOORS_FIELD": ("^floors$", "floors|stor(ie|ey)s|levels|طبقات"),

@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
+from enum import IntEnum
+from textwrap import shorten
+from typing import Any
 
 from .arrays import Bools
+
+GIST_LETTERS = 130
 
 Progress = Callable[[float], None]
 """Takes the fraction done, and raises `Canceled` when the user has stopped the run."""
@@ -35,6 +41,32 @@ def share(chosen: Bools) -> str:
     return f"{float(f'{100 * chosen.mean():.2g}'):g} %"
 
 
+class Weight(IntEnum):
+    """How much a warning matters."""
+
+    MINOR = 0  # of a model's limits, or of a few features
+    NOTABLE = 1  # something was assumed that the result depends on
+    GRAVE = 2  # an input is probably wrong, and the result with it
+
+
+class Caution(str):
+    """A warning, with its weight and a short form."""
+
+    weight: Weight
+    gist: str
+
+    def __new__(cls, message: str, weight: Weight = Weight.NOTABLE, gist: str = "") -> Caution:
+        caution = super().__new__(cls, message)
+        caution.weight = weight
+        sentence = re.split(r"(?<=\.) (?=[A-Z])", gist or message, maxsplit=1)[0]
+        caution.gist = shorten(sentence, GIST_LETTERS, placeholder="…")
+        return caution
+
+
+def by_weight(warnings: Iterable[Caution]) -> list[Caution]:
+    return sorted(warnings, key=lambda caution: -caution.weight)
+
+
 class Feedback:
     """Passes each distinct message on once, and keeps it for the report."""
 
@@ -48,16 +80,16 @@ class Feedback:
         self._on_warning = on_warning
         self.progress = progress
         self.notes: list[str] = []
-        self.warnings: list[str] = []
+        self.warnings: list[Caution] = []
 
     def info(self, message: str) -> None:
         self._say(message, self.notes, self._on_info)
 
-    def warn(self, message: str) -> None:
-        self._say(message, self.warnings, self._on_warning)
+    def warn(self, message: str, weight: Weight = Weight.NOTABLE, gist: str = "") -> None:
+        self._say(Caution(message, weight, gist), self.warnings, self._on_warning)
 
     @staticmethod
-    def _say(message: str, said: list[str], show: Callable[[str], None] | None) -> None:
+    def _say(message: str, said: list[Any], show: Callable[[str], None] | None) -> None:
         if message not in said:
             said.append(message)
             if show:

@@ -22,3 +22,8 @@ def read_rows(relative_path: str) -> tuple[dict[str, str], ...]:
 
 def read_column(relative_path: str, name: str) -> Floats:
     return np.array([float(row[name] or "nan") for row in read_rows(relative_path)])
+
+
+def version() -> str:
+    metadata = (RESOURCES.parent / "metadata.txt").read_text(encoding="utf-8")
+    return metadata.split("\nversion=")[1].split()[0]

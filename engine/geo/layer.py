@@ -11,7 +11,7 @@ import numpy as np
 from ..base import placeholders, text
 from ..base.arrays import Bools, Floats, Ints
 from ..base.errors import InputError
-from ..base.feedback import Feedback, first_few
+from ..base.feedback import Feedback, Weight, first_few, share
 from ..base.unit_text import Units
 from .codes import Decoded, Meanings
 from .crs import Crs
@@ -23,6 +23,8 @@ KIND_NAMES = ("points", "lines", "polygons")
 LONGITUDE_NAMES = ("longitude", "lon", "long", "lng", "longitude deg", "lon deg", "طول جغرافیایی")
 LATITUDE_NAMES = ("latitude", "lat", "latitude deg", "lat deg", "عرض جغرافیایی")
 NO_DATA_CODES = (-99, -999, -9999, -99999)
+
+RARE_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -90,9 +92,15 @@ class Layer:
         noun = "feature" if len(ids) == 1 else "features"
         return f"{len(ids):,} {noun} ({self.id_kind} {first_few(ids)})"
 
-    def warn(self, chosen: Bools, problem: str) -> None:
+    def warn(self, chosen: Bools, problem: str, weight: Weight = Weight.NOTABLE) -> None:
+        """It weighs less where it concerns few of the features."""
         if np.any(chosen := chosen & self.in_use):
-            self.feedback.warn(f"Layer '{self.name}', {self.describe(chosen)}: {problem}")
+            is_rare = chosen.sum() < RARE_SHARE * self.in_use.sum()
+            self.feedback.warn(
+                f"Layer '{self.name}', {self.describe(chosen)}: {problem}",
+                Weight(max(weight - int(is_rare), Weight.MINOR)),
+                f"{share(chosen[self.in_use])} of '{self.name}': {problem}",
+            )
 
     def refuse(self, chosen: Bools, problem: str) -> None:
         if np.any(chosen := chosen & self.in_use):
@@ -131,7 +139,8 @@ class Layer:
             if field_unit != units.wanted:
                 self.feedback.warn(
                     f"'{name}' was read in {field_unit}, as its name says, not in {units.wanted}. "
-                    "If that is wrong, rename the field."
+                    "If that is wrong, rename the field.",
+                    Weight.MINOR,
                 )
         column = self._for_numbers(name)
         split = {own: units.split(own) for own in {v for v in column if isinstance(v, str)}}

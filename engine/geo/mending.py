@@ -12,7 +12,7 @@ from shapely.ops import unary_union
 from shapely.validation import make_valid
 
 from ..base.arrays import Bools, Floats, sum_by
-from ..base.feedback import Feedback
+from ..base.feedback import Feedback, Weight
 from . import strays
 from .crs import Crs
 from .layer import Layer
@@ -47,6 +47,7 @@ def with_geometry(
     layer.warn(
         is_invalid & ~has_stray,
         "invalid geometry; a repaired copy was used, in which parts that overlap count once.",
+        Weight.MINOR,
     )
     if (is_invalid | has_stray).any():
         wkb = list(wkb)
@@ -60,6 +61,7 @@ def with_geometry(
         strays.spikes(shapes, crs),
         f"one vertex is over {strays.SPIKE_M / 1000:.0f} km from the others, and was used as "
         "drawn. If it is a stray, move or delete it.",
+        Weight.GRAVE,
     )
     return replace(layer, shapes=lonlat, crs=crs, wkb=wkb)
 

@@ -25,7 +25,7 @@ import scipy
 
 from ..base.errors import InputError
 from ..base.feedback import Feedback, Progress
-from ..base.resources import RESOURCES
+from ..base.resources import RESOURCES, version
 from .chunks import POLL_S, Result
 
 PACKAGE = __name__.removesuffix(".engine.parallel.cluster")
@@ -79,9 +79,8 @@ def versions() -> dict[str, str]:
         [*root.glob("engine/**/*.py"), *RESOURCES.glob("*/*.csv")], key=lambda p: p.as_posix()
     ):
         digest.update(path.read_bytes().replace(b"\r", b""))
-    version = (root / "metadata.txt").read_text(encoding="utf-8").split("\nversion=")[1].split()[0]
     return {
-        "QuakeLine": f"{version} (build {digest.hexdigest()[:8]})",
+        "QuakeLine": f"{version()} (build {digest.hexdigest()[:8]})",
         "Python": "{}.{}".format(*sys.version_info),
         "distributed": distributed.__version__.split("+")[0],
         "numpy": np.__version__,
@@ -119,11 +118,11 @@ def _check_workers(client: Any, address: str, feedback: Feedback) -> None:
 
 
 def require_versions(ours: dict[str, str], theirs: dict[str, str], who: str) -> None:
-    for name, version in ours.items():
+    for name, own in ours.items():
         parts = {"numpy": 1, "scipy": 1}.get(name)
-        if theirs.get(name, "").split(".")[:parts] != version.split(".")[:parts]:
+        if theirs.get(name, "").split(".")[:parts] != own.split(".")[:parts]:
             raise InputError(
-                f"{who} has {name} version {theirs.get(name)}, but this computer has {version}. "
+                f"{who} has {name} own {theirs.get(name)}, but this computer has {own}. "
                 "Install the same on both."
             )
 

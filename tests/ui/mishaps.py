@@ -11,7 +11,19 @@ from qgis import core
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QWheelEvent
-from window import FOLDER, click, iface, load_plugin, save, seen, shoot, start, wait
+from window import (
+    FOLDER,
+    click,
+    iface,
+    load_plugin,
+    parameters,
+    point_text,
+    save,
+    seen,
+    shoot,
+    start,
+    wait,
+)
 
 RESOURCES = Path(os.environ["QGIS_PLUGINPATH"]) / "quakeline" / "resources"
 project, tasks = core.QgsProject.instance(), core.QgsApplication.taskManager()
@@ -22,7 +34,7 @@ MOMENTS = {"start": 0, "work": 5, "end": 95}  # percent done
 def open_panel():
     desktop = qgis.utils.plugins["quakeline"].desktop
     desktop.show_panel()
-    return desktop.panel
+    return desktop.panel.bench
 
 
 def settle():
@@ -39,22 +51,24 @@ def study():
     for name, count in (("epicenters", 1), ("pipes", 12), ("landuse", 30)):
         path = str(folder / f"{name}.gpkg")
         gdal.VectorTranslate(path, str(RESOURCES / "sample" / f"{name}.geojson"), limit=count)
-        getattr(panel.form, name).setLayer(project.addMapLayer(core.QgsVectorLayer(path, name)))
+        panel.form.boxes[name.upper()].setLayer(
+            project.addMapLayer(core.QgsVectorLayer(path, name))
+        )
     vs30 = gdal.GetDriverByName("GTiff").Create(str(folder / "vs30.tif"), 4, 4, 1, gdal.GDT_Int16)
     vs30.SetGeoTransform((50, 1, 0, 38, 0, -1))
     vs30.SetProjection(osr.GetUserInputAsWKT("EPSG:4326"))
     vs30.GetRasterBand(1).Fill(350)
     del vs30
     raster = project.addMapLayer(core.QgsRasterLayer(str(folder / "vs30.tif"), "vs30"))
-    panel.form.vs30_raster.setLayer(raster)
-    panel.form.people_fields.setCheckedItems(["evening"])
-    panel.form.iterations.setValue(50)
+    panel.form.boxes["VS30_RASTER"].setLayer(raster)
+    panel.form.put("POPULATION_FIELD", ["evening"])
+    panel.form.boxes["ITERATIONS"].setValue(50)
     return panel
 
 
 def without_report():
     """The report takes most of a small run's time."""
-    sys.modules["quakeline.ui.panel"].missing_packages = lambda _: "matplotlib"
+    sys.modules["quakeline.ui.workbench"].missing_packages = lambda _: "matplotlib"
 
 
 def leaks(layer):
@@ -74,14 +88,14 @@ def by_panel(panel):
 def by_dialog(panel):
     import processing
 
-    parameters = {
+    given = {
         name: value.id() if isinstance(value, core.QgsMapLayer) else value
-        for name, value in panel.form.parameters().items()
+        for name, value in parameters(panel).items()
     }
     path = FOLDER / f"summary{len(list(FOLDER.iterdir()))}.gpkg"
-    parameters.update(OUTPUT_SUMMARY=str(path), OUTPUT_REPORT=None)
-    dialog = processing.createAlgorithmDialog("quakeline:firerisk", parameters)
-    dialog.createProcessingParameters = lambda *_, **__: parameters
+    given.update(OUTPUT_SUMMARY=str(path), OUTPUT_REPORT=None)
+    dialog = processing.createAlgorithmDialog("quakeline:firerisk", given)
+    dialog.createProcessingParameters = lambda *_, **__: given
     dialog.show()
     dialog.runButton().click()
 
@@ -100,7 +114,7 @@ def model_of(panel):
     model = core.QgsProcessingModelAlgorithm("model", "tests")
     child = core.QgsProcessingModelChildAlgorithm("quakeline:firerisk")
     child.setChildId("risk")
-    for name, value in panel.form.parameters().items():
+    for name, value in parameters(panel).items():
         value = value.id() if isinstance(value, core.QgsMapLayer) else value
         child.addParameterSources(name, [Source.fromStaticValue(value)])
     output = core.QgsProcessingModelOutput("summary")
@@ -191,10 +205,10 @@ def disturb_runs():
                 save()
 
 
-def chosen(panel):
+def chosen():
     return {
         name: value.name() if isinstance(value, core.QgsMapLayer) else value
-        for name, value in panel.form.parameters().items()
+        for name, value in parameters(open_panel()).items()
     }
 
 
@@ -214,30 +228,30 @@ def run_twice():
     panel = open_panel()
     without_report()
     click(panel.sample_button)
-    panel.form.iterations.setValue(50)
+    panel.form.boxes["ITERATIONS"].setValue(50)
     seen["twice"] = []
     for _ in range(2):
         click(panel.run_button)
         settle()
-        seen["twice"].append((chosen(panel), panel.results.headline.text()))
+        seen["twice"].append((chosen(), panel.results.headline.text()))
     picks = seen["pipes"] = {}
-    given = {name: panel.form.parameters()[name] for name in ("PIPES", "EPICENTERS")}
+    given = {name: parameters(panel)[name] for name in ("PIPES", "EPICENTERS")}
     path = str(FOLDER / "damage.shp")
     processing.runAndLoadResults("quakeline:pipedamage", {**given, "MAGNITUDE": 7, "OUTPUT": path})
-    picks["toolbox"] = chosen(panel).get("PIPES")
+    picks["toolbox"] = chosen().get("PIPES")
     picks["dialog"] = pipes_of_dialog()
-    panel.form.pipes.setLayer(project.mapLayersByName("Pipe risk (4 kW/m²)")[0])
+    panel.form.boxes["PIPES"].setLayer(project.mapLayersByName("Pipe risk")[0])
     click(panel.run_button)
     settle()
-    seen["on purpose"] = panel.message.text()
+    seen["on purpose"] = "\n".join(panel.results.grave.shown)
     shoot("stacked")
-    panel.form.pipes.setLayer(given["PIPES"])
+    panel.form.boxes["PIPES"].setLayer(given["PIPES"])
     project.removeMapLayers(
-        [layer.id() for layer in map(panel.form.parameters().get, ("PIPES", "LANDUSE"))]
+        [layer.id() for layer in map(parameters(panel).get, ("PIPES", "LANDUSE"))]
     )
     picks["removed"], seen["land removed"] = (
-        chosen(panel).get("PIPES"),
-        chosen(panel).get("LANDUSE"),
+        chosen().get("PIPES"),
+        chosen().get("LANDUSE"),
     )
     picks["dialog, only results"] = pipes_of_dialog()
     project.removeMapLayers([i for i, layer in project.mapLayers().items() if layer.isTemporary()])
@@ -245,25 +259,26 @@ def run_twice():
     iface.newProject(False)
     project.read(str(FOLDER / "results.qgs"))
     wait(then_ms=30)
-    picks["reopened"] = chosen(panel).get("PIPES")
+    picks["reopened"] = chosen().get("PIPES")
     iface.newProject(False)
     project.addMapLayer(core.QgsVectorLayer(path, "A result"))
     wait(then_ms=30)
-    picks["from file"] = chosen(panel).get("PIPES")
+    picks["from file"] = chosen().get("PIPES")
     project.addMapLayer(core.QgsVectorLayer(str(RESOURCES / "sample" / "pipes.geojson"), "Mains"))
     wait(then_ms=30)
-    picks["own"] = chosen(panel).get("PIPES")
+    picks["own"] = chosen().get("PIPES")
     # The same in a project whose pipes the panel chose, and which sort after the result.
     iface.newProject(False)
     pipes = core.QgsVectorLayer(str(RESOURCES / "sample" / "pipes.geojson"), "Transmission")
     project.addMapLayer(pipes)
     wait(then_ms=30)
-    panel.form.set_epicenter(core.QgsPointXY(51.4, 35.6))
-    panel.form.iterations.setValue(50)
+    panel = open_panel()
+    panel.form.put("EPICENTERS", point_text(51.4, 35.6))
+    panel.form.boxes["ITERATIONS"].setValue(50)
     click(panel.run_button)
     settle()
-    picks["after a run"] = chosen(panel).get("PIPES")
-    fields = panel.form.diameter_field
+    picks["after a run"] = chosen().get("PIPES")
+    fields = panel.form.boxes["DIAMETER_FIELD"]
     pipes.addExpressionField("250", core.QgsField("size", pipes.fields()[1].type()))
     fields.setField("size")
     pipes.removeExpressionField(pipes.fields().indexOf("size"))
@@ -275,9 +290,13 @@ def turn_the_wheel():
     iface.mainWindow().resize(1500, 400)
     click(panel.run_button)
     settle()
-    bar, before = panel.widget().verticalScrollBar(), (chosen(panel), panel.results.headline.text())
-    scrolled = []
-    for box in panel.findChildren((QtWidgets.QComboBox, QtWidgets.QAbstractSpinBox)):
+    before, scrolled = (chosen(), panel.results.headline.text()), []
+    kinds = QtWidgets.QComboBox, QtWidgets.QAbstractSpinBox
+    for tab, box in [
+        (own, one) for own in (0, 2) for one in panel.tabs.widget(own).findChildren(kinds)
+    ]:
+        panel.tabs.setCurrentIndex(tab)
+        bar = panel.tabs.currentWidget().verticalScrollBar()
         bar.setValue(0)
         box.setFocus()
         at, none = QPointF(5, 5), (Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier)
@@ -286,25 +305,26 @@ def turn_the_wheel():
         )
         QtWidgets.QApplication.sendEvent(box, event)
         scrolled.append(bar.value() > 0)
-    seen["wheel"] = before, (chosen(panel), panel.results.headline.text()), scrolled
-    iface.mainWindow().resize(1500, 1000)
+    seen["wheel"] = before, (chosen(), panel.results.headline.text()), scrolled
+    iface.mainWindow().resize(1366, 728)
 
 
 def begin_anew():
     panel = study()
-    panel.form.set_epicenter(core.QgsPointXY(51.4, 35.6))
-    panel.form.wind_speed.setValue(9)
-    panel.form.pressure_unit.setCurrentText("psi")
+    panel.form.put("EPICENTERS", point_text(51.4, 35.6))
+    panel.form.boxes["WIND_SPEED"].setValue(9)
+    panel.form.boxes["PRESSURE_UNIT"].setCurrentText("psi")
     click(panel.run_button)
     settle()
     had_results = panel.results.isVisible()
     iface.newProject(False)
+    panel = open_panel()
     shoot("new_project")
     seen["anew"] = {
-        "choices": chosen(panel),
+        "choices": chosen(),
         "defaults": {
             n: v
-            for n, v in type(panel.form)().parameters().items()
+            for n, v in type(panel.form)().choices().values.items()
             if isinstance(v, (str, int, float))
         },
         "shown": [had_results, panel.results.isVisible(), panel.message.isVisible()],
@@ -318,7 +338,7 @@ def report_after_reload():
         panel = study()
         click(panel.run_button)
         settle()
-        html = Path(panel.results._report).read_text(encoding="utf-8")
+        html = Path(panel.results.run.report).read_text(encoding="utf-8")
         seen["reports"].append(re.sub(r'src="data:[^"]*"', "", html))
     panel = study()
     model = model_of(panel)
@@ -331,7 +351,7 @@ def report_after_reload():
 def leave_runs_going():
     """Runs that are going or waiting their turn, for QGIS to quit on."""
     panel = study()
-    panel.form.iterations.setValue(1_000_000)
+    panel.form.boxes["ITERATIONS"].setValue(1_000_000)
     kept.append(by_model(panel))
     kept.append(by_dialog(panel))
     kept.append(by_panel(panel))
@@ -342,7 +362,7 @@ def leave_runs_going():
 def ask_to_exit():
     """QGIS offers to cancel the tasks, and stays open."""
     panel = study()
-    panel.form.iterations.setValue(1_000_000)
+    panel.form.boxes["ITERATIONS"].setValue(1_000_000)
     outcomes = by_dialog(panel), by_panel(panel)
     Box = QtWidgets.QMessageBox
     QTimer.singleShot(

@@ -21,13 +21,23 @@ def test_three_clicks_lead_to_a_styled_group_with_numbers(walk):
         seen["suggested"]["DIAMETER_FIELD"] == "diam_mm"
         and seen["suggested"]["MAGNITUDE_FIELD"] == "mw"
     )
-    assert seen["layers"] == [
-        "Fire zones",
-        "Pipe risk (4 kW/m²)",
-        "Land use reached (4 kW/m²)",
-        "Summary",
-    ]
-    assert seen["first"][1] == [["North Rey, morning, bad", 7]] and seen["example"] == "bad"
+    assert seen["layers"][:2] == ["Fire zones", "Pipe risk"] and seen["said"] == [""]
+    assert {"Chance of burning", "Rupture", "Shaking", "Summary"} < set(seen["layers"])
+    ((label, zones),) = seen["first"][1]
+    assert "day, bad" in label and zones > 3 and seen["example"] == "bad"
+
+
+def test_the_sample_checks_without_a_warning(walk):
+    facts, warnings = walk[0]["checked"]
+    assert "cast iron" in facts and "over 40 bar" in facts and warnings == []
+
+
+def test_one_click_makes_a_layout_with_the_figures(walk):
+    assert {"Gas fires after an earthquake", "leaks", "deaths"} < set(walk[0]["layout"])
+
+
+def test_other_pipes_do_not_inherit_the_gas_sources(walk):
+    assert walk[0]["sources"] == [True, False]
 
 
 def test_the_panel_starts_from_the_best_estimate_and_sends_nothing_left_alone(walk):
@@ -41,12 +51,16 @@ def test_the_panel_starts_from_the_best_estimate_and_sends_nothing_left_alone(wa
 
 def test_switches_change_the_map_and_the_numbers(walk):
     headline, groups, bars = walk[0]["switched"]
-    assert groups == [["South Rey, evening, bad", 1]] and bars[0][0] == "residential"
+    assert [(label.endswith("night, bad"), count) for label, count in groups] == [
+        (True, 1)
+    ] and bars
+    ((by_day, _),), ((by_night, _),) = walk[0]["pipes"]
+    assert by_day.replace("day", "night") == by_night != by_day
     assert "37.5\u00a0kW" in headline and headline != walk[0]["first"][0]
 
 
 def test_clicking_an_epicenter_and_canceling(walk):
-    assert walk[0]["clicked"] == pytest.approx([51.436, 35.593], abs=0.01)
+    assert walk[0]["clicked"] == pytest.approx([-27, 34.34], abs=0.01)
     assert walk[0]["canceled"] == ["Canceled.", 2]
 
 
@@ -85,3 +99,7 @@ def test_units_are_suggested_from_names_and_values():
         and suggest.diameter_unit(pipes, "Diameter") == "in"
     )
     assert suggest.pressure_unit(suggest.field_for("PRESSURE_FIELD", pipes)) == "psi"
+
+
+def test_what_is_changed_in_all_options_comes_back_to_the_panel(walk):
+    assert walk[0]["taken over"] == {"SEED": 5}

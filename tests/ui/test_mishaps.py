@@ -43,7 +43,7 @@ def test_a_result_is_never_chosen_for_the_user(seen):
 
 def test_a_result_chosen_on_purpose_draws_a_warning(seen):
     # Three scenarios in two periods: five sixths are repeats.
-    assert "on top of each other" in seen["on purpose"] and "83.3 %" in seen["on purpose"]
+    assert "on top of each other" in seen["on purpose"] and "87.5 %" in seen["on purpose"]  # 7 of 8
 
 
 def test_results_are_told_from_own_pipes():

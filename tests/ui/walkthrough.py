@@ -1,12 +1,13 @@
 """Runs inside the real QGIS window: a new user's first steps."""
 
+import os
 import shutil
 
 import qgis.utils
 from qgis import core, gui
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import QPoint
-from window import FOLDER, click, iface, seen, shoot, start, wait
+from window import FOLDER, click, iface, parameters, seen, shoot, start, wait
 
 
 def traces():
@@ -24,13 +25,7 @@ def traces():
 
 
 def shown(panel, output):
-    rules = (
-        core.QgsProject.instance()
-        .mapLayer(panel.results.layer_ids[output])
-        .renderer()
-        .rootRule()
-        .children()
-    )
+    rules = panel.results.run.layer(output).renderer().rootRule().children()
     return [
         (rule.label(), sum(child.active() for child in rule.children()))
         for rule in rules
@@ -45,31 +40,32 @@ def use_the_panel():
             next(action for action in toolbar.actions() if "fire risk" in action.text())
         )
     )
-    panel = qgis.utils.plugins["quakeline"].desktop.panel
+    panel = qgis.utils.plugins["quakeline"].desktop.panel.bench
     click(panel.run_button)
     seen["empty"] = panel.message.text()
     click(panel.sample_button)
     wait()
     seen["suggested"] = {
-        name: value
-        for name, value in panel.form.parameters().items()
-        if name.endswith(("FIELD", "UNIT"))
+        name: value for name, value in parameters(panel).items() if name.endswith(("FIELD", "UNIT"))
     }
-    seen["sent"] = sorted(panel.form.parameters()), panel.form.parameters()["ASSUMPTIONS"]
+    seen["sent"] = sorted(parameters(panel)), parameters(panel)["ASSUMPTIONS"]
+    panel.form.put("ITERATIONS", int(os.environ.get("QUAKELINE_ITERATIONS", "500")))
+    shoot("inputs")
     click(panel.run_button)
-    wait(lambda: panel.task is None)
-    seen["said"] = panel.message.text()
-    shutil.copy(panel.results._report, FOLDER / "report.html")
+    wait(lambda: panel.worker.task is None)
+    shoot("panel")
+    seen["said"] = [panel.message.text(), *panel.results.grave.shown]
+    shutil.copy(panel.results.run.report, FOLDER / "report.html")
     seen["layers"] = [
         node.name() for node in core.QgsProject.instance().layerTreeRoot().children()[0].children()
     ]
     seen["first"] = panel.results.headline.text(), shown(panel, "OUTPUT_ZONES")
+    seen["pipes"] = [shown(panel, "OUTPUT_PIPES")]
     seen["example"] = panel.results.switches["example"].currentData()
     panel.results.switches["example"].setCurrentIndex(0)
     seen["typical"] = panel.results.no_fire.text(), shown(panel, "OUTPUT_ZONES")
-    for name, index in (("scenario", 1), ("period", 1), ("example", 1)):
+    for name, index in (("period", 1), ("example", 1)):
         panel.results.switches[name].setCurrentIndex(index)
-    shoot("panel")
     panel.results.switches["zone"].setCurrentIndex(3)
     seen["switched"] = (
         panel.results.headline.text(),
@@ -77,17 +73,32 @@ def use_the_panel():
         panel.results.chart.bars,
     )
 
+    seen["pipes"].append(shown(panel, "OUTPUT_PIPES"))
+    panel.results.switches["zone"].setCurrentIndex(0)
+    click(panel.results.layout_button)
+    (designer,) = iface.openLayoutDesigners()
+    wait(then_ms=1500)
+    shoot("layout", designer.window())
+    seen["layout"] = [item.text() for item in designer.layout().items() if hasattr(item, "text")]
+    designer.close()
+
+    panel.tabs.setCurrentIndex(1)
+    wait(lambda: panel.check.worker.task is None)
+    shoot("check")
+    seen["checked"] = panel.check.facts.text(), panel.check.cautions.shown
+    panel.tabs.setCurrentIndex(0)
+    panel.form.put("BUILDINGS", None)
     click(panel.form.pick)
     click(
         iface.mapCanvas().viewport(),
         QPoint(iface.mapCanvas().width() // 2, iface.mapCanvas().height() // 2),
     )
-    seen["clicked"] = panel.form.clicked_lonlat.x(), panel.form.clicked_lonlat.y()
-    panel.form.iterations.setValue(1_000_000)
+    seen["clicked"] = panel.form.clicked_lonlat
+    panel.form.boxes["ITERATIONS"].setValue(200_000)
     click(panel.run_button)
-    wait(lambda: panel.progress.value() > 9)
+    wait(lambda: panel.progress.value() > 9 or panel.worker.task is None)
     click(panel.run_button)
-    wait(lambda: panel.task is None)
+    wait(lambda: panel.worker.task is None)
     seen["canceled"] = (
         panel.message.text(),
         len(core.QgsProject.instance().layerTreeRoot().children()),
@@ -99,11 +110,11 @@ def use_the_dialogs(panel):
     import processing
     from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 
-    parameters = {**panel.form.parameters(), "ITERATIONS": 50}
-    core.QgsProject.instance().addMapLayer(parameters["EPICENTERS"])
-    dialog = processing.createAlgorithmDialog("quakeline:firerisk", parameters)
-    dialog.resize(1100, 900)
-    dialog.show()
+    panel.form.put("ITERATIONS", 50)
+    given = parameters(panel)
+    earlier = set(core.QgsProject.instance().mapLayers())
+    click(panel.more_button)
+    dialog = panel._options.dialog
     shoot("dialog", dialog)
     dialog.runButton().click()
     wait(dialog.results)
@@ -114,8 +125,11 @@ def use_the_dialogs(panel):
             layer.attributeDisplayName(layer.fields().indexOf("fires")),
         )
         for layer in loaded
+        if layer.id() not in earlier
     ]
+    dialog.mainWidget().wrappers["SEED"].setParameterValue(5, core.QgsProcessingContext())
     dialog.close()
+    seen["taken over"] = {n: v for n, v in parameters(panel).items() if v != given.get(n)}
 
     seen["opened"] = 0
     for algorithm in (
@@ -132,8 +146,8 @@ def use_the_dialogs(panel):
     table.addRow()
     for row, magnitude in enumerate((6.0, 7.0)):
         values = {
-            "PIPES": parameters["PIPES"].source(),
-            "EPICENTERS": parameters["EPICENTERS"].id(),
+            "PIPES": given["PIPES"].source(),
+            "EPICENTERS": given["EPICENTERS"],
             "MAGNITUDE": magnitude,
         }
         context = processing.tools.dataobjects.createContext()
@@ -156,34 +170,40 @@ def use_a_raster_and_a_record(panel):
 
     path = str(FOLDER / "people.tif")
     grid = gdal.GetDriverByName("GTiff").Create(path, 100, 100, 1, gdal.GDT_Float32)
-    grid.SetGeoTransform((51.39, 0.001, 0, 35.64, 0, -0.001))
+    lon, lat = panel.form.clicked_lonlat
+    grid.SetGeoTransform((lon - 0.05, 0.001, 0, lat + 0.05, 0, -0.001))
     grid.SetProjection(core.QgsCoordinateReferenceSystem("EPSG:4326").toWkt())
     grid.GetRasterBand(1).Fill(10)
     del grid
     (FOLDER / "rose.csv").write_text("direction,speed m/s,probability\n90,5,1\n")
     form = panel.form
-    form.population_raster.setLayer(
+    form.boxes["POPULATION_RASTER"].setLayer(
         core.QgsProject.instance().addMapLayer(core.QgsRasterLayer(path, "people"))
     )
-    form.wind_record.setFilePath(str(FOLDER / "rose.csv"))
-    form.magnitude.setValue(4)
-    form.iterations.setValue(100)
+    form.boxes["WIND_RECORD"].setFilePath(str(FOLDER / "rose.csv"))
+    form.boxes["MAGNITUDE"].setValue(4)
+    form.put("RETROFIT", None)
+    form.boxes["ITERATIONS"].setValue(100)
     click(panel.run_button)
-    wait(lambda: panel.task is None)
+    wait(lambda: panel.worker.task is None)
     shoot("weak")
-    seen["replaced"] = sorted(form.parameters()), form.wind_speed.isEnabled()
+    seen["replaced"] = sorted(parameters(panel)), form.boxes["WIND_SPEED"].isEnabled()
     seen["weak"] = (
         panel.results.no_fire.isVisible(),
         panel.results.no_fire.text(),
         panel.message.text(),
     )
-    form.iterations.setValue(1_000_000)
+    form.boxes["ITERATIONS"].setValue(200_000)
 
 
 def main():
     panel = use_the_panel()
     use_the_dialogs(panel)
     use_a_raster_and_a_record(panel)
+    pipes = panel.form.boxes["PIPES"].currentLayer().clone()
+    had_sources = "SOURCES" in parameters(panel)
+    panel.form.boxes["PIPES"].setLayer(core.QgsProject.instance().addMapLayer(pipes))
+    seen["sources"] = had_sources, "SOURCES" in parameters(panel)
     seen["loaded"] = traces()
     click(panel.run_button)  # unloading must also stop a run
     qgis.utils.unloadPlugin("quakeline")

@@ -40,6 +40,15 @@ def shoot(name, widget=None):
     (widget or iface.mainWindow()).grab().save(str(FOLDER / f"{name}.png"))
 
 
+def parameters(bench):
+    values = bench.form.choices().values
+    return {name: getattr(value, "layer", value) for name, value in values.items()}
+
+
+def point_text(lon, lat):
+    return sys.modules["quakeline.ui.choices"].point_text(lon, lat)
+
+
 def load_plugin():
     qgis.utils.loadPlugin("quakeline")
     qgis.utils.startPlugin("quakeline")
@@ -53,7 +62,7 @@ def start(script, then=lambda: os._exit(0)):
     def main():
         faulthandler.enable(sys.__stderr__)
         try:
-            iface.mainWindow().resize(1500, 1000)
+            iface.mainWindow().resize(1366, 728)  # a small laptop, less its task bar
             iface.mainWindow().findChild(QtWidgets.QDockWidget, "Browser").hide()
             load_plugin()
             wait()

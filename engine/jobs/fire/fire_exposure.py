@@ -18,7 +18,7 @@ import numpy as np
 
 from ...base import text
 from ...base.errors import InputError
-from ...base.feedback import step
+from ...base.feedback import Weight, step
 from ...fire.exposure.overlay import Overlay
 from ...fire.flames.zones import ZONES
 from ...fire.simulation.consequences import AS_BUILT, RETROFIT
@@ -84,7 +84,8 @@ def run(inputs: Inputs) -> Result:
         total_m2 += area_m2.sum()
     if land.class_names and not on_land_m2:
         inputs.feedback.warn(
-            f"'{zones.name}' and '{inputs.need(LandKeys.LANDUSE).name}' do not overlap."
+            f"'{zones.name}' and '{inputs.need(LandKeys.LANDUSE).name}' do not overlap.",
+            Weight.GRAVE,
         )
     if land.has_people:
         warn_of_unpeopled(inputs, unpeopled_m2, total_m2, f"Layer '{zones.name}'")

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...base.arrays import Bools, Floats, Ints, sum_by
 from ...base.errors import InputError
-from ...base.feedback import Progress, step
+from ...base.feedback import Progress, Weight, step
 from ...base.units import PA_PER_BAR
 from ...gas import flow
 from ...gas.flow import Flow
@@ -78,6 +78,7 @@ def _warn_of_islands(inputs: Inputs, system: GasSystem, supplied: Bools) -> None
         _pipes_with(inputs, system, ~supplied[network.from_node]),
         f"on {islands:,} island(s) that no source supplies, so they hold no gas. If they should be "
         "connected, raise TOLERANCE or mend the lines.",
+        Weight.GRAVE,
     )
     if demands := inputs[NetworkKeys.DEMANDS]:
         stranded = ~supplied[system.demand_node] & system.demand_kgs.any(axis=0)
@@ -114,6 +115,7 @@ def _warn_of_limits(inputs: Inputs, system: GasSystem, solved: Flow, demand_kgs:
         _pipes_with(inputs, system, (reynolds > 1) & ((reynolds < low) | (reynolds > high))),
         f"the Reynolds number is outside the range of {equation} ({limits}), where it can "
         "understate the pressure drop. Set EQUATION to colebrook.",
+        Weight.MINOR,
     )
     inputs[PIPES].warn(
         _pipes_with(inputs, system, _speed_ms(system, solved) > FAST_MS),

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...base.arrays import Floats, sum_by
-from ...base.feedback import Progress, step
+from ...base.feedback import Progress, Weight, step
 from ...gas import damage, materials, release
 from ...gas.loads import Loads, Vulnerability
 from ...gas.pipes import Pipes
@@ -88,6 +88,7 @@ class ShakenPipes:
         layer.warn(
             (share > 0) & (share < 1 - 1e-9),
             "partly outside the shaking data. Results are for the part inside, given as covered_km.",
+            Weight.GRAVE,
         )
         crossed = crossings(scenario.rupture, segments, self.vulnerability.ground_factor)
         ground.warn_if_buried(inputs, scenario)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from copy import copy
 from typing import Any, overload
 
-from ...base.feedback import Feedback
+from ...base.feedback import Feedback, Weight
 from .assumptions import ASSUMPTIONS, BLANK_MEANS, SCREENING, SETS, TABLE, UNNAMED
 from .parameters import BY_SET, REQUIRED, AnyParameter, Field, Parameter, Value, is_unset
 
@@ -72,7 +72,7 @@ class Inputs:
 
     def _announce(self, is_named: bool) -> None:
         if not is_named:
-            self.feedback.warn(UNNAMED)
+            self.feedback.warn(UNNAMED, Weight.GRAVE)
         rows = (
             f"{name} {value}{' (yours)' * own}" for name, value, own in self.assumptions_in_use()
         )

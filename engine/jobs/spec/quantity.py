@@ -9,6 +9,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...base.errors import InputError
+from ...base.feedback import Weight
 from ...base.placeholders import NINES
 from ...base.unit_text import Units
 from ...geo.layer import Layer
@@ -28,13 +29,15 @@ def in_picked_unit(
     if picked == key.default and (key.name not in inputs.given or named not in key.options):
         layer.feedback.warn(
             f"'{field}' was read in {named}, as its name says. Constants are still in {picked}, "
-            f"the unit of {key}."
+            f"the unit of {key}.",
+            Weight.MINOR,
         )
         return layer.measures(field, units, named)
     remedy = f"set {key} to {named}" if named in key.options else f"leave {key} at {key.default}"
     layer.feedback.warn(
         f"The name of '{field}' says {named}, but it was read in {picked}, the unit of {key}. "
-        f"If the name is right, {remedy}."
+        f"If the name is right, {remedy}.",
+        Weight.GRAVE,
     )
     return layer.measures(field, units, picked)
 

@@ -18,6 +18,7 @@ import numpy as np
 from ...base import text
 from ...base.arrays import Bools, Floats, ranks
 from ...base.errors import InputError
+from ...base.feedback import Weight
 from ...base.unit_text import LONG_KM
 from ...geo import earth, placement
 from ...geo.layer import Layer
@@ -195,6 +196,7 @@ def _damage_index(
         is_approximate,
         "the damage index is from a built-in curve that is unconfirmed and the same for all types of "
         "dam, so trf is approximate (pdi_approx = 1). Give PDI_FIELD or PDI_CURVE.",
+        Weight.MINOR,
     )
     return np.where(is_approximate, dams.approximate_damage_index(esi), pdi), is_approximate
 

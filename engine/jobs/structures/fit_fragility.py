@@ -21,7 +21,7 @@ import numpy as np
 from ...base import memory, text
 from ...base.arrays import Bools, Floats
 from ...base.errors import InputError
-from ...base.feedback import Feedback, first_few
+from ...base.feedback import Feedback, Weight, first_few
 from ...base.resources import read_rows
 from ...geo.layer import Layer
 from ...parallel.chunks import chunk_random
@@ -241,7 +241,8 @@ def _built_in(name: str, feedback: Feedback) -> list[float] | float:
             )
             if row["unconfirmed"]:
                 feedback.warn(
-                    f"The built-in {row['component']} is unconfirmed in {row['unconfirmed']}."
+                    f"The built-in {row['component']} is unconfirmed in {row['unconfirmed']}.",
+                    Weight.MINOR,
                 )
             return [float(row[column] or "nan") for column in (*STATES, "beta")]
     return np.nan

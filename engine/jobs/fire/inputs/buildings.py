@@ -9,6 +9,7 @@ import numpy as np
 from ....base import text
 from ....base.arrays import Bools, Floats, group_rows
 from ....base.errors import InputError
+from ....base.feedback import Weight
 from ....base.unit_text import METERS
 from ....fire.spread.buildings import Buildings
 from ....fire.spread.graph import GAP_GROWS_FROM_MS, SpreadModel
@@ -77,13 +78,15 @@ def read_buildings(inputs: Inputs) -> Buildings:
     if (median_m2 := np.median(buildings.area_m2)) > LARGEST_USUAL_M2:
         layer.feedback.warn(
             f"The polygons of '{layer.name}' are about {median_m2:,.0f} m² each, like blocks or "
-            "parcels. Spread needs the footprints of buildings."
+            "parcels. Spread needs the footprints of buildings.",
+            Weight.GRAVE,
         )
     _, same = group_rows(*buildings.center_m.round(1).T, buildings.area_m2.round())
     layer.warn(
         (np.bincount(same)[same] > 1) & layer.shapes.present,
         "the same footprint is there more than once, and each counts as a building. If the layer is a "
         "result, with a row per scenario, choose the original. Otherwise delete the duplicates.",
+        Weight.GRAVE,
     )
     return buildings
 

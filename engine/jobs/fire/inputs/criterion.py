@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ....base.feedback import Weight
 from ....fire.simulation.criteria import CRITERIA, Criterion
 from ...spec.inputs import Inputs
 from ...spec.parameters import Choice, Group, Number
@@ -51,5 +52,5 @@ def read_criterion(inputs: Inputs, has_people: bool) -> Criterion | None:
         )
     for key in CriterionKeys:
         if isinstance(key, Number) and inputs[key] is not None:
-            inputs.feedback.warn(f"{key} plays no part unless CRITERION is custom.")
+            inputs.feedback.warn(f"{key} plays no part unless CRITERION is custom.", Weight.MINOR)
     return CRITERIA.get(choice)

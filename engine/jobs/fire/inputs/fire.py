@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ....base.feedback import Weight
 from ....base.units import PA_PER_BAR, ZERO_CELSIUS_K
 from ....fire import ignition
 from ....fire.flames import blast, harm
@@ -119,7 +120,7 @@ def read_ignition(inputs: Inputs) -> IgnitionModel:
     )
     if source in ("both", "release_rate") and curve in ignition.UKOOA_CURVES:
         inputs.feedback.warn(
-            f"The {curve} ignition curve is unconfirmed: it is from a transcription."
+            f"The {curve} ignition curve is unconfirmed: it is from a transcription.", Weight.MINOR
         )
     if source == "incident_record":
         inputs.feedback.info(
@@ -127,7 +128,7 @@ def read_ignition(inputs: Inputs) -> IgnitionModel:
             "in its source."
         )
     if lines and source in ("release_rate", "incident_record"):
-        inputs.feedback.warn(f"POWER_LINES plays no part when IGNITION is {source}.")
+        inputs.feedback.warn(f"POWER_LINES plays no part when IGNITION is {source}.", Weight.MINOR)
         lines = None
     return IgnitionModel(
         source=source,

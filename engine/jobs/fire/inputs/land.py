@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....base.errors import InputError
+from ....base.feedback import Weight
 from ....fire.exposure.land import Land
 from ....geo import overlaps
 from ....geo.layer import LINES, POINTS, POLYGONS, Layer
@@ -85,12 +86,14 @@ def read_land(inputs: Inputs, fields: Sequence[str], reach: Reach) -> Land:
     homes.warn(
         (land.people_per_m2 > MOST_PEOPLE_PER_M2).any(axis=0),
         "more than one person per m². The field must hold people per polygon, not a density.",
+        Weight.GRAVE,
     )
     _warn_of_stacked_people(replace(homes, shapes=land.home_polygons), people)
     if land.points[1].size and (usual := np.median(land.points[1])) > MOST_PEOPLE_PER_ADDRESS:
         inputs.feedback.warn(
             f"A point of '{homes.name}' usually holds {usual:,.0f} people, and a fire reaches all "
-            "of them or none. If the points are the centers of districts, give their polygons."
+            "of them or none. If the points are the centers of districts, give their polygons.",
+            Weight.GRAVE,
         )
     return land
 
@@ -118,6 +121,7 @@ def _warn_of_stacked_people(homes: Layer, people: np.ndarray) -> None:
         f"({overlap.percent} % of their area) is a repeat, and its people are added up. If the "
         "layer is a result, with a row per scenario, choose the original polygons. Otherwise "
         "delete the duplicates, unless they hold different people.",
+        Weight.GRAVE,
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ....base import memory
 from ....base.arrays import Bools, Floats, Ints, group_rows, ranges
 from ....base.errors import InputError
-from ....base.feedback import Feedback, first_few
+from ....base.feedback import Feedback, Weight, first_few
 from ....geo import earth
 from ....geo.crs import M_PER_DEGREE
 from ....geo.raster import GridFrame, Raster
@@ -154,7 +154,10 @@ def _polygons(frame: GridFrame, runs: Floats) -> Shapes:
 def _warn_of_density(raster: Raster, cells: Shapes, people: Floats, feedback: Feedback) -> None:
     if not people.any():
         if cells.count:
-            feedback.warn(f"Raster '{raster.name}' holds nobody near the fires: check its values.")
+            feedback.warn(
+                f"Raster '{raster.name}' holds nobody near the fires: check its values.",
+                Weight.GRAVE,
+            )
         return
     per_m2 = people / np.maximum(cells.ground_areas_m2(), 1e-9)
     usual_per_m2 = (per_m2 * people).sum() / people.sum()  # where the average person lives
@@ -165,5 +168,6 @@ def _warn_of_density(raster: Raster, cells: Shapes, people: Floats, feedback: Fe
         feedback.warn(
             f"Raster '{raster.name}' looks like a density, by its {'name' if is_named else 'values'}. "
             f"It was read as people per cell, which gives {1e6 * usual_per_m2:,.0f} per km² where "
-            "people live. If it is a density, multiply it by the area of a cell."
+            "people live. If it is a density, multiply it by the area of a cell.",
+            Weight.GRAVE,
         )

@@ -7,13 +7,13 @@ import numpy as np
 from ....base import text
 from ....base.arrays import Floats
 from ....base.errors import InputError
-from ....base.feedback import Progress, span
+from ....base.feedback import Progress, Weight, span
 from ....fire.exposure.model import ExposureModel
 from ....fire.flames import releases
 from ....fire.flames.zones import ZONES
 from ....fire.simulation.consequences import Consequences, Replacement
 from ....gas import materials, release
-from ....gas.pipes import Stretches
+from ....gas.pipes import Pipes, Stretches
 from ....gas.supply import Supply
 from ....geo import earth
 from ....geo.segments import SEGMENT_M
@@ -71,7 +71,9 @@ class FireStudy:
         self.inputs = inputs
         self.pipes = read_pipes(inputs, pressure_is_stated=not inputs[NetworkKeys.SOURCES])
         segments = self.pipes.segments
-        self.pressure_pa, supply, demand_periods = self._pressures(span(progress, 0, 0.1))
+        self.pressure_pa, supply, demand_periods = read_pressures(
+            inputs, self.pipes, span(progress, 0, 0.1)
+        )
         self.valves = read_valves(inputs, self.pipes, self.pressure_pa, supply)
         periods, fields = _match_periods(demand_periods, people_fields(inputs))
         fire_model, self.winds = read_fire_model(inputs), read_winds(inputs)
@@ -136,25 +138,6 @@ class FireStudy:
         radius_m = release.impact_radius_m(self.pipes.diameter_mm, highest_pa)
         return np.where(self.inputs[PIPES].in_use, radius_m, np.nan)
 
-    def _pressures(self, progress: Progress) -> tuple[Floats, Supply | None, tuple[str, ...]]:
-        """Gauge pressures as (periods, segments), the supply if there is a network, and its periods."""
-        inputs, segments = self.inputs, self.pipes.segments
-        if not inputs[NetworkKeys.SOURCES]:
-            if inputs[NetworkKeys.DEMANDS]:
-                raise InputError("DEMANDS needs SOURCES: without them the flow cannot be solved.")
-            return self.pipes.pressure_pa[None, segments.pipe], None, ("",)
-        inputs.feedback.info("Pressures come from the flow solution, not from the pipes' own.")
-        system = read_system(inputs, segments, self.pipes.diameter_mm)
-        network = system.network
-        edge, share = network.locate(np.arange(len(segments)), 0.5)
-        pressure_pa = [
-            flow.gauge_along(network, edge, share)
-            for flow in solve_periods(inputs, system, progress)
-        ]
-        consumers = system.at_nodes(system.consumers * (system.demand_kgs > 0))
-        supply = Supply(network, network.taps[0], system.at_nodes(system.demand_kgs), consumers)
-        return np.fmax(pressure_pa, 0.0), supply, system.periods
-
     def _replacement(self) -> Replacement:
         inputs, pipes, chosen = self.inputs, self.pipes, self.inputs[StudyKeys.RETROFIT_FILTER]
         new = np.full_like(pipes.material, materials.as_new(inputs[REPLACEMENT_MATERIAL]))
@@ -169,7 +152,9 @@ class FireStudy:
         )
         if not inputs[StudyKeys.RETROFIT]:
             if chosen is not None:
-                inputs.feedback.warn("RETROFIT_FILTER plays no part unless RETROFIT is set.")
+                inputs.feedback.warn(
+                    "RETROFIT_FILTER plays no part unless RETROFIT is set.", Weight.MINOR
+                )
             return Replacement(from_shaking, from_ground, at_faults, None)
         improves = (np.minimum(from_shaking, from_ground) < 1) | at_faults
         chosen = improves & (True if chosen is None else chosen)
@@ -193,11 +178,13 @@ class FireStudy:
             if (layer := inputs[key]) and not is_near:
                 inputs.feedback.warn(
                     f"'{layer.name}' and '{inputs[PIPES].name}' do not overlap: "
-                    "check their positions and CRS."
+                    "check their positions and CRS.",
+                    Weight.GRAVE,
                 )
         if (raster := inputs[LandKeys.POPULATION_RASTER]) and not index.reaches_homes:
             inputs.feedback.warn(
-                f"'{raster.name}' and '{inputs[PIPES].name}' do not overlap: check their positions and CRS."
+                f"'{raster.name}' and '{inputs[PIPES].name}' do not overlap: check their positions and CRS.",
+                Weight.GRAVE,
             )
         if index.overlap_share > OVERLAP_SHARE_TO_WARN:
             inputs.feedback.warn(
@@ -205,6 +192,27 @@ class FireStudy:
                 f"{100 * index.overlap_share:.1f} % of their area near the pipes. That ground "
                 "counts once, for the smaller polygon."
             )
+
+
+def read_pressures(
+    inputs: Inputs, pipes: Pipes, progress: Progress
+) -> tuple[Floats, Supply | None, tuple[str, ...]]:
+    """Gauge pressures as (periods, segments), the supply if there is a network, and its periods."""
+    segments = pipes.segments
+    if not inputs[NetworkKeys.SOURCES]:
+        if inputs[NetworkKeys.DEMANDS]:
+            raise InputError("DEMANDS needs SOURCES: without them the flow cannot be solved.")
+        return pipes.pressure_pa[None, segments.pipe], None, ("",)
+    inputs.feedback.info("Pressures come from the flow solution, not from the pipes' own.")
+    system = read_system(inputs, segments, pipes.diameter_mm)
+    network = system.network
+    edge, share = network.locate(np.arange(len(segments)), 0.5)
+    pressure_pa = [
+        flow.gauge_along(network, edge, share) for flow in solve_periods(inputs, system, progress)
+    ]
+    consumers = system.at_nodes(system.consumers * (system.demand_kgs > 0))
+    supply = Supply(network, network.taps[0], system.at_nodes(system.demand_kgs), consumers)
+    return np.fmax(pressure_pa, 0.0), supply, system.periods
 
 
 def _match_periods(demand: tuple[str, ...], people: list[str]) -> tuple[tuple[str, ...], list[str]]:

@@ -9,6 +9,7 @@ import numpy as np
 from ....base import text
 from ....base.arrays import Floats
 from ....base.errors import InputError
+from ....base.feedback import Weight
 from ....base.unit_text import MINUTES
 from ....base.units import PA_PER_BAR, ZERO_CELSIUS_K
 from ....gas.pipes import Pipes
@@ -56,7 +57,7 @@ def read_valves(
     layer, constant = inputs[ValveKeys.VALVES], inputs[ValveKeys.CLOSING_TIME]
     if not layer:
         if constant is not None:
-            inputs.feedback.warn("CLOSING_TIME plays no part without VALVES.")
+            inputs.feedback.warn("CLOSING_TIME plays no part without VALVES.", Weight.MINOR)
         return None
     feeds = supply or fed_at_open_ends(read_bare_network(inputs, pipes.segments))
     station_m, distance_m = feeds.network.stations.nearest(layer.shapes.xy)
@@ -119,7 +120,9 @@ def _closing_min(inputs: Inputs, layer: Layer) -> Floats:
     )
     if constant is not None:
         if types:
-            inputs.feedback.warn("VALVE_TYPE_FIELD plays no part when CLOSING_TIME is given.")
+            inputs.feedback.warn(
+                "VALVE_TYPE_FIELD plays no part when CLOSING_TIME is given.", Weight.MINOR
+            )
         return stated
     if not types and np.isnan(stated).any():
         inputs.feedback.info(f"Valves without a time are taken as manual: {MANUAL_MIN:g} minutes.")

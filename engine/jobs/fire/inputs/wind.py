@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ....base.feedback import Weight
 from ....fire.wind import Winds
 from ...spec.inputs import Inputs
 from ...spec.parameters import BY_SET, Group, Number, Source
@@ -34,5 +35,7 @@ def read_winds(inputs: Inputs) -> Winds:
     for key in (WindKeys.WIND_SPEED, WindKeys.WIND_FROM):
         # A dialog hands over the default speed as if the user had set it.
         if key.name in inputs.given and inputs[key] != key.default:
-            inputs.feedback.warn(f"{key} plays no part, since WIND_RECORD gives the wind.")
+            inputs.feedback.warn(
+                f"{key} plays no part, since WIND_RECORD gives the wind.", Weight.MINOR
+            )
     return read_record(record)

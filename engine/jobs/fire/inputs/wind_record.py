@@ -7,7 +7,7 @@ import numpy as np
 from ....base import text
 from ....base.arrays import Floats, group_rows, sum_by
 from ....base.errors import InputError
-from ....base.feedback import first_few
+from ....base.feedback import Weight, first_few
 from ....fire.wind import Winds
 from ....formats import wind_columns
 from ....formats.wind_columns import Column
@@ -47,7 +47,7 @@ def read_record(layer: Layer) -> Winds:
     problem = f"no direction from 0 to 360°, or no speed from 0 to {FASTEST_MS:g} m/s"
     if weight is None:
         _check_is_record(layer, roles, from_deg, speed_ms)
-        layer.warn(~usable, f"{problem}; dropped as missing.")
+        layer.warn(~usable, f"{problem}; dropped as missing.", Weight.MINOR)
         weight = usable.astype(float)
     layer.refuse(~usable & (weight > 0), f"{problem}. Correct or delete those rows.")
     if not weight.any():

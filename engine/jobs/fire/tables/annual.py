@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....base.arrays import Floats, sum_by
+from ....base.feedback import Weight
 from ....fire.simulation import summary
 from ....fire.simulation.annual import AnnualRisk, AnnualSimulation, mean_and_error
 from ....fire.simulation.annual_totals import REPLICATES, AnnualTotals
@@ -101,7 +102,8 @@ class AnnualTables(PlaceTables):
         if not error < ERROR_TO_WARN * mean:
             inputs.feedback.warn(
                 "The sample has too few fires that reach anyone to fix the annual risk within "
-                f"{100 * ERROR_TO_WARN:g} %. Raise EARTHQUAKES."
+                f"{100 * ERROR_TO_WARN:g} %. Raise EARTHQUAKES.",
+                Weight.GRAVE,
             )
 
     def _compare(self) -> None:

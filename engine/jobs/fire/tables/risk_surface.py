@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ....base.feedback import Progress, step
+from ....base.feedback import Progress, Weight, step
 from ....fire.simulation import individual_risk
 from ....fire.simulation.annual import AnnualRisk, AnnualSimulation
 from ....fire.simulation.burning import OPENINGS
@@ -93,7 +93,8 @@ def risk_surface(
             study.inputs.feedback.warn(
                 f"Individual risk is the mean over cells of {frame.cell_m:.0f} m, but lethal zones are "
                 f"about {width_m:.0f} m wide. Beside the pipes it is higher than the raster and its "
-                "contours show. Set a smaller EXTENT and CELL_SIZE."
+                "contours show. Set a smaller EXTENT and CELL_SIZE.",
+                Weight.MINOR,
             )
         for level in LEVELS if study.inputs.wants("OUTPUT_CONTOURS") else ():
             own(1)

@@ -8,6 +8,7 @@ from shapely.geometry import Point
 from shapely.ops import linemerge
 
 from ....base.arrays import Bools, Floats, Ints, sum_by
+from ....base.feedback import Weight
 from ....geo import earth
 from ....geo.layer import Layer
 from ....geo.shapes import Shapes
@@ -33,6 +34,7 @@ def from_z(layer: Layer, drawn: Shapes, part: Ints, share: Floats) -> Floats:
     layer.warn(
         sum_by(owner[is_blank], None, len(layer)) > 0,
         "a vertex has no usable Z, and took its elevation from its neighbors.",
+        Weight.MINOR,
     )
     is_blank |= _false_zeros(layer, drawn.xy[:, :2], z, owner)
     if is_blank.any():

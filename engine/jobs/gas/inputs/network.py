@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 
 from ....base.arrays import Floats, Ints, sum_by
 from ....base.errors import InputError
+from ....base.feedback import Weight
 from ....base.unit_text import LONG_KM, METERS, MM, Unit, Units
 from ....base.units import M_PER_FOOT, ZERO_CELSIUS_K
 from ....gas import network
@@ -134,7 +135,7 @@ def read_system(inputs: Inputs, segments: Segments, diameter_mm: Floats) -> GasS
     np.fmax.at(source_pa, graph.taps[0], point_pa[is_source])
     if (source_pa[graph.taps[0]] > point_pa[is_source]).any():
         inputs.feedback.warn(
-            "Sources with different pressures share a junction; the highest was used."
+            "Sources with different pressures share a junction; the highest was used.", Weight.MINOR
         )
 
     pipe, drawn_m = graph.pipe, graph.end_m - graph.start_m
@@ -224,7 +225,8 @@ def _length_factors(inputs: Inputs, segments: Segments) -> Floats:
     if np.isfinite(factors).any() and 100 < np.nanmedian(factors) < 10_000:
         layer.feedback.warn(
             f"'{inputs[NetworkKeys.LENGTH_FIELD]}' is about {np.nanmedian(factors):,.0f} times the drawn "
-            "length. LENGTH_FIELD must be in km, not in meters or feet."
+            "length. LENGTH_FIELD must be in km, not in meters or feet.",
+            Weight.GRAVE,
         )
     return np.where(np.isnan(factors), 1.0, factors)
 

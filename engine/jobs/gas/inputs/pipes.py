@@ -8,7 +8,7 @@ import numpy as np
 
 from ....base.arrays import Floats, Ints
 from ....base.errors import InputError
-from ....base.feedback import first_few
+from ....base.feedback import Weight, first_few
 from ....base.unit_text import BAR, MM
 from ....base.units import M_PER_INCH, PA_PER_BAR, PA_PER_PSI
 from ....gas import materials
@@ -140,7 +140,7 @@ def read_segments(layer: Layer) -> Segments:
             f"Layer '{layer.name}' is {lengths_km.sum():,.0f} km long; it must be more than 0 and "
             f"at most {MAX_LENGTH_KM:,} km. Check its CRS, or run it in parts."
         )
-    layer.warn(layer.shapes.present & (lengths_km == 0), "no length, so no result.")
+    layer.warn(layer.shapes.present & (lengths_km == 0), "no length, so no result.", Weight.MINOR)
     layer.feedback.info(
         f"'{layer.name}': {layer.in_use.sum():,} pipes, {lengths_km.sum():,.1f} km."
     )
@@ -156,6 +156,7 @@ def _warn_of_stacked_pipes(layer: Layer) -> None:
         f"({overlap.percent} % of the layer's length) is a repeat, and counts as "
         "more pipe. If the layer is a result, with a row per scenario, choose the original pipes. "
         "Otherwise delete the duplicates, unless they are separate pipes drawn on one line.",
+        Weight.GRAVE,
     )
 
 
@@ -172,7 +173,8 @@ def read_diameters_mm(inputs: Inputs, layer: Layer, assume: bool = True) -> Floa
     ):
         layer.feedback.warn(
             f"No diameter in '{layer.name}' is above {given.max():g} mm, so they look like inches. "
-            "If they are, set DIAMETER_UNIT to in."
+            "If they are, set DIAMETER_UNIT to in.",
+            Weight.GRAVE,
         )
     return diameters
 
@@ -186,10 +188,12 @@ def read_pressures_pa(inputs: Inputs, layer: Layer, quantity: Quantity = PRESSUR
             quantity.stated(inputs, layer) == 0,
             f"'{inputs[quantity.field]}' is 0, so no gas escapes there. If 0 is a placeholder for "
             "unknown, clear it.",
+            Weight.GRAVE,
         )
     layer.warn(
         pressures > HIGHEST_USUAL_PA,
         f"the pressure is above {HIGHEST_USUAL_PA / PA_PER_BAR:g} bar, which is rare. Check PRESSURE_UNIT.",
+        Weight.GRAVE,
     )
     return pressures
 
@@ -243,7 +247,9 @@ def _read_years(layer: Layer, field: str | None) -> Floats:
     years = layer.raw_years(field)
     is_hijri = (years >= SOLAR_HIJRI_YEARS[0]) & (years <= SOLAR_HIJRI_YEARS[1])
     if is_hijri.sum() > (years >= YEAR_RANGE[0]).sum():
-        layer.warn(is_hijri, f"'{field}' was read as years of the Solar Hijri calendar.")
+        layer.warn(
+            is_hijri, f"'{field}' was read as years of the Solar Hijri calendar.", Weight.MINOR
+        )
         years = years + HIJRI_TO_GREGORIAN * is_hijri
     return layer.usable(field, years, None, YEAR_RANGE)
 
@@ -255,7 +261,7 @@ def _describe_materials(layer: Layer, model: str, material: Ints, years: Floats)
     assumed = [materials.MATERIALS[kind] for kind in counts if materials.is_assumed(kind, model)]
     if assumed:
         layer.feedback.warn(
-            f"The {model} factor of {first_few(assumed)} is assumed, not published."
+            f"The {model} factor of {first_few(assumed)} is assumed, not published.", Weight.MINOR
         )
     if model == GAS_MODEL:
         layer.warn(
@@ -279,5 +285,6 @@ def _describe_materials(layer: Layer, model: str, material: Ints, years: Floats)
     if model == "ala_2001":
         layer.feedback.warn(
             "ALA 2001: the 16 inch limit of large pipes is unconfirmed, and the shares of leaks "
-            "and breaks are those of Hazus."
+            "and breaks are those of Hazus.",
+            Weight.MINOR,
         )

@@ -11,7 +11,7 @@ import numpy as np
 from ....base import text
 from ....base.arrays import Bools
 from ....base.errors import InputError
-from ....base.feedback import first_few
+from ....base.feedback import Weight, first_few
 from ....geo.layer import Layer
 from ...spec.parameters import Field
 
@@ -83,6 +83,7 @@ def in_service(layer: Layer, field: str | None) -> Layer:
                     f"'{name}' says that they are not in service "
                     f"({with_km(km_by_word(layer, name, out).items())}), but they count as holding "
                     f"gas. Set STATUS_FIELD to '{name}' to leave them out.",
+                    Weight.GRAVE,
                 )
         return layer
     out, unknown = _statuses(layer, field)

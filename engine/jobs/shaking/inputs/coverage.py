@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ....base.feedback import Weight
 from ....ground import landslide, liquefaction
 from ....shaking.regions import INTERFACE, SUBDUCTION
 from ...spec.inputs import Inputs
@@ -21,7 +22,8 @@ def warn_of_limits(inputs: Inputs, region: str | None, magnitude: float) -> None
             "coastal subsidence and uplift; aftershocks; and the duration of shaking, which can be "
             "minutes. The damage models take peak motion and rest mostly on crustal earthquakes of "
             "smaller magnitude; those of liquefaction and landslide allow for duration by the "
-            "magnitude alone. Losses can be far higher, above all on the coast."
+            "magnitude alone. Losses can be far higher, above all on the coast.",
+            Weight.GRAVE,
         )
     elif region in SUBDUCTION:
         feedback.info("The damage models rest mostly on crustal earthquakes, not on subduction.")

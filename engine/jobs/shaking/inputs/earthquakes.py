@@ -8,7 +8,7 @@ import numpy as np
 
 from ....base.arrays import Bools, Floats
 from ....base.errors import InputError
-from ....base.feedback import Progress, share
+from ....base.feedback import Progress, Weight, share
 from ....geo.crs import WGS84, Crs
 from ....geo.layer import Layer
 from ....shaking.measures import PGA
@@ -100,13 +100,15 @@ def checked_shaking(
                     f"Scenario {scenario.name}: {share(beyond)} of the positions are "
                     f"outside the {model.max_distance_km:g} km range of {model.name}."
                     + " The layers do not overlap: check their positions and CRS." * int(everywhere)
-                    + model.outside
+                    + model.outside,
+                    Weight.GRAVE if everywhere else Weight.MINOR,
                 )
             if (nearer := distance_km < model.min_distance_km).any():
                 inputs.feedback.warn(
                     f"Scenario {scenario.name}: {share(nearer)} of the positions are nearer than "
                     f"the {model.min_distance_km:g} km where the range of {model.name} starts."
-                    + model.outside
+                    + model.outside,
+                    Weight.MINOR,
                 )
         is_doubted = scenario.region == STABLE and PGA in imts
         if is_doubted and (shaking.median(PGA) > RARE_MEDIAN_PGA_G).any():
@@ -123,9 +125,11 @@ def warn_outside(layer: Layer, unknown: Bools) -> None:
     """For the features that have a position but no shaking."""
     outside = unknown & layer.shapes.present
     if outside.sum() == layer.shapes.present.sum():
-        layer.warn(outside, "outside the shaking data, so NULL. The layers do not overlap.")
+        layer.warn(
+            outside, "outside the shaking data, so NULL. The layers do not overlap.", Weight.GRAVE
+        )
     else:
-        layer.warn(outside, "outside the shaking data, so NULL.")
+        layer.warn(outside, "outside the shaking data, so NULL.", Weight.GRAVE)
 
 
 def _mapped_scenarios(inputs: Inputs) -> list[MappedScenario]:

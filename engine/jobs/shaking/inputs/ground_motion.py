@@ -10,7 +10,7 @@ import numpy as np
 from ....base import text
 from ....base.arrays import Floats, Ints
 from ....base.errors import InputError
-from ....base.feedback import share
+from ....base.feedback import Weight, share
 from ....base.unit_text import METERS_PER_SECOND
 from ....geo.layer import Layer
 from ....shaking.model import ASSUMED_TAU_SHARE, Model, WeightedModels
@@ -128,7 +128,9 @@ def read_models(inputs: Inputs, region: str = ACTIVE) -> WeightedModels:
             f"{', '.join(names)}. They cannot all be zero."
         )
     if abs(weights.sum() - 1) > 1e-3:
-        feedback.warn(f"{weights_key} add up to {weights.sum():g}; they were scaled to 1.")
+        feedback.warn(
+            f"{weights_key} add up to {weights.sum():g}; they were scaled to 1.", Weight.MINOR
+        )
     weights = weights / weights.sum()
     models = [
         table if table and name == TABLE else _as_chosen(inputs, MODELS[name]) for name in names
@@ -180,13 +182,14 @@ def _as_chosen(inputs: Inputs, model: Model) -> Model:
 
 def _say_doubts(inputs: Inputs, model: Model) -> None:
     if model.unconfirmed:
-        inputs.feedback.warn(f"{model.name} is unconfirmed in {model.unconfirmed}.")
+        inputs.feedback.warn(f"{model.name} is unconfirmed in {model.unconfirmed}.", Weight.MINOR)
     if model.unconfirmed_ranges:
         inputs.feedback.info(f"The limits of use of {model.name} are unconfirmed.")
     if model.total_sigma_only and inputs.get(VARIABILITY):
         inputs.feedback.warn(
             f"{model.name} gives only a total sigma; its between-event part was assumed to be "
-            f"{ASSUMED_TAU_SHARE:g} of it."
+            f"{ASSUMED_TAU_SHARE:g} of it.",
+            Weight.MINOR,
         )
 
 
@@ -259,7 +262,8 @@ def check_ranges(
                 )
                 inputs.feedback.warn(
                     f"{model.name} is used outside its {what} range of {low:g} to {high:g}: {ends}."
-                    + model.outside
+                    + model.outside,
+                    Weight.MINOR,
                 )
 
 
@@ -273,5 +277,6 @@ def check_depth(inputs: Inputs, models: WeightedModels, depth_km: float, of: str
             inputs.feedback.warn(
                 f"{of}: a depth of {depth_km:.3g} km is outside the range of {model.name}, which "
                 f"is for {kind} down to about {model.max_depth_km:g} km. Do not rely on its "
-                "shaking there."
+                "shaking there.",
+                Weight.GRAVE,
             )

@@ -11,7 +11,7 @@ import numpy as np
 from ....base import text
 from ....base.arrays import Bools, Floats
 from ....base.errors import InputError
-from ....base.feedback import first_few
+from ....base.feedback import Weight, first_few
 from ....base.unit_text import LONG_KM
 from ....base.units import GRAVITY_CMS2
 from ....geo.layer import Layer
@@ -219,7 +219,9 @@ def _ln_median(layer: Layer, measure: _Measure) -> Floats:
     highest, unit = IMPLAUSIBLE.get(imt, IMPLAUSIBLE_SA_G), measures.unit_of(imt)
     layer.refuse(median > 10 * highest, f"{imt} is over {10 * highest:g} {unit}. Check its unit.")
     layer.warn(
-        median > highest, f"{imt} is over {highest:g} {unit}, beyond any record. Check its unit."
+        median > highest,
+        f"{imt} is over {highest:g} {unit}, beyond any record. Check its unit.",
+        Weight.GRAVE,
     )
     return np.log(np.where(layer.in_use, median, 1))
 
@@ -260,7 +262,8 @@ def _deviations(layer: Layer, measure: _Measure) -> tuple[Floats, Floats, bool]:
     if sigma[layer.in_use].max() < LEAST_USUAL_SIGMA:
         layer.feedback.warn(
             f"The sigma of {measure.imt} in '{layer.name}' is small for natural logs. If it is of "
-            "log10, end the names of its fields with _log10."
+            "log10, end the names of its fields with _log10.",
+            Weight.GRAVE,
         )
     if len(given) == 1:
         _, tau, phi = Motion.from_total(sigma, sigma)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ....base import text
+from ....base.feedback import Weight
 from ....geo.raster import Raster
 from ....shaking.measures import PGA, PGV
 from ...spec.inputs import Inputs
@@ -54,7 +55,8 @@ def read_divisors(inputs: Inputs, rasters: Mapping[str, Raster]) -> dict[str, fl
             if stated not in ("", LARGER):
                 inputs.feedback.warn(
                     f"{start} says that its component is '{stated}', not the larger. Check "
-                    "RASTER_COMPONENT: the damage may be too low."
+                    "RASTER_COMPONENT: the damage may be too low.",
+                    Weight.GRAVE,
                 )
         elif stated:
             inputs.feedback.info(f"{start} (component: {stated}) was used as it is.")

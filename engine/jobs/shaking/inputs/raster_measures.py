@@ -9,7 +9,7 @@ import numpy as np
 
 from ....base.arrays import Floats
 from ....base.errors import InputError
-from ....base.feedback import Feedback, first_few
+from ....base.feedback import Feedback, Weight, first_few
 from ....geo.raster import Raster
 from ....geo.stored_raster import SHAKEMAP_FILE
 from ....shaking.measures import PGA, PGV, spectral, unit_of
@@ -97,7 +97,8 @@ def _bands_of(imt: str, raster: Raster, feedback: Feedback) -> list[int]:
     if named not in (None, imt) and not any(held) and imt not in file_name.upper():
         feedback.warn(
             f"Raster '{raster.name}' was given as {imt}, but its name says {named}. Check that the "
-            "rasters are not swapped."
+            "rasters are not swapped.",
+            Weight.GRAVE,
         )
     return bands
 
@@ -152,7 +153,8 @@ def _unit_by_values(
     if is_shakemap(raster) and peak < LARGEST_LN and (is_negative or is_low):
         feedback.warn(
             f"{start} has the name and values of a ShakeMap in natural logs, and was converted from "
-            f"ln({unit}): it peaks at {np.exp(peak):.3g} {unit}. If it is in another unit, rename it."
+            f"ln({unit}): it peaks at {np.exp(peak):.3g} {unit}. If it is in another unit, rename it.",
+            Weight.MINOR,
         )
         return Unit(unit, "ln")
     if is_negative and peak < LARGEST_LN:
@@ -163,11 +165,13 @@ def _unit_by_values(
     if is_low:
         feedback.warn(
             f"{start} peaks at only {peak:.3g} cm/s, which does almost no damage. Check its unit: if "
-            "it is in m/s or natural logs (ln), convert it to cm/s, or set the band's unit."
+            "it is in m/s or natural logs (ln), convert it to cm/s, or set the band's unit.",
+            Weight.GRAVE,
         )
     elif imt == PGA and peak > RARE_PGA_G:
         feedback.warn(
             f"{start} reaches a PGA of {peak:.3g} g, which is hardly ever recorded. Check its unit: "
-            "if it is in percent of g or m/s², convert it to g, or set the band's unit."
+            "if it is in percent of g or m/s², convert it to g, or set the band's unit.",
+            Weight.GRAVE,
         )
     return Unit()

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....base.feedback import Feedback, first_few
+from ....base.feedback import Feedback, Weight, first_few
 from ....geo.layer import Layer
 from ....shaking.regions import ACTIVE, INTERFACE, REGIONS, USUAL, region_of, words_of
 from ...spec.inputs import Inputs
@@ -83,7 +83,8 @@ def check_fit(inputs: Inputs, region: str, depth_km: float, of: str) -> None:
         advice = "Choose slab"
     inputs.feedback.warn(
         f"{of}: a depth of {depth_km:.3g} km does not fit the region {region}, whose earthquakes "
-        f"lie from {least_km:g} to about {most_km:g} km. {advice}, in REGION or a region field."
+        f"lie from {least_km:g} to about {most_km:g} km. {advice}, in REGION or a region field.",
+        Weight.GRAVE,
     )
 
 
@@ -91,7 +92,9 @@ def check_magnitude(inputs: Inputs, region: str, magnitude: float, of: str) -> N
     if region != INTERFACE and magnitude > LARGEST_OFF_INTERFACE:
         inputs.feedback.warn(
             f"{of} has the region {region}, but nearly all earthquakes above Mw "
-            f"{LARGEST_OFF_INTERFACE:g} are on a subduction interface. If it is one, set REGION to interface."
+            f"{LARGEST_OFF_INTERFACE:g} are on a subduction interface. If it is one, "
+            "set REGION to interface.",
+            Weight.GRAVE,
         )
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ....base.feedback import Weight
 from ....formats.rupture_file import MAX_HYPOCENTER_MISS_KM, parse_rupture
 from ....formats.tables import read_bytes
 from ....geo.earth import LocalPlane, wrap_degrees
@@ -173,7 +174,8 @@ def _warn_of_point(inputs: Inputs, name: str, quake: Earthquake, region: str) ->
         f"{scaling.length_km(*size):.0f} × {scaling.width_km(*size):.0f} km. That understates the "
         f"shaking along the rupture{', often several times over' * bool(quake.magnitude >= 8)}. Give "
         f"{'the trench' if region == INTERFACE else 'the fault'} in FAULTS, or set DIP_DIRECTION "
-        "for a plane about the hypocenter."
+        "for a plane about the hypocenter.",
+        Weight.GRAVE,
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from ....base import text
 from ....base.arrays import Floats
 from ....base.errors import InputError
+from ....base.feedback import Weight
 from ....geo.raster import Raster
 from ....shaking.measures import PGA, PGV
 from ....shaking.rupture import Rupture
@@ -129,10 +130,12 @@ def check_values(
     if ratio < PLAUSIBLE_CMS_PER_G[0]:
         inputs.feedback.warn(
             "PGV_RASTER is very small for the PGA beside it. Check the units: PGV must be in "
-            "cm/s, not m/s, and PGA in g, not m/s²."
+            "cm/s, not m/s, and PGA in g, not m/s².",
+            Weight.GRAVE,
         )
     elif ratio > PLAUSIBLE_CMS_PER_G[1]:
         inputs.feedback.warn(
             "PGV_RASTER is very large for the PGA beside it. Check the units: PGV must be in "
-            "cm/s, not mm/s."
+            "cm/s, not mm/s.",
+            Weight.GRAVE,
         )

@@ -1,0 +1,1 @@
+"""A study: one GeoPackage with a run's inputs, parameters, results and styles."""
