@@ -4,6 +4,7 @@ PACKAGES = qgis python3-qgis qgis-providers python3-shapely python3-geopandas py
 	python3-scipy python3-pyproj python3-matplotlib python3-pytest python3-hypothesis python3-venv git \
 	python3-pytest-xdist python3-distributed xvfb xauth
 LINTERS = ruff==0.14.0 mypy==1.18.2 import-linter==2.6 numpy==2.0.2
+SCANNERS = bandit==1.9.4 detect-secrets==1.5.0
 SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 DEMO = build/demo
 export QT_QPA_PLATFORM = offscreen
@@ -11,7 +12,7 @@ export QT_QPA_PLATFORM = offscreen
 VERSION = $(shell sed -n "s/^version=//p" metadata.txt)
 DIST ?= dist
 
-.PHONY: demo test platforms lint format bench package docs system
+.PHONY: demo test platforms lint format bench package scan docs system
 
 demo: system
 	$(PYTHON) tools/demo.py $(DEMO)
@@ -29,6 +30,15 @@ bench: system
 package:
 	@mkdir -p "$(DIST)"
 	git archive --prefix=quakeline/ --output="$(DIST)/quakeline-$(VERSION).zip" HEAD
+	$(PYTHON) tools/add_manual.py "$(DIST)/quakeline-$(VERSION).zip"
+
+# The two checks that block an upload to plugins.qgis.org.
+scan: package .venv/ready
+	.venv/bin/pip install --quiet $(SCANNERS)
+	@folder=$$(mktemp -d) && $(PYTHON) -m zipfile -e "$(DIST)/quakeline-$(VERSION).zip" $$folder && \
+		cd $$folder && "$(CURDIR)/.venv/bin/bandit" -q -r quakeline && \
+		find quakeline -type f -exec "$(CURDIR)/.venv/bin/detect-secrets-hook" -n {} +; \
+		status=$$?; rm -r $$folder; exit $$status
 
 docs: system
 	$(PYTHON) tools/make_reference.py

@@ -16,7 +16,7 @@ from ..engine.jobs.spec.inputs import Inputs
 from ..engine.jobs.spec.job import Job, Result
 from ..engine.jobs.spec.outputs import REPORT, ValueOutput
 from ..engine.jobs.spec.parameters import Source, is_unset
-from . import definitions, lifetime, main_thread, own_results
+from . import definitions, lifetime, main_thread, manual, own_results
 from .compat import ICON, missing_packages, tr
 from .delivery import Delivery
 from .maps import styles_for
@@ -84,11 +84,17 @@ class Algorithm(core.QgsProcessingAlgorithm):
         return tr(self.job.paragraphs[0])
 
     def shortHelpString(self) -> str:
-        return "\n".join(escape(tr(text), quote=False) for text in self.job.paragraphs)
+        more = tr("Point at a parameter for its help. The Help button opens the manual.")
+        return "\n".join(
+            escape(text, quote=False) for text in (*map(tr, self.job.paragraphs), more)
+        )
+
+    def helpUrl(self) -> str:
+        return manual.page(f"algorithms/{self.name()}.md").as_uri()
 
     def initAlgorithm(self, config: Any = None) -> None:
-        for parameter in self.job.parameters:
-            self.addParameter(definitions.parameter_definition(parameter))
+        for definition in definitions.input_definitions(self.job):
+            self.addParameter(definition)
         for output in self.job.outputs:
             if isinstance(output, ValueOutput):
                 self.addOutput(definitions.value_definition(output))

@@ -2,17 +2,42 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from qgis import core
 
 from ..engine.geo.layer import POINTS
-from ..engine.jobs.spec import outputs
+from ..engine.jobs.spec import outputs, parameter_help
 from ..engine.jobs.spec import parameters as p
 from ..engine.jobs.spec.assumptions import ASSUMPTIONS, BEST_ESTIMATE, SETS, TABLE
 from ..engine.jobs.spec.inputs import shown
+from ..engine.jobs.spec.job import Job
 from . import compat
 from .compat import tr
+
+MOST_WITHOUT_TOPICS = 20  # Processing has no headings, so a longer list has them in its labels
+
+
+def input_definitions(job: Job) -> Iterator[core.QgsProcessingParameterDefinition]:
+    """In the order of the dialog. Where a parameter stands never changes which calls are valid."""
+    for parameter in job.main_parameters:
+        yield _with_help(job, parameter)
+    topics = job.advanced_parameters
+    is_long = sum(map(len, topics.values())) > MOST_WITHOUT_TOPICS
+    for topic, parameters in topics.items():
+        for parameter in parameters:
+            definition = _with_help(job, parameter)
+            definition.setFlags(definition.flags() | compat.ADVANCED)
+            if is_long and not parameter.label.startswith(topic):
+                definition.setDescription(f"{tr(topic)} › {definition.description()}")
+            yield definition
+
+
+def _with_help(job: Job, parameter: p.AnyParameter) -> core.QgsProcessingParameterDefinition:
+    definition = parameter_definition(parameter)
+    definition.setHelp("\n\t".join(map(tr, parameter_help.paragraphs(job.id, parameter))))
+    return definition
 
 
 def parameter_definition(parameter: p.AnyParameter) -> core.QgsProcessingParameterDefinition:
@@ -24,8 +49,6 @@ def parameter_definition(parameter: p.AnyParameter) -> core.QgsProcessingParamet
     optional = parameter.default is None or (parameter.advanced and not parameter.required)
     options.setdefault("defaultValue", None if parameter.required else parameter.default)
     definition = kind(parameter.name, tr(parameter.label), optional=optional, **options)
-    if parameter.advanced:
-        definition.setFlags(definition.flags() | compat.ADVANCED)
     if parameter.name == ASSUMPTIONS.name:  # calls that leave it out stay as in release 1.0
         definition.setGuiDefaultValueOverride(BEST_ESTIMATE)
     return definition
@@ -36,7 +59,6 @@ def _following_the_set(parameter: p.AnyParameter) -> core.QgsProcessingParameter
     name, definition = parameter.name, parameter_definition(p.with_default(parameter, None))
     values = [f"{own}: {shown(name, value)}" for own, value in zip(SETS, TABLE[name])]
     left_alone = f"{tr('As the assumptions say')} ({'; '.join(values[::-1])})"
-    definition.setHelp(f"{tr('If left blank')}: {left_alone}")
     if isinstance(parameter, (p.Flag, p.Choice)):
         # By name, so that no GUI code is loaded without a window.
         wrapper = {"class": f"{__package__}.widgets.BySetWrapper", "left_alone": left_alone}

@@ -8,10 +8,12 @@ import re
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 
 from headless import QGIS_PROCESS, scratch_profile
+from manual_links import broken_links
 from support import ROOT, Run, one, read_csv, sample
 
 FRAMES_SCRIPT = """
@@ -62,6 +64,16 @@ def test_the_zip_follows_the_repository_rules(archive):
     )
     assert not [name for name in names if re.search(r"/\.|__pycache__|/tests/|\.(so|pyc)$", name)]
     assert f'\nversion = "{general["version"]}"' in (ROOT / "pyproject.toml").read_text()
+
+
+def test_the_zip_has_the_manual_and_nothing_to_execute(archive, tmp_path):
+    with zipfile.ZipFile(archive) as content:
+        assert not [own for own in content.filelist if own.external_attr >> 16 & 0o40111 == 0o111]
+        suffixes = {Path(own.filename).suffix for own in content.filelist if not own.is_dir()}
+        content.extractall(tmp_path)
+    assert not suffixes & {".sh", ".bat", ".exe", ".dll", ".js", ".zip"}
+    assert (tmp_path / "quakeline/help/docs/algorithms/firerisk.html").is_file()
+    assert not broken_links(tmp_path / "quakeline" / "help")
 
 
 def test_the_wheel_lists_every_engine_package():

@@ -5,7 +5,7 @@ import math
 import pytest
 from qgis import core
 
-from make_reference import reference
+from make_reference import references
 from pin_names import pinned, public_names
 from quakeline.processing_providers import provider
 from support import DATA, ROOT, Run, column
@@ -20,7 +20,8 @@ def test_public_names_stay():
 
 
 def test_the_reference_is_current():
-    assert (ROOT / "docs" / "algorithms.md").read_text(encoding="utf-8") == reference()
+    for name, text in references().items():
+        assert (ROOT / "docs" / name).read_text(encoding="utf-8") == text, "run `make docs`"
 
 
 def test_stored_trees():

@@ -11,6 +11,7 @@ from plugin_loader import ROOT, algorithms
 
 def texts() -> Iterator[str]:
     from quakeline.engine.base.resources import read_rows
+    from quakeline.engine.jobs.spec import parameter_help
     from quakeline.engine.reports.palette import ZONE_LABELS
     from quakeline.processing_providers.maps import STYLES
 
@@ -27,6 +28,9 @@ def texts() -> Iterator[str]:
     for job in (algorithm.job for algorithm in algorithms()):
         yield from (job.title, job.section, job.keywords, *job.paragraphs)
         yield from (item.label for item in (*job.parameters, *job.outputs))
+        yield from job.advanced_parameters
+        for parameter in job.parameters:
+            yield from parameter_help.paragraphs(job.id, parameter)
         for style in STYLES.get(job.id, {}).values():
             yield from (label for label, _ in getattr(style, "classes", {}).values())
             yield getattr(style, "label", "")

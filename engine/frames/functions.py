@@ -7,6 +7,7 @@ from inspect import Parameter, Signature, signature
 from textwrap import fill
 from typing import Any
 
+from ..jobs.spec import parameter_help
 from ..jobs.spec.job import find_job
 from ..jobs.spec.parameters import BY_SET
 from .running import offered_outputs, run
@@ -31,7 +32,12 @@ def function_of(algorithm: str) -> Callable[..., dict[str, Any]]:
         for own in job.parameters
     ]
     shared = [signature(run).parameters[name] for name in ("outputs", "progress")]
-    parameters = (f"{own.name.lower()}: {own.label}. Takes {own.takes}." for own in job.parameters)
+    parameters = (
+        f"{own.name.lower()}: {own.label}. "
+        + " ".join(parameter_help.paragraphs(algorithm, own, with_options=True))
+        for group in (job.main_parameters, *job.advanced_parameters.values())
+        for own in group
+    )
     outputs = (f"{key}: {output.label}." for key, output in offered_outputs(job).items())
     call.__name__ = call.__qualname__ = algorithm
     call.__module__ = __package__

@@ -67,6 +67,38 @@ def main():
     model.addChildAlgorithm(step)
     old = ModelerParametersDialog(algorithm(), model, "old")
     seen["old step"] = saved(old.createAlgorithm())
+    with_layers_in_the_project()
+
+
+def with_layers_in_the_project():
+    from processing.gui.AlgorithmDialog import AlgorithmDialog
+
+    from quakeline.engine.base.resources import RESOURCES
+    from quakeline.processing_providers.compat import python_value
+
+    for name in ("pipes", "epicenters", "landuse"):
+        layer = core.QgsVectorLayer(str(RESOURCES / "sample" / f"{name}.geojson"), name)
+        core.QgsProject.instance().addMapLayer(layer)
+    seen["set in silence"], seen["without a tip"] = [], []
+    for name in ("firerisk", "annualfirerisk", "damrisk"):
+        own = core.QgsApplication.processingRegistry().createAlgorithmById(f"quakeline:{name}")
+        dialog = AlgorithmDialog(own)
+        wrappers = dialog.mainWidget().wrappers
+        for parameter in (p for group in own.job.advanced_parameters.values() for p in group):
+            wrapper = wrappers[parameter.name]
+            definition, value = (
+                wrapper.parameterDefinition(),
+                python_value(wrapper.parameterValue()),
+            )
+            if value not in (None, "", []) and value != python_value(definition.defaultValue()):
+                seen["set in silence"].append([name, parameter.name, str(value)])
+            box = getattr(wrapper, "widget", None) or wrapper.wrappedWidget()
+            if definition.help()[:30] not in box.toolTip():
+                seen["without a tip"].append([name, parameter.name])
+        dialog.resize(1000, 700)
+        dialog.show()
+        shoot(name, dialog)
+        dialog.close()
 
 
 start(main)

@@ -30,3 +30,11 @@ def test_a_step_that_names_no_set_is_saved_as_it_was(seen):
 
 def test_the_widgets_are_loaded_only_by_a_dialog(seen):
     assert not seen["loaded early"]
+
+
+def test_no_folded_box_takes_a_layer_of_the_project_or_any_other_value(seen):
+    assert seen["set in silence"] == []
+
+
+def test_each_box_shows_its_help(seen):
+    assert seen["without a tip"] == []

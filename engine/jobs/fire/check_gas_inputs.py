@@ -204,5 +204,13 @@ def _shaking(inputs: Inputs, segments: Segments) -> Iterator[Fact]:
 
 
 JOB = Job(
-    "Check gas inputs", __doc__, Keys, OUTPUTS, run, "gas, pipeline, validate, materials, people"
+    "Check gas inputs",
+    __doc__,
+    Keys,
+    OUTPUTS,
+    run,
+    "gas, pipeline, validate, materials, people",
+    shown="ASSUMPTIONS PIPES DIAMETER_FIELD DIAMETER_UNIT PRESSURE_FIELD PRESSURE PRESSURE_UNIT "
+    "MATERIAL_FIELD EPICENTERS MAGNITUDE_FIELD MAGNITUDE FAULTS VS30 LANDUSE LANDUSE_FIELD "
+    "POPULATION_FIELD",
 )

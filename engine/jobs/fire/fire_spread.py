@@ -108,4 +108,5 @@ JOB = Job(
     OUTPUTS,
     run,
     "buildings, conflagration, Hamada, urban fire, cluster, time",
+    shown="BUILDINGS FLOORS_FIELD COMBUSTIBLE_FIELD IGNITIONS WIND_SPEED WIND_FROM GAP HOURS",
 )

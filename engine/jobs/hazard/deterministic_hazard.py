@@ -235,4 +235,6 @@ JOB = Job(
     OUTPUTS,
     run,
     "DSHA, maximum credible earthquake, governing fault",
+    shown="FAULTS MAGNITUDE_FIELD MAGNITUDE_RULE RUPTURE_FRACTION REGION MODELS VS30 VS30_RASTER "
+    "IMT SITES NAME_FIELD EXTENT CELL_SIZE",
 )

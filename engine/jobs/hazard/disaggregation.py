@@ -162,4 +162,6 @@ JOB = Job(
     OUTPUTS,
     run,
     "deaggregation, controlling earthquake, scenario, epsilon",
+    shown="SITES NAME_FIELD FAULTS SLIP_RATE AREAS RATE B_VALUE MMAX SOURCE_MODEL MODELS VS30 "
+    "VS30_RASTER IMT RETURN_PERIOD LEVEL",
 )

@@ -316,5 +316,12 @@ def _from_catalog(inputs: Inputs, given: Layer) -> Iterator[Surroundings]:
 
 
 JOB = Job(
-    "FOSM hazard", __doc__, Keys, OUTPUTS, run, "first-order second-moment, catalog, PGA, variance"
+    "FOSM hazard",
+    __doc__,
+    Keys,
+    OUTPUTS,
+    run,
+    "first-order second-moment, catalog, PGA, variance",
+    shown="SITES NAME_FIELD CATALOG RADIUS MIN_MAGNITUDE START_YEAR END_YEAR REGION MODELS VS30 "
+    "VS30_RASTER METHOD RETURN_PERIODS CODE_VALUE",
 )

@@ -72,4 +72,13 @@ def run(inputs: Inputs) -> Result:
     return Result({"OUTPUT": grid})
 
 
-JOB = Job("Hazard map", __doc__, Keys, OUTPUTS, run, "PSHA, raster, return period, 475 years")
+JOB = Job(
+    "Hazard map",
+    __doc__,
+    Keys,
+    OUTPUTS,
+    run,
+    "PSHA, raster, return period, 475 years",
+    shown="FAULTS SLIP_RATE AREAS RATE B_VALUE MMAX SOURCE_MODEL MODEL_TREE MODELS VS30 "
+    "VS30_RASTER IMTS RETURN_PERIODS EXTENT CELL_SIZE",
+)

@@ -273,4 +273,6 @@ JOB = Job(
     OUTPUTS,
     run,
     "PSHA, hazard curve, return period, uniform hazard spectrum, logic tree, quantile",
+    shown="SITES NAME_FIELD FAULTS SLIP_RATE AREAS RATE B_VALUE MMAX SOURCE_MODEL MODEL_TREE "
+    "MODELS VS30 VS30_RASTER IMTS RETURN_PERIODS",
 )

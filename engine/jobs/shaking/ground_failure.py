@@ -143,4 +143,7 @@ JOB = Job(
     (TableOutput("OUTPUT", "Ground failure"), CROSSINGS),
     run,
     "liquefaction, landslide, lateral spread, settlement, PGD, fault crossing, Hazus",
+    shown="INPUT EPICENTERS MAGNITUDE_FIELD MAGNITUDE FAULTS SHAKEMAP VS30 VS30_RASTER "
+    "LIQUEFACTION LIQUEFACTION_FIELD GROUNDWATER_DEPTH LANDSLIDE LANDSLIDE_FIELD "
+    "FAULT_OFFSET",
 )

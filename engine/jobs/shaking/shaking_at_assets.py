@@ -78,4 +78,6 @@ JOB = Job(
     (TableOutput("OUTPUT", "Shaking at assets"),),
     run,
     "PGA, PGV, SA, MMI, sites, ground motion",
+    shown="INPUT EPICENTERS NAME_FIELD MAGNITUDE_FIELD MAGNITUDE REGION FAULTS SHAKEMAP MODELS "
+    "VS30 VS30_RASTER SA_PERIODS",
 )

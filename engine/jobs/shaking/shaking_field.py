@@ -161,4 +161,6 @@ JOB = Job(
     OUTPUTS,
     run,
     "PGA, PGV, MMI, scenario, ground motion, rupture",
+    shown="EPICENTERS NAME_FIELD MAGNITUDE_FIELD MAGNITUDE REGION FAULTS MODELS VS30 VS30_RASTER "
+    "EXTENT CELL_SIZE",
 )

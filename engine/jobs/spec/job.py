@@ -11,6 +11,7 @@ from pkgutil import iter_modules
 from typing import Any
 
 from ...base.errors import InputError
+from . import parameter_help
 from .inputs import Inputs
 from .outputs import Output
 from .parameters import AnyParameter
@@ -42,6 +43,8 @@ class Job:
     outputs: Sequence[Output]
     run: Callable[[Inputs], Result]
     keywords: str
+    # The parameters before "Advanced", in the order of the work. By default, those not `advanced`.
+    shown: str = ""
 
     @property
     def id(self) -> str:
@@ -53,9 +56,23 @@ class Job:
 
     @property
     def paragraphs(self) -> list[str]:
-        """Its own help, then the notes of its parameters."""
-        notes = [parameter.note for parameter in self.parameters if parameter.note]
-        return [" ".join(text.split()) for text in (*(self.help or "").split("\n\n"), *notes)]
+        return [" ".join(text.split()) for text in (self.help or "").split("\n\n")]
+
+    @property
+    def main_parameters(self) -> list[AnyParameter]:
+        named = {own.name: own for own in self.parameters}
+        names = self.shown.split() or [name for name, own in named.items() if not own.advanced]
+        return [named[name] for name in names if name in named]
+
+    @property
+    def advanced_parameters(self) -> dict[str, list[AnyParameter]]:
+        """The others by topic, in the order of the table of help."""
+        main = {own.name for own in self.main_parameters}
+        topics: dict[str, list[AnyParameter]] = {}
+        for own in sorted(self.parameters, key=lambda own: parameter_help.entry(self.id, own)):
+            if own.name not in main:
+                topics.setdefault(parameter_help.entry(self.id, own).topic, []).append(own)
+        return topics
 
 
 def _id(module: str) -> str:

@@ -52,8 +52,8 @@ _KINDS = {
 class Parameter(Generic[Value, Default]):
     label: str
     default: Default = None  # type: ignore[assignment]
-    advanced: bool = False
-    note: str = ""  # joins the help of every algorithm that has this parameter
+    advanced: bool = False  # a stored model may lack it; what a dialog folds is up to `Job.shown`
+    note: str = ""  # follows its row of tables/parameter_help.csv in its help
     name: str = ""  # by default that of its attribute in a Group
 
     @property

@@ -82,4 +82,6 @@ JOB = Job(
     (TableOutput("OUTPUT", "Bridge damage"),),
     run,
     "bridges, Hazus, NBI, fragility, traffic, closure",
+    shown="INPUT CLASS_FIELD YEAR_FIELD SA10_FIELD SA03_FIELD FRAGILITY EPICENTERS "
+    "MAGNITUDE_FIELD MAGNITUDE FAULTS VS30 SHAKEMAP SA10_RASTER SA03_RASTER",
 )

@@ -37,7 +37,7 @@ class TreeKeys(Group):
         advanced=True,
     )
     EXPERT_WEIGHTS = Numbers(
-        "Weights of the expert columns (blank: equal)", low=0, high=1e6, advanced=True, note=NOTE
+        "Weights of the expert columns (blank: equal)", low=0, high=1e6, advanced=True
     )
     NODE_LIMIT = Count(
         "Most nodes of the decision diagram", 8_000_000, low=10, high=200_000_000, advanced=True
@@ -49,6 +49,7 @@ MODEL = File(
     REQUIRED,
     patterns="*.csv *.xlsx *.ods *.xml *.txt",
     linked=mef_files.linked_paths,
+    note=NOTE,
     name="MODEL",
 )
 TOP = Text("Gate to solve (blank: the top)", name="TOP")
