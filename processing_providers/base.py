@@ -84,10 +84,11 @@ class Algorithm(core.QgsProcessingAlgorithm):
         return tr(self.job.paragraphs[0])
 
     def shortHelpString(self) -> str:
-        more = tr("Point at a parameter for its help. The Help button opens the manual.")
-        return "\n".join(
-            escape(text, quote=False) for text in (*map(tr, self.job.paragraphs), more)
-        )
+        first, *rest = map(tr, self.job.paragraphs)
+        guide = tr("Point at a parameter for its help. The Help button opens the manual.")
+        if len(topics := self.job.advanced_parameters) > 2:
+            guide += f" {tr('Under Advanced')}: {', '.join(map(tr, topics)).lower()}."
+        return "\n".join(escape(text, quote=False) for text in (first, guide, *rest))
 
     def helpUrl(self) -> str:
         return manual.page(f"algorithms/{self.name()}.md").as_uri()

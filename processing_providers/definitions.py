@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -17,6 +18,7 @@ from . import compat
 from .compat import tr
 
 MOST_WITHOUT_TOPICS = 20  # Processing has no headings, so a longer list has them in its labels
+LONGEST_LABEL = 80
 
 
 def input_definitions(job: Job) -> Iterator[core.QgsProcessingParameterDefinition]:
@@ -31,7 +33,15 @@ def input_definitions(job: Job) -> Iterator[core.QgsProcessingParameterDefinitio
             definition.setFlags(definition.flags() | compat.ADVANCED)
             if is_long and not parameter.label.startswith(topic):
                 definition.setDescription(f"{tr(topic)} › {definition.description()}")
+            definition.setDescription(_narrowed(definition.description()))
             yield definition
+
+
+def _narrowed(label: str) -> str:
+    """One long label widens the whole dialog. What a blank means is in the tooltip too."""
+    for aside in (r" \(blank: [^()]*\)$", r"; (blank|best_estimate): [^()]*(?=\)$)"):
+        label = re.sub(aside, "", label) if len(label) > LONGEST_LABEL else label
+    return label
 
 
 def _with_help(job: Job, parameter: p.AnyParameter) -> core.QgsProcessingParameterDefinition:

@@ -89,8 +89,13 @@ def _groups(pages: list[str], sections: Mapping[str, str]) -> dict[str, list[str
     places.update({name: n + 1 for n, name in enumerate(_LAST)})
     groups: dict[str, list[str]] = {"": [], "Tutorials": []}
     groups.update({section: [] for section in sections.values()})
-    for name in sorted(pages, key=lambda name: places.get(name, 0)):
-        folder = "".join(name.split("/")[1:-1][:1]).replace("_", " ").capitalize()
+    for name in sorted(pages, key=lambda name: (places.get(name, 0), name.count("/"))):
+        # A page named as a folder, such as methods.md, leads that folder's pages.
+        leads = any(
+            own.startswith(f"{name.removesuffix('.md')}/") for own in pages if own not in sections
+        )
+        folders = name.removesuffix(".md").split("/")[1 : None if leads else -1]
+        folder = "".join(folders[:1]).replace("_", " ").capitalize()
         groups.setdefault(sections.get(name, folder), []).append(name)
     return {heading: names for heading, names in groups.items() if names}
 

@@ -68,3 +68,8 @@ def test_unit_range_and_default_come_from_the_declaration():
     changed = p.Number("Gap (km)", 3.5, low=1, high=2000, name="GAP")
     facts = parameter_help.paragraphs("firerisk", changed)[1]
     assert facts.startswith("Takes 1 to 2,000 km. Default: 3.5 km (")
+
+
+def test_no_label_is_too_wide_for_a_small_screen():
+    labels = {own.description() for job in algorithms() for own in job.parameterDefinitions()}
+    assert not [label for label in labels if len(label) > 90]

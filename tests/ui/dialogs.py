@@ -3,8 +3,8 @@
 import sys
 
 from qgis import core
-from qgis.PyQt.QtWidgets import QScrollArea
-from window import seen, shoot, start
+from qgis.PyQt.QtWidgets import QGroupBox, QScrollArea
+from window import iface, seen, shoot, start, wait
 
 Source = core.QgsProcessingModelChildParameterSource
 
@@ -76,9 +76,12 @@ def with_layers_in_the_project():
     from quakeline.engine.base.resources import RESOURCES
     from quakeline.processing_providers.compat import python_value
 
-    for name in ("pipes", "epicenters", "landuse"):
+    for name in ("landuse", "epicenters", "pipes"):
         layer = core.QgsVectorLayer(str(RESOURCES / "sample" / f"{name}.geojson"), name)
+        assert layer.isValid()
         core.QgsProject.instance().addMapLayer(layer)
+    wait()
+    iface.setActiveLayer(layer)
     seen["set in silence"], seen["without a tip"] = [], []
     for name in ("firerisk", "annualfirerisk", "damrisk"):
         own = core.QgsApplication.processingRegistry().createAlgorithmById(f"quakeline:{name}")
@@ -95,9 +98,17 @@ def with_layers_in_the_project():
             box = getattr(wrapper, "widget", None) or wrapper.wrappedWidget()
             if definition.help()[:30] not in box.toolTip():
                 seen["without a tip"].append([name, parameter.name])
+        if "PIPES" in wrappers:
+            seen["pipes offered"] = wrappers["PIPES"].parameterValue() == layer.id()
         dialog.resize(1000, 700)
         dialog.show()
         shoot(name, dialog)
+        for box in dialog.findChildren(QGroupBox):
+            if box.title().startswith("Advanced"):
+                box.setProperty("collapsed", False)
+        wait()
+        dialog.mainWidget().findChild(QScrollArea).verticalScrollBar().setValue(1000)
+        shoot(f"{name}_advanced", dialog)
         dialog.close()
 
 

@@ -33,7 +33,7 @@ def test_the_widgets_are_loaded_only_by_a_dialog(seen):
 
 
 def test_no_folded_box_takes_a_layer_of_the_project_or_any_other_value(seen):
-    assert seen["set in silence"] == []
+    assert seen["pipes offered"] and seen["set in silence"] == []
 
 
 def test_each_box_shows_its_help(seen):

@@ -17,6 +17,7 @@ _UNIT = re.compile(
     r"(?:[;)]| from )"
 )
 _BLANK = re.compile(r"blank: ([^)]+)\)")
+_RUN_IN_HEADING = re.compile(r"^[A-Z]\w+( \w+){0,2}\. ")
 
 
 class Entry(NamedTuple):
@@ -87,4 +88,5 @@ def paragraphs(algorithm: str, parameter: AnyParameter, with_options: bool = Fal
     if not parameter.required and (usual := default(algorithm, parameter)):
         is_blank = parameter.default in (None, BY_SET)
         facts.append(f"{'If left blank' if is_blank else 'Default'}: {usual}.")
-    return list(filter(None, (entry(algorithm, parameter).text, " ".join(facts), note(parameter))))
+    more = _RUN_IN_HEADING.sub("", note(parameter))
+    return list(filter(None, (entry(algorithm, parameter).text, " ".join(facts), more)))
