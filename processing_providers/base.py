@@ -167,7 +167,7 @@ class Algorithm(core.QgsProcessingAlgorithm):
             read = reader.read(messages)
             if isinstance(feedback, Log):
                 feedback.inputs = read
-            inputs = Inputs(self.job.parameters, read, asked, messages)
+            inputs = Inputs(self.job.parameters, read, asked, messages, reader.origins)
             result = self.job.run(inputs)
             outputs = dict(result.outputs)
             if REPORT.name in asked:
@@ -193,9 +193,9 @@ class Algorithm(core.QgsProcessingAlgorithm):
 
 
 def _report(job: Job, inputs: Inputs, result: Result) -> str:
-    from ..engine.reports.pages import REPORTS  # matplotlib is slow to load, and may be missing
+    from ..engine.reports.pages import report_html  # matplotlib is slow to load, and may be missing
 
-    return REPORTS[job.id](inputs, result.details)
+    return report_html(job, inputs, result.details)
 
 
 def _or_null(value: Any) -> Any:

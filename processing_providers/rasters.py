@@ -43,6 +43,9 @@ class RasterSnapshot:
             band: [(span.min(), span.max()) for span in layer.dataProvider().userNoDataValues(band)]
             for band in range(1, self.bands + 1)
         }
+        self.is_as_stored = (
+            self.is_file and self.crs == self.provider.crs() and not any(self.user_no_data.values())
+        )
 
 
 def read_raster(

@@ -37,6 +37,7 @@ class Reader:
         self._values: dict[str, Any] = {}
         self._pending: dict[str, Callable[[], Any]] = {}
         self.sources: list[str] = []  # of all inputs, so that nothing overwrites them
+        self.origins: dict[str, str] = {}  # see `Inputs`
         known = {definition.name() for definition in algorithm.parameterDefinitions()}
         self._unknown = sorted(parameters.keys() - known)
         for parameter in declared:
@@ -84,18 +85,25 @@ class Reader:
             vector = beside_layer(lambda: take(find, copy))
             if not vectors.is_geojson_text(value):
                 self.sources.append(vector.uri if vector else str(value))
+            if vector is None or vector.is_as_stored:
+                is_text = vector is None or vectors.is_geojson_text(value)
+                self.origins[parameter.name] = str(value) if is_text else vector.uri
             return partial(self._layer, parameter, _as_text(value), vector)
         if isinstance(parameter, p.RasterSource):
             raster = beside_layer(lambda: take(algorithm.parameterAsRasterLayer, RasterSnapshot))
             self.sources.append(raster.uri if raster else str(value))
+            if raster and raster.is_as_stored:
+                self.origins[parameter.name] = raster.uri
             given = _as_text(value)
             return lambda: read_raster(parameter, given, raster, self._transforms, self._feedback)
         if isinstance(parameter, p.Area):
             methods = algorithm.parameterAsExtent, algorithm.parameterAsExtentCrs
             area = beside_layer(lambda: [ask(method) for method in methods])
+            self.origins[parameter.name] = area[1].authid()
             return partial(self._extent, parameter, *area)
         if isinstance(parameter, p.Condition):
             scope = algorithm.createExpressionContext(parameters, context)
+            self.origins[parameter.name] = str(value)
             return partial(self._condition, parameter, str(value), scope)
         if isinstance(parameter, (p.File, p.Files)):
             self.sources += (

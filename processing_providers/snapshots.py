@@ -45,6 +45,11 @@ class VectorSnapshot:
             and self.provider == "ogr"
             and not (has_derived_fields or layer.isSpatial() and self.crs.isValid())
         )
+        self.is_as_stored = (
+            self.provider == "ogr"
+            and self.crs == layer.dataProvider().crs()
+            and not (is_filtered or layer.isModified() or has_derived_fields or self.meanings)
+        )
         self._items = None
         # Edits that are saved meanwhile would be read twice, and the rest draw on other layers.
         if layer.isModified() or has_derived_fields or layer.providerType() == "virtual":

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Collection
 from contextlib import ExitStack
 from difflib import get_close_matches
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -74,14 +75,20 @@ def run(
                 if value is not None
             )
             values = {own.name: _convert(own, value, feedback, open_files) for own, value in given}
-            inputs = Inputs(job.parameters, values, [offered[key].name for key in keys], feedback)
+            origins = {
+                name.upper(): str(value)
+                for name, value in parameters.items()
+                if isinstance(value, (str, Path)) and not declared[name.lower()].is_plain
+            }
+            wanted = [offered[key].name for key in keys]
+            inputs = Inputs(job.parameters, values, wanted, feedback, origins)
             _check_conditions(inputs)
             result = job.run(inputs)
             found = dict(result.outputs)
             if inputs.wants(REPORT.name):
-                from ..reports.pages import REPORTS  # needs matplotlib, which is optional
+                from ..reports.pages import report_html  # needs matplotlib, which is optional
 
-                found[REPORT.name] = Report(REPORTS[job.id](inputs, result.details))
+                found[REPORT.name] = Report(report_html(job, inputs, result.details))
     finally:
         for message in feedback.warnings:
             warnings.warn(message, QuakeLineWarning, stacklevel=2)

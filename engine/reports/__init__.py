@@ -1,1 +1,1 @@
-"""Self-contained HTML reports. They import matplotlib, so they are loaded only when asked for."""
+"""Self-contained HTML reports. `pages` imports matplotlib, so it is loaded only when asked for."""

@@ -13,9 +13,11 @@ from ..jobs.fire.tables.annual import RISKS, AnnualTables
 from ..jobs.spec.inputs import Inputs
 from ..jobs.spec.outputs import Table
 from ..shaking.measures import PGV
-from . import assumptions, city, criterion, fire, fire_maps, plots, retrofit, valves
+from . import annual_summary, assumptions, city, criterion, fire_maps, plots, retrofit, valves
+from .fire_summary import case_name, headline_keys, severity
 from .logic_tree import describe_tree
 from .page import Page
+from .stretches import StretchRisk
 
 MAX_SOURCES = 15
 ASSUMPTIONS = (
@@ -25,34 +27,26 @@ ASSUMPTIONS = (
 )
 
 
-def report(inputs: Inputs, tables: AnnualTables) -> str:
+def report(inputs: Inputs, tables: AnnualTables) -> Page:
     page, study, outputs = (
-        Page("Annual risk of gas fires after earthquakes", inputs),
+        Page("Annual risk of gas fires after earthquakes", inputs, digits=2),
         tables.study,
         tables.outputs(),
     )
-    variant, first = next(iter(tables.risk.totals.items()))
+    totals_of = tables.risk.totals
+    ranked = sorted(totals_of, key=lambda v: severity(study, v, totals_of[v].yearly), reverse=True)
+    variant, first = ranked[0], totals_of[ranked[0]]
     metrics = list(RISKS) if study.land.has_people else ["ignitions"]
-    labels = {key: label for label, key in fire.headline_keys(study, first.yearly).items()}
+    labels = {key: label for label, key in headline_keys(study, first.yearly).items()}
     names = {key[0]: label for key, label in labels.items()}
 
-    assumptions.purpose(page, inputs)
-    page.heading(f"Expected in a year: {variant.title}")
-    page.cards(
-        {names[metric]: first.yearly.series[tables.key(metric)].mean() for metric in metrics}
-    )
-    page.text(
-        f"From {inputs[AnnualKeys.EARTHQUAKES]:,} sampled earthquakes in {REPLICATES} replicates.",
-        "note",
-    )
+    annual_summary.first_page(page, tables, ranked)
     page.warnings()
     if tables.tree:
         describe_tree(page, inputs, tables.tree, [PGV])
-    page.figure(fire_maps.risk_map(study, first.yearly, per="\na year"), "Risk along the pipes.")
-    if tables.surface:
-        page.text(
-            f"The highest individual risk in the raster is {tables.surface.values[0].max():.1e} a year."
-        )
+    page.heading(f"Risk along the pipes: {case_name(variant)}")
+    figure = fire_maps.risk_map(StretchRisk(study, first.yearly), per="\na year")
+    page.figure(figure, "The numbers are the worst stretches of the first page.")
 
     page.heading("F-N curve")
     figure, axes = plots.panels(len(metrics))
@@ -81,9 +75,9 @@ def report(inputs: Inputs, tables: AnnualTables) -> str:
                 outputs["OUTPUT_RETURN_PERIODS"], ("value",), metric=key[0], **own._asdict()
             )
             error = series.std(ddof=1) / np.sqrt(REPLICATES)
-            table.append((label, own.title, series.mean(), error, *(row[0] for row in values)))
+            table.append((label, case_name(own), series.mean(), error, *(row[0] for row in values)))
     periods = (f"Once in {years:,g} years" for years in inputs[AnnualKeys.RETURN_PERIODS])
-    page.table(("Quantity", "Case", "Mean a year", "Standard error", *periods), table)
+    page.table(("Quantity", "Case", "Mean a year", "Standard error", *periods), table, keys=2)
 
     page.heading(f"Sources: {names[metrics[-1]].lower()} a year")
     fields = "source", "mean", "se", "share", "sampled"
@@ -93,11 +87,13 @@ def report(inputs: Inputs, tables: AnnualTables) -> str:
         ("Source", "Mean", "Standard error", "Share (%)", "Earthquakes sampled"),
         [(name, mean, error, 100 * share, count) for name, mean, error, share, count in shares],
     )
+    if study.city or study.valves:
+        page.heading(f"In detail: {case_name(variant)}")
     city.section(page, study, first.yearly, " a year")
     valves.section(page, study, first.yearly, " a year")
     retrofit.where_to_start(page, study, first.yearly, " a year")
     assumptions.table(page, inputs)
-    return page.finish([*ASSUMPTIONS, *assumptions.statements(inputs)])
+    return page.assuming([*ASSUMPTIONS, *assumptions.statements(inputs)])
 
 
 def _rows(table: Table, fields: tuple[str, ...], **wanted: str) -> list[tuple[Any, ...]]:

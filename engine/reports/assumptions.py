@@ -7,6 +7,7 @@ from ..jobs.fire.inputs.fire import FireKeys
 from ..jobs.fire.inputs.shelter import INDOOR_SHARE
 from ..jobs.spec.assumptions import BEST_ESTIMATE, SCREENING
 from ..jobs.spec.inputs import Inputs, shown
+from .appendix import is_idle
 from .page import Page
 
 PURPOSES = {
@@ -37,8 +38,8 @@ MEANINGS = {
 
 
 def purpose(page: Page, inputs: Inputs) -> None:
-    own = [name for name, _, is_own in inputs.assumptions_in_use() if is_own]
-    page.text(PURPOSES[inputs.assumptions] + f" You set {', '.join(own)} yourself." * bool(own))
+    own = [name for name, _, is_own in inputs.assumptions_in_use() if is_own and not is_idle(inputs, name)]
+    page.text(PURPOSES[inputs.assumptions] + f" You set {', '.join(own)} yourself." * bool(own), "note")
 
 
 def table(page: Page, inputs: Inputs) -> None:
@@ -56,6 +57,7 @@ def table(page: Page, inputs: Inputs) -> None:
                 name * name.isupper(),
             )
             for name, value, is_own in inputs.assumptions_in_use()
+            if not is_idle(inputs, name)
         ],
     )
 

@@ -11,8 +11,10 @@ from ..jobs.spec.inputs import Inputs
 from ..shaking.measures import PGA
 from . import plots
 from .hazard import finish_curves, read_marks
+from .names import isolated
 from .page import Page
 from .palette import SERIES
+from .rounding import number
 
 MAX_PLOTS = 20
 METHOD_LABELS = {"fosm": "Plain FOSM", "binned": "Binned form", "direct": "Direct sum"}
@@ -39,8 +41,9 @@ MOMENT_COLUMNS = {
 }
 
 
-def recurrence_report(inputs: Inputs, estimates: list[Estimate]) -> str:
+def recurrence_report(inputs: Inputs, estimates: list[Estimate]) -> Page:
     page = Page("Earthquake recurrence", inputs)
+    page.answer(_activity(estimates))
     page.heading("Estimates")
     page.table(
         ("Source", *FIT_COLUMNS.values()),
@@ -50,7 +53,7 @@ def recurrence_report(inputs: Inputs, estimates: list[Estimate]) -> str:
     for each in estimates[:MAX_PLOTS]:
         if not each.is_found:
             continue
-        page.heading(each.name[:1].upper() + each.name[1:])
+        page.heading(isolated(each.name[:1].upper() + each.name[1:]))
         sample, fit, table = each.sample, each.fit, each.sample.completeness
         figure, (left, right) = plots.panels(2, 3.8)
         left.plot(sample.year, sample.magnitude, ".", markersize=3, alpha=0.5)
@@ -68,16 +71,52 @@ def recurrence_report(inputs: Inputs, estimates: list[Estimate]) -> str:
         right.semilogy(line, fitted, label=f"b = {fit.b:.2f}")
         plots.label(right, "Mw", "Earthquakes a year of that size or more")
         page.figure(figure, f"The mainshocks with the completeness {table}, and the fitted law.")
-    return page.finish(["Mainshocks are taken as a Poisson process whose rate has not changed."])
+    return page.assuming(["Mainshocks are taken as a Poisson process whose rate has not changed."])
 
 
-def fosm_report(inputs: Inputs, sites: list[SiteHazard]) -> str:
+def _activity(estimates: list[Estimate]) -> str:
+    found = [each for each in estimates if each.is_found]
+    if not found:
+        return "The catalog has too few earthquakes for a rate. See the warnings."
+    magnitude = max(each.fit.magnitude for each in found)
+    each = max(found, key=lambda own: own.fit.a - own.fit.b * magnitude)
+    fit, among = each.fit, f", the most active of {len(found)} sources," * (len(found) > 1)
+    return (
+        f"In {isolated(each.name)}{among} there are {number(fit.rate)} ± {number(fit.sigma_rate, 2)} "
+        f"earthquakes a year of Mw {fit.magnitude:.3g} or more, with a b-value of {fit.b:.2f}"
+        + f" ± {number(fit.sigma_b, 2)}" * bool(fit.sigma_b > 0)
+        + f". That rests on {fit.count:,} events; ± is one standard error."
+    )
+
+
+def _design_value(site: SiteHazard, method: str, years: float, count: int) -> str:
+    values = {name: own[WEIGHTED][0] for name, own in site.values.items()}
+    among = f", the most shaken of {count}," * (count > 1)
+    others = " and ".join(
+        f"{number(value, 2)} g by the {METHOD_LABELS[name].lower().replace('fosm', 'FOSM')}"
+        for name, value in values.items()
+        if name != method
+    )
+    return (
+        f"At site {isolated(site.name)}{among} PGA exceeds {number(values[method], 2)} g once in "
+        f"{years:,g} years ({METHOD_LABELS[method]}), against {others}."
+    )
+
+
+def fosm_report(inputs: Inputs, sites: list[SiteHazard]) -> Page:
     page = Page("Seismic hazard by FOSM", inputs)
     marks, chosen = read_marks(inputs), inputs[fosm_hazard.Keys.METHOD]
-    page.warnings()
+    if sites:
+        top = max(sites, key=lambda own: np.nan_to_num(own.values[chosen][WEIGHTED][0]))
+        page.answer(_design_value(top, chosen, marks.return_periods[0], len(sites)))
+    if sites[1:]:
+        page.table(
+            ("Site", *(f"PGA (g), {years:,g} years" for years in marks.return_periods)),
+            [(isolated(site.name), *site.values[chosen][WEIGHTED]) for site in sites],
+        )
     for site in sites:
         moments = site.around.moments
-        page.heading(f"Site {site.name}")
+        page.heading(f"Site {isolated(site.name)}")
         page.cards(
             {
                 "Events": site.around.count,
@@ -105,7 +144,8 @@ def fosm_report(inputs: Inputs, sites: list[SiteHazard]) -> str:
             list(MOMENT_COLUMNS.values()),
             [list(map(row.get, MOMENT_COLUMNS)) for row in site.moment_rows()],
         )
-    return page.finish(
+    page.warnings()
+    return page.assuming(
         [
             "Plain FOSM takes log PGA as normal, with the model's slopes at the mean magnitude and distance.",
             "The binned form sums over bins of both but keeps FOSM's deviation, so it counts "

@@ -11,8 +11,9 @@ from ..jobs.fire.inputs.buildings import WHAT_IT_IS
 from ..jobs.fire.inputs.city import fire_service
 from ..jobs.fire.inputs.study import FireStudy
 from . import plots
-from .page import Page, number
+from .page import Page
 from .palette import HEAT, NOTHING, class_breaks
+from .rounding import Amount, between, number
 
 METRICS = "building_ignitions", "buildings_burned", "floor_burned_m2", "residents_burned"
 HEADINGS = "", "All causes", "Pipe fires", "Gas in buildings", "Other causes"
@@ -28,8 +29,9 @@ def section(page: Page, study: FireStudy, totals: Totals, per: str = "") -> None
         if (metric, cause) not in totals.series:
             return ""
         values = summary.unknown_without_people(metric, totals.series[metric, cause], study.land)
-        low, high = np.percentile(values, (5, 95)) if values[0] >= 0 and not per else (None, None)
-        return number(values.mean()) + f" ({number(low)} to {number(high)})" * (low is not None)
+        if per or np.isnan(values[0]):
+            return Amount(number(values.mean(), 2))
+        return Amount(f"{number(values.mean(), 2)} ({between(*np.percentile(values, (5, 95)))})")
 
     page.heading(f"Fires in buildings{per}", 3)
     page.table(
@@ -50,7 +52,8 @@ def section(page: Page, study: FireStudy, totals: Totals, per: str = "") -> None
         f"{fire_service(study.city.engines)} {WHAT_IT_IS} Ignitions were fitted to US earthquakes, and "
         "are 3 to 5 times low on Loma Prieta."
     )
-    _map(page, study.city, totals.building_sums["p_burn"], per)
+    burned = totals.building_sums["p_burn"]
+    _map(page, study.city, -np.expm1(-burned) if per else burned, per)
 
 
 def _map(page: Page, city: City, chance: np.ndarray, per: str) -> None:
@@ -70,7 +73,7 @@ def _map(page: Page, city: City, chance: np.ndarray, per: str) -> None:
                 *view.km(buildings.lonlat[own]).T, ".", color=color, markersize=1, rasterized=True
             )
         view.key(
-            "0" if low is None else f"from {low:g}" if low else "above 0", color=color, linewidth=6
+            "0" if low is None else f"from {number(low)}" if low else "above 0", color=color, linewidth=6
         )
     view.legend(f"Chance of\nburning{per}")
     page.figure(figure, f"Each building's chance of burning{per}.")

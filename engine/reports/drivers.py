@@ -20,12 +20,22 @@ UNKNOWNS = {
 }
 
 
+def _ranked(ranges: dict[str, tuple[float, float]]) -> list[str]:
+    return sorted(ranges, key=lambda name: ranges[name][0] - ranges[name][1])
+
+
+def widest(ranges: dict[str, tuple[float, float]]) -> str:
+    if not ranges:
+        return ""
+    name = UNKNOWNS[_ranked(ranges)[0]][0]
+    return f"The widest range of repairs comes from {name[0].lower()}{name[1:]}."
+
+
 def section(page: Page, ranges: dict[str, tuple[float, float]]) -> None:
     if not ranges:
         return
-    ranked = sorted(ranges, key=lambda name: ranges[name][0] - ranges[name][1])
+    ranked = _ranked(ranges)
     page.heading("What drives the range", 3)
-    page.text(f"The widest range of repairs comes from {UNKNOWNS[ranked[0]][0].lower()}.")
     page.table(
         ("Unknown", "Repairs, 5 %", "95 %", "What would narrow it"),
         [(UNKNOWNS[name][0], *ranges[name], UNKNOWNS[name][1]) for name in ranked],

@@ -6,35 +6,51 @@ import numpy as np
 
 from ..fire.flames.zones import ZONES
 from ..fire.simulation import summary
-from ..fire.simulation.totals import BY_ZONE, Totals, standard_error
-from ..jobs.fire.fire_risk import Keys
+from ..fire.simulation.totals import standard_error
 from ..jobs.fire.inputs.study import FireStudy, StudyKeys
 from ..jobs.fire.tables.scenario import FireRiskTables, Run
 from ..jobs.shaking.inputs.earthquakes import describe
-from ..jobs.shaking.inputs.ground_motion import VARIABILITY
 from ..jobs.spec.inputs import Inputs
-from . import assumptions, city, drivers, fire_maps, plots, retrofit, valves
-from .page import Page, number
+from . import assumptions, city, drivers, fire_maps, fire_summary, plots, retrofit, valves
+from .fire_summary import headline_keys, run_name, severity
+from .names import isolated
+from .page import Page
 from .palette import ZONE_LABELS
+from .stretches import StretchRisk
 
-MAX_DETAILED_SCENARIOS = 12
+MAX_MAPPED_SCENARIOS = 12
 
 
-def report(inputs: Inputs, tables: FireRiskTables) -> str:
-    page = Page("Gas fire risk after an earthquake", inputs)
-    study, runs = tables.study, tables.runs
-    assumptions.purpose(page, inputs)
-    _overview(page, study, runs)
+def report(inputs: Inputs, tables: FireRiskTables) -> Page:
+    page, study = Page("Gas fire risk after an earthquake", inputs, digits=2), tables.study
+    runs = sorted(tables.runs, key=lambda own: severity(study, own.variant, own.totals), reverse=True)
+    fire_summary.first_page(page, study, runs)
     page.warnings()
+    if len(runs) > fire_summary.MAX_CASES:
+        page.heading("All cases")
+        fire_summary.compare(page, study, runs, [])
     by_scenario: dict[str, list[Run]] = {}
     for run in runs:
         by_scenario.setdefault(run.scenario.name, []).append(run)
-    for own in list(by_scenario.values())[:MAX_DETAILED_SCENARIOS]:
-        _scenario(page, study, own)
-    if len(by_scenario) > MAX_DETAILED_SCENARIOS:
-        page.text(f"Only the first {MAX_DETAILED_SCENARIOS} scenarios are shown in detail.", "note")
+    worst, *others = by_scenario.values()
+    _scenario(page, study, worst)
+    if others:
+        page.heading("The other earthquakes")
+    for own in others[: MAX_MAPPED_SCENARIOS - 1]:
+        _in_brief(page, study, own[0])
+    if len(by_scenario) > MAX_MAPPED_SCENARIOS:
+        page.text(f"Only the worst {MAX_MAPPED_SCENARIOS} earthquakes are mapped.", "note")
     assumptions.table(page, inputs)
-    return page.finish(assumptions.statements(inputs))
+    return page.assuming(assumptions.statements(inputs))
+
+
+def _in_brief(page: Page, study: FireStudy, run: Run) -> None:
+    page.heading(run_name(run), 3)
+    rupture, stretches = run.scenario.rupture, StretchRisk(study, run.totals)
+    figure = fire_maps.risk_map(stretches, [rupture], is_small=True)
+    with page.beside(figure, f"{describe(rupture)}." if rupture else "Mean risk along the pipes."):
+        fire_summary.figures(page, study, run)
+    stretches.table(page)
 
 
 def _series(study: FireStudy, run: Run, metric: str, zone: str = "") -> np.ndarray:
@@ -43,56 +59,25 @@ def _series(study: FireStudy, run: Run, metric: str, zone: str = "") -> np.ndarr
     ).astype(float)
 
 
-def headline_keys(study: FireStudy, totals: Totals) -> dict[str, tuple[str, str]]:
-    zone = study.inputs[StudyKeys.ZONE]
-    keys = {
-        f"{label} within {ZONE_LABELS[zone]}" if metric in BY_ZONE else label: (
-            metric,
-            zone * (metric in BY_ZONE),
-        )
-        for metric, label in summary.METRIC_LABELS.items()
-    }
-    return {label: key for label, key in keys.items() if key in totals.series}
-
-
 def _headlines(study: FireStudy, run: Run) -> dict[str, np.ndarray]:
     return {
         label: _series(study, run, *key) for label, key in headline_keys(study, run.totals).items()
     }
 
 
-def _overview(page: Page, study: FireStudy, runs: list[Run]) -> None:
-    page.heading("Expected in each earthquake")
-    means = [
-        {name: values.mean() for name, values in _headlines(study, run).items()} for run in runs
-    ]
-    if len(runs) == 1:
-        page.cards(means[0])
-    else:
-        rows = [(run.title, *figures.values()) for run, figures in zip(runs, means)]
-        page.table(("Scenario", *means[0]), rows)
-    shaking = "sampled around its median" if study.inputs[VARIABILITY] else "held at its median"
-    page.text(
-        f"Means of {study.inputs[Keys.ITERATIONS]:,} iterations, with the shaking {shaking}.",
-        "note",
-    )
-
-
 def _scenario(page: Page, study: FireStudy, runs: list[Run]) -> None:
     run = runs[0]
-    page.heading(f"Scenario {run.scenario.name}")
+    page.heading(f"In detail: {run_name(run)}")
     if run.scenario.rupture:
         page.text(f"{describe(run.scenario.rupture)}.")
-    burning = np.mean(_series(study, run, "ignitions") > 0)
-    page.text(f"{run.title}: {number(100 * burning)} % of the iterations have a fire.")
     fires = (
         ", and the fires of a bad (95th percentile) iteration"
         if len(run.examples["bad"])
         else ". Even a bad (95th percentile) iteration has no fire to show"
     )
     page.figure(
-        fire_maps.risk_map(study, run.totals, [run.scenario.rupture], run.examples["bad"]),
-        f"{run.title}: mean risk along the pipes{fires}.",
+        fire_maps.risk_map(StretchRisk(study, run.totals), [run.scenario.rupture], run.examples["bad"]),
+        f"Mean risk along the pipes{fires}.",
     )
     if len(run.examples["bad"]):
         page.figure(
@@ -129,7 +114,7 @@ def _exceedance(page: Page, study: FireStudy, runs: list[Run]) -> None:
 def _decisions(page: Page, study: FireStudy, runs: list[Run]) -> None:
     for run in (run for run in runs if run.reductions):
         page.heading(
-            f"What the retrofit removes{f', {run.variant.period}' * bool(run.variant.period)}", 3
+            f"What the retrofit removes{f', {isolated(run.variant.period)}' * bool(run.variant.period)}", 3
         )
         rows = []
         for label, key in headline_keys(study, run.totals).items():
@@ -141,13 +126,14 @@ def _decisions(page: Page, study: FireStudy, runs: list[Run]) -> None:
 
 def _details(page: Page, study: FireStudy, run: Run) -> None:
     zone = study.inputs[StudyKeys.ZONE]
-    page.heading(f"Distributions: {run.title}", 3)
+    page.heading("Distributions", 3)
     series = {
         name: values for name, values in _headlines(study, run).items() if not np.isnan(values[0])
     }
-    figure, axes = plots.panels(len(series), 2.3)
-    for one, (name, values) in zip(axes, series.items()):
-        plots.histogram(one, values, name)
+    main = fire_summary.main_series(study, run.totals)
+    figure, axes = plots.panels(len(main), 2.1, 4 if len(main) > 6 else 3)
+    for one, (metric, values) in zip(axes, main.items()):
+        plots.histogram(one, values, fire_summary.MAIN[metric])
     page.figure(figure, "The last bar holds all that lies beyond it.")
     page.table(
         ("", "Mean", "Standard error", "5 %", "Median", "95 %"),

@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..fire.exposure.model import Fires
-from ..fire.simulation.totals import Totals
 from ..geo import earth
 from ..geo.shapes import LINE, Shapes
 from ..jobs.fire.fire_zones import zone_rows
@@ -17,6 +16,7 @@ from ..jobs.gas.inputs.pipes import PIPES
 from ..shaking.rupture import Rupture
 from . import plots
 from .palette import ZONE_COLORS, ZONE_LABELS
+from .stretches import StretchRisk
 
 MAX_POLYGONS = 20_000
 MAX_FIRE_MARKS = 300
@@ -25,31 +25,31 @@ LAND_STYLE = {"facecolor": "#eef1ec", "edgecolor": "#d3d9d0", "linewidth": 0.4, 
 
 
 def risk_map(
-    study: FireStudy,
-    totals: Totals,
+    found: StretchRisk,
     ruptures: Sequence[Rupture | None] = (),
     fires: Fires | None = None,
     per: str = "",
+    is_small: bool = False,
 ) -> Figure:
-    stretches = study.stretches
-    has_people = totals.stretch_sums["people"].any()
-    risk = totals.stretch_sums["people" if has_people else "ignitions"]
-    figure, view = plots.map_panel(_focus(study, risk))
+    study, risk, stretches = found.study, found.risk, found.study.stretches
+    focus = np.vstack([_focus(study, risk), found.middles])
+    figure, view = plots.small_map(focus) if is_small else plots.map_panel(focus)
+    view.numbered(found.middles)
     land = study.land.home_polygons if len(study.land.home_polygons.xy) else study.land.parcels
     if land.count <= MAX_POLYGONS:
         view.polygons(land, **LAND_STYLE)
-    view.graded_lines(stretches.shapes(), risk / stretches.sum(study.pipes.segments.length_km))
+    view.graded_lines(stretches.shapes(), risk / found.length_km)
     for rupture in filter(None, ruptures):
         if not rupture.is_point:
             trace = Shapes.uniform(rupture.plane.to_lonlat(rupture.surface_traces_km()), LINE)
             view.lines(trace, np.arange(trace.count), color="#17324d", linewidth=1.2, zorder=4)
-            label = (
-                "Ruptured trace" if rupture.can_surface.any() else "Buried rupture, projected up"
-            )
-            view.key(label, color="#17324d", linewidth=1.2)
+            label = "Rupture" if rupture.can_surface.any() else "Buried rupture"
+            if view.shows(trace.divided_m(200).xy):
+                view.key(label, color="#17324d", linewidth=1.2)
         star = {"marker": "*", "markersize": 12, "color": "#17324d", "linestyle": ""}
         view.axes.plot(*view.km(rupture.plane.origin[None]).T, zorder=6, **star)
-        view.key("Epicenter", **star)
+        if view.shows(rupture.plane.origin[None]):
+            view.key("Epicenter", **star)
     if fires is not None and len(fires):
         largest = np.argsort(-study.releases.footprints.flow_kgs[fires.footprint])[:MAX_FIRE_MARKS]
         ring = {
@@ -63,7 +63,7 @@ def risk_map(
         view.key(
             "Fire" if len(fires) == len(largest) else f"The {len(largest)} largest fires", **ring
         )
-    view.legend(f"{'People exposed' if has_people else 'Fires'}\nper km of pipe{per}")
+    view.legend(f"{found.measure.capitalize()}\nper km of pipe{per}")
     return figure
 
 

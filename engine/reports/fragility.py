@@ -11,15 +11,18 @@ from ..jobs.structures.fit_fragility import FittedGroup
 from ..jobs.structures.inputs.bridges import SYSTEM
 from ..structures.fragility import STATES
 from . import plots
+from .names import isolated
 from .page import Page
 from .palette import SERIES
+from .rounding import number
 
 MAX_GROUPS, MAX_CLOUDS = 8, 12
 
 
-def report(inputs: Inputs, details: tuple[str, list[FittedGroup]]) -> str:
+def report(inputs: Inputs, details: tuple[str, list[FittedGroup]]) -> Page:
     imt, groups = details
     page, axis = Page("Bridge fragility", inputs), f"{imt} (g)"
+    page.answer(_weakest(imt, groups))
     page.heading("System curves")
     titles = [(f"{state.capitalize()}: median (g)", "Dispersion") for state in STATES]
     rows = [(group.name, *np.column_stack(group.curves[SYSTEM]).ravel()) for group in groups]
@@ -33,11 +36,11 @@ def report(inputs: Inputs, details: tuple[str, list[FittedGroup]]) -> str:
             plots.label(one, axis, "Chance of that or worse", state.capitalize())
         page.figure(figure, "The groups' systems against each other.")
     for group in groups[:MAX_GROUPS]:
-        page.heading(f"Group {group.name}")
+        page.heading(f"Group {isolated(group.name)}")
         if not np.isnan(group.curves[SYSTEM].median).all():
             _components(page, group, axis)
         _clouds(page, group, axis)
-    return page.finish(
+    return page.assuming(
         [
             "Demands and capacities are lognormal. The system is in series: it reaches a state "
             "when any component that has the state does.",
@@ -45,6 +48,20 @@ def report(inputs: Inputs, details: tuple[str, list[FittedGroup]]) -> str:
             "percentiles of its simulation.",
         ]
     )
+
+
+def _weakest(imt: str, groups: list[FittedGroup]) -> str:
+    fitted = [group for group in groups if np.isfinite(group.curves[SYSTEM].median).any()]
+    if not fitted:
+        return "No curve could be fitted. See the warnings."
+    group = min(fitted, key=lambda own: np.nanmin(own.curves[SYSTEM].median))
+    levels = ", ".join(
+        f"{state} damage at {number(median, 2)} g"
+        for state, median in zip(STATES, group.curves[SYSTEM].median)
+        if np.isfinite(median)
+    )
+    among = f" of group {isolated(group.name)}, the first of {len(groups)} to be damaged,"
+    return f"A bridge{among * (len(groups) > 1)} has an even chance of {levels} of {imt}."
 
 
 def _components(page: Page, group: FittedGroup, axis: str) -> None:

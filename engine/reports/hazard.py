@@ -16,8 +16,10 @@ from ..jobs.spec.inputs import Inputs
 from ..shaking.measures import PGA, period_of, unit_of
 from . import plots
 from .logic_tree import describe_tree
+from .names import isolated
 from .page import Page
 from .palette import SERIES, SHAKING
+from .rounding import between, number, percent
 
 MAX_CURVES = 7  # in one plot, beside the mean
 MEAN_COLOR = "#1d2731"
@@ -60,11 +62,12 @@ def finish_curves(
     axes.legend(fontsize=8, loc="lower left", framealpha=0.9, edgecolor="none")
 
 
-def curves_report(inputs: Inputs, details: Reported) -> str:
+def curves_report(inputs: Inputs, details: Reported) -> Page:
     hazard, quantiles, sites, count = details
     page, marks = Page("Probabilistic seismic hazard", inputs), read_marks(inputs)
     periods, imts = marks.return_periods, list(hazard.levels)
     curve = ["Mean", *(f"Quantile {quantile:g}" for quantile in quantiles)]
+    page.answer(*_design_values(periods, details))
     page.heading("Values at return periods")
     page.table(
         ("Site", "Measure", *["Curve"] * bool(quantiles), *(f"{y:,g} years" for y in periods)),
@@ -74,16 +77,38 @@ def curves_report(inputs: Inputs, details: Reported) -> str:
             for i, imt in enumerate(imts)
             for name, values in zip(curve, [site.values, *site.quantile_values])
         ],
+        keys=2 + bool(quantiles),
     )
     if count > len(sites):
         page.text(f"The first {len(sites)} of {count:,} sites. The output layers have all.", "note")
     page.warnings()
     describe_tree(page, inputs, hazard.tree, imts)
     for site in sites:
-        page.heading(f"Site {site.name}")
+        page.heading(f"Site {isolated(site.name)}")
         _curves(page, marks, details, site)
         _spectra(page, periods, details, site)
-    return page.finish(ASSUMPTIONS)
+    return page.assuming(ASSUMPTIONS)
+
+
+def _design_values(periods: list[float], details: Reported) -> list[str]:
+    imt, sites = next(iter(details.hazard.levels)), details.sites
+    site = max(sites, key=lambda own: np.nan_to_num(own.values[0, 0]))
+    values = [
+        f"{number(value, 2)} {unit_of(imt)} once in {years:,g} years"
+        for years, value in zip(periods[:3], site.values[:, 0])
+        if np.isfinite(value)
+    ]
+    if not values:
+        return [f"No value of {imt} could be found at these return periods. See the warnings."]
+    among = f", the most shaken of the {len(sites)} shown," * (len(sites) > 1)
+    said = [f"At site {isolated(site.name)}{among} {imt} exceeds {', '.join(values)}."]
+    if len(details.quantiles) > 1:
+        low, *_, high = site.quantile_values[:, 0, 0]
+        said.append(
+            f"At {periods[0]:,g} years, the quantiles {_span(details.quantiles)} of the models give "
+            f"{between(low, high)} {unit_of(imt)}."
+        )
+    return said
 
 
 def _span(quantiles: list[float]) -> str:
@@ -119,7 +144,7 @@ def _curves(page: Page, marks: Marks, details: Reported, site: SiteCurves) -> No
     for one, (title, curves) in zip(axes, groups.items()):
         one.plot(levels, mean, color=MEAN_COLOR, linewidth=2.2, label="Mean of all")
         for name, rates in curves:
-            one.plot(levels, rates, linewidth=1.2, label=plots.literal(name))
+            one.plot(levels, rates, linewidth=1.2, label=plots.literal(name, 48))
         finish_curves(one, marks, imt, levels, np.vstack([mean, spread]).max(axis=0), title)
         if is_crowded:
             one.legend(fontsize=8, frameon=False, loc="upper left", bbox_to_anchor=(0, -0.17))
@@ -147,26 +172,47 @@ def _spectra(page: Page, periods: list[float], details: Reported, site: SiteCurv
         page.figure(figure, f"Uniform hazard spectra.{bands}")
 
 
-def disaggregation_report(inputs: Inputs, details: tuple[Hazard, list[SiteShares]]) -> str:
+def disaggregation_report(inputs: Inputs, details: tuple[Hazard, list[SiteShares]]) -> Page:
     hazard, sites = details
     page, (imt,) = Page("Disaggregation of seismic hazard", inputs), hazard.levels
-    page.warnings()
-    describe_tree(page, inputs, hazard.tree, [imt])
-    for site in sites[:MAX_REPORTED_SITES]:
+    shown = sites[:MAX_REPORTED_SITES]
+    page.answer(_controlling(imt, shown))
+    if shown[1:]:
+        page.table(
+            ("Site", f"{imt} ({unit_of(imt)})", *MEAN_LABELS),
+            [(isolated(site.name), site.level, *site.means.values()) for site in shown],
+        )
+    for site in shown:
         found, quake = site.found, site.found.controlling()
-        page.heading(f"Site {site.name}")
+        page.heading(f"Site {isolated(site.name)}")
         target = {f"{imt} ({unit_of(imt)})": site.level, "Return period (years)": 1 / found.total}
         page.cards({**target, **dict(zip(MEAN_LABELS, site.means.values()))})
         page.text(
-            f"The controlling earthquake is Mw {quake.magnitude:.2f} on {quake.source}, "
-            f"{quake.distance_km:.0f} km away."
+            f"The controlling earthquake is Mw {quake.magnitude:.2f} on {isolated(quake.source)}, "
+            f"{number(float(quake.distance_km), 2)} km away."
         )
         page.figure(_shares_figure(found), "Shares of the rate of exceedance.")
         page.table(
             ("Source", "Share (%)"),
             [(name, 100 * rate / found.total) for name, rate in found.by_source.most_common(10)],
         )
-    return page.finish(ASSUMPTIONS)
+    page.warnings()
+    describe_tree(page, inputs, hazard.tree, [imt])
+    return page.assuming(ASSUMPTIONS)
+
+
+def _controlling(imt: str, sites: list[SiteShares]) -> str:
+    if not sites:
+        return "No site has a hazard to take apart. See the warnings."
+    site = max(sites, key=lambda own: own.level)
+    found, quake = site.found, site.found.controlling()
+    source, rate = found.by_source.most_common(1)[0]
+    return (
+        f"At site {isolated(site.name)}, {imt} exceeds {number(float(site.level), 2)} {unit_of(imt)} "
+        f"once in {number(1 / found.total)} years. {percent(rate / found.total).capitalize()} of that "
+        f"hazard comes from {isolated(source)}. The controlling earthquake is Mw "
+        f"{quake.magnitude:.2f}, {number(float(quake.distance_km), 2)} km away."
+    )
 
 
 def _shares_figure(found: Contributions) -> Any:

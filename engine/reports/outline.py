@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from html import escape
 from textwrap import shorten
 
+from .names import begins_at_right
+
 WIDTH, HEIGHT, GAP_X, GAP_Y = 150, 34, 22, 6
 TITLE_LETTERS = 23
 
@@ -35,11 +37,12 @@ def draw(root: Node) -> str:
             )
         title = shorten(node.title, TITLE_LETTERS, placeholder="…")
         title = title if len(title) > 1 else node.title[:TITLE_LETTERS]
+        way = ' direction="rtl"' * begins_at_right(title)
         parts.append(
             f'<g class="{"leaf" if node.is_leaf_style else "gate"}" transform="translate({x} {y})">'
             f"<title>{escape(node.hint or node.title)}</title>"
             f'<rect width="{WIDTH}" height="{HEIGHT}" rx="{14 if node.is_leaf_style else 3}"/>'
-            f'<text x="{WIDTH / 2}" y="14">{escape(title)}</text>'
+            f'<text x="{WIDTH / 2}" y="14"{way}>{escape(title)}</text>'
             f'<text x="{WIDTH / 2}" y="28" class="detail">{escape(node.detail)}</text></g>'
         )
         return y

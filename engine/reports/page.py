@@ -2,139 +2,137 @@
 
 from __future__ import annotations
 
-import base64
-import io
-import math
-from collections.abc import Iterable, Mapping, Sequence
-from configparser import ConfigParser
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import date
 from html import escape
-from numbers import Integral, Real
-from pathlib import Path
 from typing import Any
 
-from ..base.resources import RESOURCES
-from ..geo.layer import Layer
-from ..geo.raster import Extent, Raster
+from ..base.feedback import Weight, by_weight
+from ..base.resources import RESOURCES, version
 from ..jobs.spec.inputs import Inputs
-from ..jobs.spec.parameters import File, Files
-from ..jobs.spec.running import RunnerKeys
+from .names import sentence_html, unmarked
+from .repeat import without_private
+from .rounding import number
+from .tables import as_text, table_html
+
+__all__ = ["Page", "number"]
 
 MAX_ROWS = 200
-DOTS_PER_INCH = 130
-
-
-def number(value: Any, digits: int = 3) -> str:
-    """About that many significant digits; a dash for unknown."""
-    if value is None or not math.isfinite(value):
-        return "–"
-    if isinstance(value, Integral):
-        return f"{int(value):,}" if abs(int(value)) >= 10_000 else str(value)
-    return f"{value:,.0f}" if abs(value) >= 10**digits - 0.5 else f"{value:.{digits}g}"
+MAX_GRAVE = 3  # before the figures; the rest lead the other warnings
+# A crowded first page is printed smaller. Its height is reckoned in rows of a table.
+FIRST_PAGE_ROWS, LETTERS_PER_ROW, MAP_ROWS, LEAST_ZOOM = 50, 120, 15, 0.72
 
 
 class Page:
-    def __init__(self, title: str, inputs: Inputs) -> None:
-        self._title, self._inputs = title, inputs
+    def __init__(self, title: str, inputs: Inputs, digits: int = 3) -> None:
+        """`digits` is for tables and cards: 2 for what is simulated."""
+        self._title, self._inputs, self._digits = title, inputs, digits
         self._parts: list[str] = []
+        self._rows = 0.0
+        self._warnings = by_weight(inputs.feedback.warnings)
+        self.assumptions: list[str] = []
+        self._grave()
+
+    def _add(self, markup: str, rows: float = 0) -> None:
+        self._parts.append(markup)
+        self._rows += rows
 
     def heading(self, text: str, level: int = 2) -> None:
-        self._parts.append(f'<h{level} dir="auto">{escape(text)}</h{level}>')
+        self._add(f"<h{level}>{sentence_html(text)}</h{level}>", 1.6)
 
     def text(self, text: str, style: str = "") -> None:
-        self._parts.append(f'<p class="{style}">{escape(text)}</p>')
+        self._add(f'<p class="{style}">{sentence_html(text)}</p>', 1 + len(text) / LETTERS_PER_ROW)
+
+    def answer(self, *sentences: str) -> None:
+        """What the reader came for, in plain words."""
+        self.text(" ".join(filter(None, sentences)), "answer")
+        self._rows += 1.5
 
     def bullets(self, items: Iterable[str], style: str = "") -> None:
-        lines = "".join(f"<li>{escape(item)}</li>" for item in items)
-        self._parts.append(f'<ul class="{style}">{lines}</ul>')
+        items = [without_private(item, self._inputs) for item in items]
+        lines = "".join(f"<li>{sentence_html(item)}</li>" for item in items)
+        rows = sum(1 + len(item) // LETTERS_PER_ROW for item in items)
+        self._add(f'<ul class="{style}">{lines}</ul>', rows)
+
+    def code(self, text: str) -> None:
+        self._add(f"<pre>{escape(text)}</pre>")
 
     def cards(self, figures: Mapping[str, Any]) -> None:
         cards = (
-            f'<div class="card"><b>{_text(v)}</b>{escape(label)}</div>'
+            f'<div class="card"><b>{escape(as_text(v, self._digits))}</b>{sentence_html(label)}</div>'
             for label, v in figures.items()
         )
-        self._parts.append(f'<div class="cards">{"".join(cards)}</div>')
+        self._add(f'<div class="cards">{"".join(cards)}</div>', 4)
 
-    def table(self, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    def table(self, header: Sequence[str], rows: Iterable[Sequence[Any]], keys: int = 1) -> None:
         rows = list(rows)
-        numeric = [any(isinstance(row[i], Real) for row in rows) for i in range(len(header))]
-
-        def line(cells: Sequence[Any], tag: str) -> str:
-            opened = (f'<{tag} class="number">' if right else f"<{tag}>" for right in numeric)
-            return (
-                "<tr>"
-                + "".join(f"{o}{_text(cell)}</{tag}>" for o, cell in zip(opened, cells))
-                + "</tr>"
-            )
-
-        body = "".join(line(row, "td") for row in rows[:MAX_ROWS])
-        self._parts.append(f'<div class="scroll"><table>{line(header, "th")}{body}</table></div>')
+        self._add(table_html(header, rows[:MAX_ROWS], self._digits, keys), len(rows) + 2)
         if len(rows) > MAX_ROWS:
             self.text(
                 f"The first {MAX_ROWS} of {len(rows):,} rows. The output table has all.", "note"
             )
 
     def figure(self, figure: Any, caption: str) -> None:
+        from .svg import data_address  # the panel imports this module without matplotlib
+
         self._inputs.feedback.progress(1)
-        image = io.BytesIO()
-        figure.savefig(image, format="png", dpi=DOTS_PER_INCH, metadata={"Software": None})
-        source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
-        self.drawing(f'<img src="{source}" alt="{escape(caption)}">', caption)
+        self.drawing(f'<img src="{data_address(figure)}" alt="{escape(unmarked(caption))}">', caption)
 
     def drawing(self, markup: str, caption: str) -> None:
         """`markup` must already be safe."""
-        self._parts.append(
-            f'<figure><div class="scroll">{markup}</div><figcaption>{escape(caption)}</figcaption></figure>'
+        self._add(
+            f'<figure><div class="scroll">{markup}</div>'
+            f"<figcaption>{sentence_html(caption)}</figcaption></figure>",
+            MAP_ROWS,
         )
 
-    def warnings(self) -> None:
-        if self._inputs.feedback.warnings:
-            self.heading("Check before you rely on this")
-            self.bullets(self._inputs.feedback.warnings, "warnings")
+    @contextmanager
+    def beside(self, figure: Any, caption: str) -> Iterator[None]:
+        """A small map, with what is added meanwhile to its right."""
+        self._add('<div class="pair">')
+        self.figure(figure, caption)
+        self._add("<div>")
+        rows = self._rows
+        yield
+        self._add("</div></div>")
+        self._rows = rows
 
-    def finish(self, assumptions: Sequence[str]) -> str:
-        """Adds the assumptions and the inputs, and returns the HTML."""
-        self.heading("Methods and assumptions")
-        self.bullets([*assumptions, *self._inputs.feedback.notes[:MAX_ROWS]])
-        self.heading("Inputs")
-        self.table(("Input", "Value", "Name in scripts"), _input_rows(self._inputs))
-        metadata = ConfigParser()
-        metadata.read(RESOURCES.parent / "metadata.txt", encoding="utf-8")
+    def end_first_page(self) -> None:
+        zoom = min(max(FIRST_PAGE_ROWS / self._rows, LEAST_ZOOM), 1)
+        self._parts = [f'<section class="first" style="--fit:{zoom:.2f}">', *self._parts]
+        self._add("</section>")
+
+    def _grave(self) -> None:
+        grave = [own for own in self._warnings if own.weight == Weight.GRAVE]
+        shown, more = grave[:MAX_GRAVE], len(grave) - MAX_GRAVE
+        self._warnings = self._warnings[len(shown) :]
+        if shown:
+            self._add('<div class="grave"><b>These figures may be wrong</b>', 2)
+            self.bullets([*shown, *[f"{more} more such warnings follow the figures."] * (more > 0)])
+            self._add("</div>")
+
+    def warnings(self) -> None:
+        """Those that did not come before the figures, the weightiest first."""
+        if self._warnings:
+            self.heading("Check before you rely on this")
+        for weight in sorted({own.weight for own in self._warnings}, reverse=True):
+            own = [caution for caution in self._warnings if caution.weight == weight]
+            self.bullets(own, f"warnings {weight.name.lower()}")
+
+    def assuming(self, assumptions: Iterable[str]) -> Page:
+        self.assumptions += assumptions
+        return self
+
+    def html(self) -> str:
         style = (RESOURCES / "report.css").read_text(encoding="utf-8")
         title, body = escape(self._title), "\n".join(self._parts)
+        footer = f'@page {{ @bottom-left {{ content: "{title} · QuakeLine {version()}"; }} }}'
         return (
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1">'
-            f"<title>{title}</title><style>{style}</style></head>\n<body><header><h1>{title}</h1>"
-            f"<p>QuakeLine {metadata['general']['version']}</p></header>\n<main>{body}</main></body></html>\n"
+            f"<title>{title}</title><style>{style}{footer}</style></head>\n"
+            f"<body><header><h1>{title}</h1>"
+            f"<p><time>{date.today().isoformat()}</time> · QuakeLine {version()}</p></header>\n"
+            f"<main>{body}</main></body></html>\n"
         )
-
-
-def _text(value: Any) -> str:
-    return escape(number(value) if value is None or isinstance(value, Real) else str(value))
-
-
-def _input_rows(inputs: Inputs) -> Iterable[tuple[str, str, str]]:
-    for parameter in inputs.parameters:
-        value = inputs[parameter]
-        if value is not None and parameter not in RunnerKeys:
-            if isinstance(parameter, (File, Files)):
-                value = [
-                    Path(path).name for path in (value if isinstance(value, list) else [value])
-                ]
-            yield parameter.label, _describe(value), parameter.name
-
-
-def _describe(value: Any) -> str:
-    if isinstance(value, Layer):
-        return f"{value.name} ({len(value):,} features{f', {value.crs.name}' if value.crs else ''})"
-    if isinstance(value, Raster):
-        return f"{value.name} ({value.frame.crs.name})"
-    if isinstance(value, Extent):
-        return f"{value.west:g} to {value.east:g}, {value.south:g} to {value.north:g}"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, list):
-        return ", ".join(map(_describe, value))
-    if hasattr(value, "shape"):
-        return f"{value.sum():,} of {len(value):,} features"
-    return f"{value:g}" if isinstance(value, float) else str(value)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,24 @@ from matplotlib.path import Path
 from ..base.arrays import Floats, Ints
 from ..geo import earth
 from ..geo.shapes import HOLE, Shapes
+from .names import begins_at_right, shortened, unmarked
 from .palette import HEAT, NOTHING, SERIES, class_breaks
+from .rounding import number
 
-WIDTH_INCHES = 9.2
+WIDTH_INCHES = 8.4
+SMALL_MAP_INCHES = 4.2, 3.5
+MAX_VECTOR_POINTS, MAX_VECTOR_PARTS = 8000, 600  # a layer of a map with more is drawn as an image
+INK = "#17324d"
 
 
-def literal(text: object) -> str:
-    """Keeps matplotlib from reading users' text as a formula, or hiding it from a legend."""
-    return str(text).replace("$", r"\$").lstrip("_")
+def literal(text: object, letters: int = 40) -> str:
+    """Keeps matplotlib from reading users' text as a formula, or hiding it from a legend.
+
+    The browser joins and orders the letters. It is only told which names begin at the right.
+    """
+    name = re.sub("[\x00-\x1f\ufffe\uffff]", " ", unmarked(str(text)))
+    name = shortened(name, letters).replace("$", r"\$").lstrip("_")
+    return f"\u202b{name}\u202c" if begins_at_right(name) else name
 
 
 def panels(count: int = 1, height: float = 3.4, per_row: int = 3) -> tuple[Figure, list[Any]]:
@@ -40,9 +51,9 @@ def panels(count: int = 1, height: float = 3.4, per_row: int = 3) -> tuple[Figur
 
 
 def label(axes: Any, x: str, y: str, title: str = "") -> None:
-    axes.set_xlabel(literal(x), fontsize=9.5)
-    axes.set_ylabel(literal(y), fontsize=9.5)
-    axes.set_title(literal(title), fontsize=10.5)
+    axes.set_xlabel(literal(x, 70), fontsize=9.5)
+    axes.set_ylabel(literal(y, 70), fontsize=9.5)
+    axes.set_title(literal(title, 34), fontsize=10.5)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(fontsize=8, frameon=False)
 
@@ -78,13 +89,13 @@ def exceedance(axes: Any, values: Floats, weights: Floats, name: str) -> None:
 class Map:
     """A north-up map with axes in km from its center."""
 
-    def __init__(self, axes: Any, focus: Floats, least_km: float) -> None:
-        self.axes = axes
+    def __init__(self, axes: Any, focus: Floats, least_km: float, is_small: bool = False) -> None:
+        self.axes, self._is_small = axes, is_small
         self._plane = earth.Mercator.around(focus)
         xy = self.km(focus)
         middle = (xy.min(axis=0) + xy.max(axis=0)) / 2
         half = np.maximum(0.55 * np.ptp(xy, axis=0), least_km / 2)
-        half = np.maximum(half, half[::-1] * (1.1, 0.6))
+        half = np.maximum(half, half[::-1] * ((1.45, 1 / 1.45) if is_small else (1.1, 0.6)))
         axes.set(
             xlim=middle[0] + half[0] * np.array([-1, 1]),
             ylim=middle[1] + half[1] * np.array([-1, 1]),
@@ -94,19 +105,64 @@ class Map:
         axes.set_xlabel("km east", fontsize=9.5)
         axes.set_ylabel("km north", fontsize=9.5)
         self._keys: list[Line2D] = []
+        self._corner, self._size = middle - half, 2 * half
+        if is_small:
+            self._scale_bar()
+
+    def _scale_bar(self) -> None:
+        """In place of the axes."""
+        self.axes.set(xticks=[], yticks=[], xlabel="", ylabel="")
+        for spine in self.axes.spines.values():
+            spine.set(visible=True, color="#c5ccd3")
+        length = float(f"{self._size[0] / 5:.0e}")
+        x, y = self._corner + 0.035 * self._size
+        self.axes.plot([x, x + length], [y, y], color=INK, linewidth=2, zorder=7)
+        style = {"fontsize": 8, "color": INK, "zorder": 7}
+        above = y + 0.02 * self._size[1]
+        self.axes.text(x + length / 2, above, f"{number(length)} km", ha="center", **style)
+        self.axes.text(0.985, 0.98, "N ↑", ha="right", va="top", transform=self.axes.transAxes, **style)
+
+    def numbered(self, lonlat: Floats) -> None:
+        """From 1, each label in the nearest free place around its point."""
+        points = self.km(np.nan_to_num(lonlat)) if len(lonlat) else lonlat
+        gap, turns = 0.055 * self._size[0], np.exp(2j * np.pi * (np.arange(12) + 1.5) / 12)
+        around = np.outer((1, 1.8, 2.6, 3.4), turns).ravel()
+        around = gap * np.column_stack([around.real, around.imag])
+        taken = list(points)
+        for rank, point in enumerate(points, 1):
+            if not np.isfinite(lonlat[rank - 1]).all():
+                continue
+            places = point + around
+            inside = (np.abs(places - self._corner - self._size / 2) < (self._size - gap) / 2).all(1)
+            room = np.linalg.norm(places[:, None] - np.array(taken), axis=2).min(axis=1)
+            taken.append(places[np.argmax(np.minimum(room, 0.95 * gap) * inside)])
+            self.axes.plot(*np.transpose([point, taken[-1]]), color=INK, linewidth=0.6, zorder=8)
+            disc = {"markersize": 11.5, "color": INK, "markerfacecolor": "white", "markeredgewidth": 0.6}
+            self.axes.plot(*taken[-1], "o", zorder=9, **disc)
+            style = {"ha": "center", "va": "center_baseline", "fontsize": 7, "clip_on": True}
+            self.axes.text(*taken[-1], str(rank), zorder=10, **style)
+
+    def _add(self, collection: Any, points: int) -> None:
+        is_large = points > MAX_VECTOR_POINTS or len(collection.get_paths()) > MAX_VECTOR_PARTS
+        collection.set_rasterized(is_large)
+        self.axes.add_collection(collection, autolim=False)
 
     def km(self, lonlat: Floats) -> Floats:
         return self._plane.points_to_map(lonlat) / 1000
 
+    def shows(self, lonlat: Floats) -> bool:
+        within = (self.km(lonlat) - self._corner) / self._size
+        return bool(((within > 0) & (within < 1)).all(axis=1).any())
+
     def polygons(self, shapes: Shapes, **style: Any) -> None:
         shapes = shapes.on_map(self._plane)
         rings = [Path(shapes.part(part) / 1000) for part in np.flatnonzero(shapes.role != HOLE)]
-        self.axes.add_collection(PathCollection(rings, **style), autolim=False)
+        self._add(PathCollection(rings, **style), len(shapes.xy))
 
     def lines(self, shapes: Shapes, order: Ints, **style: Any) -> None:
         shapes = shapes.on_map(self._plane)
         lines = [shapes.part(part) / 1000 for part in order]
-        self.axes.add_collection(LineCollection(lines, capstyle="round", **style), autolim=False)
+        self._add(LineCollection(lines, capstyle="round", **style), sum(map(len, lines)))
 
     def graded_lines(self, shapes: Shapes, values: Floats) -> None:
         """One line per value, colored by class."""
@@ -115,8 +171,8 @@ class Map:
         grade = np.where(values > 0, 1 + np.searchsorted(breaks, values, "right"), 0)
         names = [
             "0",
-            *(f"< {limit:g}" for limit in breaks),
-            f"≥ {breaks[-1]:g}" if breaks else "> 0",
+            *(f"< {number(limit)}" for limit in breaks),
+            f"≥ {number(breaks[-1])}" if breaks else "> 0",
         ]
         for index in np.unique(grade):
             style = {
@@ -130,18 +186,27 @@ class Map:
         self._keys.append(Line2D([], [], label=literal(name), **style))
 
     def legend(self, title: str = "") -> None:
+        below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncol": 4, "columnspacing": 1}
+        right = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
         self.axes.legend(
             handles=self._keys,
-            title=title,
+            title=title.replace("\n", " ") if self._is_small else title,
             title_fontsize=8.5,
             fontsize=8,
             frameon=False,
-            loc="upper left",
-            bbox_to_anchor=(1.01, 1),
+            handlelength=1.3,
+            **(below if self._is_small else right),
         )
 
 
-def map_panel(focus: Floats, height: float = 5.6, least_km: float = 0.5) -> tuple[Figure, Map]:
+def small_map(focus: Floats, least_km: float = 0.5) -> tuple[Figure, Map]:
+    """For half the width of a page, with the legend below."""
+    figure = Figure(figsize=SMALL_MAP_INCHES)
+    axes = figure.add_axes((0.005, 0.2, 0.99, 0.795))
+    return figure, Map(axes, focus, least_km, is_small=True)
+
+
+def map_panel(focus: Floats, height: float = 4.8, least_km: float = 0.5) -> tuple[Figure, Map]:
     figure, (axes,) = panels(1, height)
     figure.set_figwidth(WIDTH_INCHES)
     return figure, Map(axes, focus, least_km)

@@ -14,10 +14,13 @@ from ..jobs.fire.inputs.study import FireStudy
 from ..jobs.fire.retrofit_priority import Plan
 from ..jobs.spec.inputs import Inputs
 from . import plots
+from .names import feature_name
 from .page import Page
 from .palette import SERIES
+from .rounding import number, percent
+from .stretches import PIPE_NAMES, WORST, position
 
-TOP_STRETCHES = 25
+TOP_STRETCHES = 20
 BY_LENGTH = "Pipe replaced (km)"
 RISK_LABELS = {
     "people": "People exposed",
@@ -65,9 +68,23 @@ def where_to_start(page: Page, study: FireStudy, totals: Totals, per: str = "") 
     )
 
 
-def report(inputs: Inputs, plan: Plan) -> str:
+def _answer(plan: Plan, measure: str) -> str:
+    if not (plan.risk > 0 and (plan.benefit > 0).any()):
+        return "Replacing pipe would remove none of this risk."
+    has_set = plan.selected.any()
+    chosen = plan.selected if has_set else (np.arange(len(plan.rows)) < WORST) & (plan.benefit > 0)
+    gain = min(plan.benefit[chosen].sum(), plan.risk)
+    return (
+        f"Replacing the {'selected' if has_set else 'first'} {chosen.sum():,} of the "
+        f"{len(plan.rows):,} stretches, {number(plan.length_km[chosen].sum(), 2)} km of pipe, "
+        f"removes about {percent(gain / plan.risk)} of the risk: {measure.lower()} fall from "
+        f"{number(plan.risk, 2)} to {number(plan.risk - gain, 2)}."
+    )
+
+
+def report(inputs: Inputs, plan: Plan) -> Page:
     page, measure = (
-        Page("Which pipes to replace first", inputs),
+        Page("Which pipes to replace first", inputs, digits=2),
         RISK_LABELS[inputs[retrofit_priority.Keys.MEASURE]],
     )
     chosen = plan.selected
@@ -85,18 +102,16 @@ def report(inputs: Inputs, plan: Plan) -> str:
             }
         )
         axes.plot(spent, plan.risk - gained, "o", label="Selected set")
+    page.answer(_answer(plan, measure))
     page.cards(cards)
-    page.warnings()
-    page.heading("Risk against budget")
     plots.label(axes, BY_LENGTH if plan.is_by_length else "Budget", measure)
-    page.figure(figure, "The risk that is left as the budget grows.")
-
-    page.heading("The first stretches")
+    curve = figure
+    curve.set_size_inches(*plots.SMALL_MAP_INCHES)
     shapes = plan.layer.shapes
     per_row = np.full(len(plan.layer), np.nan)
     per_row[plan.rows] = plan.benefit / plan.cost
     ranked = shapes.keep_parts(~np.isnan(per_row)[shapes.owner])
-    figure, view = plots.map_panel(
+    figure, view = plots.small_map(
         ranked.xy[(per_row[ranked.owner] > 0)[ranked.vertex_parts()]]
         if (plan.benefit > 0).any()
         else ranked.xy
@@ -109,22 +124,24 @@ def report(inputs: Inputs, plan: Plan) -> str:
         )
         view.key("Selected", **halo)
     view.legend(f"Risk removed\nper {'km' if plan.is_by_length else 'cost'}")
-    page.figure(figure, "The ranking on the map.")
-    page.table(
-        ("Rank", "Stretch", "Length (km)", "Cost", "Risk removed", "Selected"),
-        [
-            (
-                i + 1,
-                plan.names[row],
-                plan.length_km[i],
-                plan.cost[i],
-                plan.benefit[i],
-                "yes" * int(chosen[i]),
-            )
-            for i, row in enumerate(plan.rows[:TOP_STRETCHES])
-        ],
-    )
-    return page.finish(
+    middles = shapes.anchors()[plan.rows[:TOP_STRETCHES]]
+    view.numbered(middles[:WORST])
+    with page.beside(figure, "The ranking on the map, with the first stretches numbered."):
+        page.figure(curve, "The risk that is left as the budget grows.")
+    header = "#", "Pipe", "Stretch", "Latitude, longitude", "Km", "Cost", "Risk removed", "Selected"
+    rows = [
+        (
+            *(i + 1, feature_name(plan.layer, row, *PIPE_NAMES), plan.names[row]),
+            *(position(middles[i]), plan.length_km[i], plan.cost[i], plan.benefit[i]),
+            "yes" * int(chosen[i]),
+        )
+        for i, row in enumerate(plan.rows[:TOP_STRETCHES])
+    ]
+    page.heading("The first stretches", 3)
+    page.table(header, rows, keys=2)
+    page.end_first_page()
+    page.warnings()
+    return page.assuming(
         [
             CAVEAT,
             "The risks are Monte Carlo means: neighbors in the ranking can swap with another seed.",

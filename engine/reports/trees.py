@@ -14,9 +14,11 @@ from ..jobs.trees import event_tree, fault_tree
 from ..jobs.trees.fault_tree import Solution
 from ..trees.model import Tree
 from . import outline, plots
+from .names import isolated
 from .outline import Node
-from .page import Page, number
+from .page import Page
 from .palette import SERIES
+from .rounding import between, counted, number, percent
 
 MAX_DRAWN, MAX_DEPTH, TOP_BARS, TOP_CUT_SETS = 120, 12, 15, 25
 EVENT_COLUMNS = {
@@ -52,37 +54,32 @@ INDEPENDENT = "Basic events are independent of each other; a common cause is an 
 
 
 def _table(
-    page: Page, columns: Mapping[str, Any], titles: Mapping[str, str], limit: int | None = None
+    page: Page, columns: Mapping[str, Any], titles: Mapping[str, str], limit: int | None = None, keys: int = 1
 ) -> None:
-    page.table(list(titles.values()), zip(*(columns[name][:limit] for name in titles)))
+    page.table(list(titles.values()), zip(*(columns[name][:limit] for name in titles)), keys)
 
 
 def _bars(axes: Any, names: Any, values: Floats, title: str) -> None:
     leading = np.argsort(-np.nan_to_num(values), kind="stable")[:TOP_BARS][::-1]
-    labels = [plots.literal(names[i])[:40] for i in leading]
+    labels = [plots.literal(names[i], 30) for i in leading]
     axes.barh(
         range(len(labels)), np.nan_to_num(values[leading]), color=SERIES[0], tick_label=labels
     )
     plots.label(axes, title, "")
 
 
-def fault_tree_report(inputs: Inputs, solution: Solution) -> str:
+def fault_tree_report(inputs: Inputs, solution: Solution) -> Page:
     page, outputs = Page("Fault tree", inputs), solution.outputs
     events = outputs["OUTPUT_EVENTS"].columns
     cards: dict[str, Any] = {
-        f"Probability of {solution.top}": number(outputs["PROBABILITY"], 6),
+        f"Probability of {isolated(solution.top)}": outputs["PROBABILITY"],
         "Basic events": len(events["event"]),
     }
     if inputs[fault_tree.Keys.FUZZY]:
         low, high = outputs["PROBABILITY_LOW"], outputs["PROBABILITY_HIGH"]
-        cards["Fuzzy interval"] = f"{number(low)} – {number(high)}"
+        cards["Fuzzy interval"] = between(low, high, 3)
+    page.answer(*_top_event(solution))
     page.cards(cards)
-    page.warnings()
-    page.heading("The tree")
-    page.drawing(
-        outline.draw(_outline(solution)),
-        "Gates are square and basic events round. A gate marked … is drawn elsewhere or left out.",
-    )
     page.heading("Importance of the events")
     if len(events["event"]):
         figure, (left, right) = plots.panels(2, 3.8)
@@ -91,16 +88,36 @@ def fault_tree_report(inputs: Inputs, solution: Solution) -> str:
             right, events["event"], events["critical"], "Criticality: what removing it would save"
         )
         page.figure(figure, "The leading events.")
-    _table(page, events, EVENT_COLUMNS)
     page.heading("Most probable minimal cut sets")
     _table(page, outputs["OUTPUT_CUT_SETS"].columns, CUT_SET_COLUMNS, TOP_CUT_SETS)
-    return page.finish(
+    page.warnings()
+    page.heading("All events")
+    _table(page, events, EVENT_COLUMNS, keys=2)
+    page.heading("The tree")
+    page.drawing(
+        outline.draw(_outline(solution)),
+        "Gates are square and basic events round. A gate marked … is drawn elsewhere or left out.",
+    )
+    return page.assuming(
         [
             INDEPENDENT,
             "Cut sets overlap, so their shares can add up to more than 1. Negated events are "
             "left out of them.",
         ]
     )
+
+
+def _top_event(solution: Solution) -> list[str]:
+    chance, events = solution.outputs["PROBABILITY"], solution.outputs["OUTPUT_EVENTS"].columns
+    odds = f", or 1 in {number(1 / chance, 2)}" if 0 < chance < 0.5 else ""
+    said = [f"The top event, {isolated(solution.top)}, has a probability of {number(chance)}{odds}."]
+    saved = np.nan_to_num(np.asarray(events["critical"], dtype=float))
+    if (saved > 0).any():
+        name = events["label"][saved.argmax()] or events["event"][saved.argmax()]
+        said.append(
+            f"Ruling out “{isolated(name, 80)}” would lower it most, by {percent(saved.max())}."
+        )
+    return said
 
 
 def _outline(solution: Solution) -> Node:
@@ -128,8 +145,21 @@ def _outline(solution: Solution) -> Node:
     return holder.children[0]
 
 
-def event_tree_report(inputs: Inputs, details: tuple[Tree, Floats, dict[str, Any]]) -> str:
+def event_tree_report(inputs: Inputs, details: tuple[Tree, Floats, dict[str, Any]]) -> Page:
     (tree, of_path, columns), page = details, Page("Event tree", inputs)
+    expected = np.nan_to_num(columns["expected"])
+    if expected.sum() > 0:
+        page.answer(
+            f"The expected consequence is {number(expected.sum())}. The sequence "
+            f"{isolated(columns['sequence'][expected.argmax()])} adds most to it: "
+            f"{percent(expected.max() / expected.sum())}."
+        )
+    else:
+        top = np.argmax(columns["prob"])
+        page.answer(
+            f"The likeliest sequence is {isolated(columns['sequence'][top])}, with a probability of "
+            f"{number(columns['prob'][top])}. No sequence adds to an expected consequence."
+        )
     page.cards(
         {
             "Expected consequence": columns["expected"].sum(),
@@ -137,9 +167,9 @@ def event_tree_report(inputs: Inputs, details: tuple[Tree, Floats, dict[str, Any
             "Sequences": len(columns["sequence"]),
         }
     )
-    page.warnings()
     page.heading("Sequences")
     _table(page, columns, SEQUENCE_COLUMNS)
+    page.warnings()
     nodes: dict[tuple[str, ...], Node] = {(): Node("Initiating event")}
     for path, chance in zip(tree.paths[:MAX_DRAWN], of_path):
         steps = path.steps[: 2 * MAX_DEPTH]
@@ -155,12 +185,18 @@ def event_tree_report(inputs: Inputs, details: tuple[Tree, Floats, dict[str, Any
         outline.draw(nodes[()]),
         "Each box has the probability of getting that far, given the initiating event.",
     )
-    return page.finish([INDEPENDENT])
+    return page.assuming([INDEPENDENT])
 
 
-def failure_modes_report(inputs: Inputs, details: tuple[list[str], dict[str, Any]]) -> str:
+def failure_modes_report(inputs: Inputs, details: tuple[list[str], dict[str, Any]]) -> Page:
     (names, columns), page = details, Page("Failure modes and effects", inputs)
-    page.warnings()
+    priority = np.nan_to_num(np.asarray(columns["rpn"], dtype=float))
+    page.answer(
+        f"Action is needed on {sum(map(bool, columns['action'])):,} of "
+        f"{counted(len(names), 'failure mode')}.",
+        f"The first is “{isolated(names[priority.argmax()], 80)}”, with a risk priority number of "
+        f"{number(priority.max())}." * bool(priority.any()),
+    )
     page.heading("Ranking")
     figure, (left, right) = plots.panels(2, 3.8)
     _bars(left, names, columns["rpn"], "Risk priority number")
@@ -177,5 +213,6 @@ def failure_modes_report(inputs: Inputs, details: tuple[list[str], dict[str, Any
     plots.label(right, "Occurrence", "Severity")
     page.figure(figure, "The leading modes, and their ranks on the risk matrix.")
     action = ["yes" if flag else "" for flag in columns["action"]]
-    _table(page, {**columns, "name": names, "action": action}, MODE_COLUMNS)
-    return page.finish(["Scores only order the modes: twice the number is not twice the risk."])
+    _table(page, {**columns, "name": names, "action": action}, MODE_COLUMNS, keys=2)
+    page.warnings()
+    return page.assuming(["Scores only order the modes: twice the number is not twice the risk."])

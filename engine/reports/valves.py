@@ -20,9 +20,9 @@ def section(page: Page, study: FireStudy, totals: Totals, per: str = "") -> None
     page.heading(f"Valves{per}", 3)
     fires, minutes = (totals.series[name, ""].mean() for name in ("ignitions", "fire_minutes"))
     page.text(
-        f"Every leak or break shuts its section: on average {number(sums['shut'].sum())}{per}, of "
-        f"{sections.count:,} sections, with a loss of {number(sums['gas_kg'].sum() / 1000)} t of gas. "
-        + (f"A fire burns for {number(minutes / fires)} minutes on average. " if fires else "")
+        f"Every leak or break shuts its section: on average {number(sums['shut'].sum(), 2)}{per}, of "
+        f"{sections.count:,} sections, with a loss of {number(sums['gas_kg'].sum() / 1000, 2)} t of gas. "
+        + (f"A fire burns for {number(minutes / fires, 2)} minutes on average. " if fires else "")
         + "Closing comes too late to change the deaths. For one rupture, the gas lost can be wrong "
         "by a factor of five or more."
     )
@@ -33,7 +33,7 @@ def section(page: Page, study: FireStudy, totals: Totals, per: str = "") -> None
     valves = stations.lonlat(sections.network.node_station_m[sections.valve_nodes])
     view.axes.plot(*view.km(valves).T, zorder=4, **style)
     view.key("Valve", **style)
-    view.legend(f"Gas lost (kg){per}")
+    view.legend(f"Gas lost (kg){per}".replace(") ", ")\n"))
     page.figure(figure, f"The mean gas lost from each section{per}.")
 
     rows = priority_columns(system, sums)

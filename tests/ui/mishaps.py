@@ -339,7 +339,7 @@ def report_after_reload():
         click(panel.run_button)
         settle()
         html = Path(panel.results.run.report).read_text(encoding="utf-8")
-        seen["reports"].append(re.sub(r'src="data:[^"]*"', "", html))
+        seen["reports"].append(re.sub(r'src="data:[^"]*"|<time>.*?</time>', "", html))
     panel = study()
     model = model_of(panel)
     reload_plugin()

@@ -20,7 +20,13 @@ class Inputs:
         values: Mapping[str, Any],
         wanted: Collection[str],
         feedback: Feedback,
+        origins: Mapping[str, str] | None = None,
     ) -> None:
+        """`origins` are for the report: the source of each layer that was read as it is stored,
+        the text of each expression, and the code of each extent's CRS.
+        """
+        self.origins = origins or {}
+        self.read: set[str] = set()  # the parameters that have been looked at
         self.parameters = list(parameters)
         self.feedback = feedback
         self._wanted = wanted
@@ -45,6 +51,11 @@ class Inputs:
     @overload
     def __getitem__(self, key: Parameter[Value, Any]) -> Value: ...
     def __getitem__(self, key: Parameter[Value, Any]) -> Value | None:
+        self.read.add(key.name)
+        return self._values[key.name]
+
+    def peek(self, key: AnyParameter) -> Any:
+        """Like `[]`, without counting as read."""
         return self._values[key.name]
 
     def need(self, key: Parameter[Value, Any]) -> Value:
@@ -55,6 +66,7 @@ class Inputs:
 
     def get(self, key: Parameter[Value, Any]) -> Value | None:
         """Like `[]`, for code shared by jobs of which only some have the parameter."""
+        self.read.add(key.name)
         return self._values.get(key.name)
 
     def assumed(self, name: str) -> Any:

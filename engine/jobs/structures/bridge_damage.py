@@ -19,7 +19,7 @@ from ...structures.fragility import STATES, state_probabilities
 from ..shaking.inputs.asset_shaking import asset_shaking_parameters, read_asset_shaking
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
-from ..spec.outputs import TableOutput, per_feature
+from ..spec.outputs import REPORT, TableOutput, per_feature
 from ..spec.parameters import REQUIRED, Group, Source
 from .inputs.bridges import BridgeKeys, read_fitted, read_hazus, unrated_rows
 
@@ -43,9 +43,10 @@ def run(inputs: Inputs) -> Result:
     else:
         hazus = read_hazus(inputs, layer)
         imt, classes = SA10, hazus.names
-    blocks = []
+    blocks, intensities = [], []
     for shaking in read_asset_shaking(inputs, imt, [SA03] if hazus else [], columns=13):
         intensity = shaking.values[imt]
+        intensities.append(intensity)
         if hazus:
             if np.isnan(shaking.values[SA03]).all():
                 inputs.feedback.warn(
@@ -72,14 +73,14 @@ def run(inputs: Inputs) -> Result:
                 "note": note,
             }
         )
-    return Result({"OUTPUT": per_feature(layer, blocks)})
+    return Result({"OUTPUT": per_feature(layer, blocks)}, (imt, list(zip(blocks, intensities))))
 
 
 JOB = Job(
     "Bridge damage",
     __doc__,
     Keys,
-    (TableOutput("OUTPUT", "Bridge damage"),),
+    (TableOutput("OUTPUT", "Bridge damage"), REPORT),
     run,
     "bridges, Hazus, NBI, fragility, traffic, closure",
     shown="INPUT CLASS_FIELD YEAR_FIELD SA10_FIELD SA03_FIELD FRAGILITY EPICENTERS "

@@ -34,7 +34,7 @@ from ..shaking.inputs.faults import FAULTS
 from ..shaking.inputs.quake_keys import MAGNITUDE_RANGE, QuakeKeys
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
-from ..spec.outputs import TableOutput, per_feature, whole_numbers
+from ..spec.outputs import REPORT, TableOutput, per_feature, whole_numbers
 from ..spec.parameters import REQUIRED, Field, Group, Source, folded, on
 from .inputs.dams import DamKeys, Dams, read_dams
 
@@ -85,9 +85,10 @@ def run(inputs: Inputs) -> Result:
         "its terms are unconfirmed."
     )
     pdi_field, pdi_curve = inputs[Keys.PDI_FIELD], inputs[Keys.PDI_CURVE]
-    blocks = []
+    blocks, shakings = [], []
     for shaking in read_asset_shaking(inputs, PGA, columns=20):
         pga_g = shaking.values[PGA]
+        shakings.append(pga_g)
         constant = None if np.isnan(shaking.magnitude) else shaking.magnitude
         own_field = field or (layer.find("mw", "mw_mean") if constant is None else None)
         magnitude = layer.numbers(own_field, constant, MAGNITUDE_RANGE)
@@ -134,7 +135,7 @@ def run(inputs: Inputs) -> Result:
                 "crest_m": settlement / 100 * (inventory.height_m + inventory.alluvium_m),
             }
         )
-    return Result({"OUTPUT": per_feature(layer, blocks)})
+    return Result({"OUTPUT": per_feature(layer, blocks)}, list(zip(blocks, shakings)))
 
 
 def _factors(inputs: Inputs, layer: Layer, inventory: Dams) -> tuple[dict[str, Floats], list[str]]:
@@ -205,7 +206,7 @@ JOB = Job(
     "Dam risk",
     __doc__,
     Keys,
-    (TableOutput("OUTPUT", "Dam risk"),),
+    (TableOutput("OUTPUT", "Dam risk"), REPORT),
     run,
     "dams, ICOLD, Total Risk Factor, Bureau, Swaisgood, NID",
     shown="INPUT HEIGHT_FIELD HEIGHT_UNIT CAPACITY_FIELD CAPACITY_UNIT YEAR_FIELD TYPE_FIELD "
