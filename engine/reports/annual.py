@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from . import annual_summary, assumptions, city, criterion, fire_maps, plots, re
 from .fire_summary import case_name, headline_keys, severity
 from .logic_tree import describe_tree
 from .page import Page
+from .palette import SERIES
 from .stretches import StretchRisk
 
 MAX_SOURCES = 15
@@ -51,15 +53,21 @@ def report(inputs: Inputs, tables: AnnualTables) -> Page:
     page.heading("F-N curve")
     figure, axes = plots.panels(len(metrics))
     for one, metric in zip(axes, metrics):
-        for own in tables.risk.totals:
+        for own, color in zip(tables.risk.totals, cycle(SERIES)):
             rows = _rows(
                 outputs["OUTPUT_FN"], ("at_least", "rate", "se"), metric=metric, **own._asdict()
             )
             level, rate, error = np.array([row for row in rows if row[1] > 0]).reshape(-1, 3).T
             if len(level):
-                one.loglog(level, rate, marker=".", label=plots.literal(own.title))
+                one.loglog(
+                    level, rate, marker=".", color=color, label=plots.literal(case_name(own))
+                )
                 one.fill_between(
-                    level, np.maximum(rate - 2 * error, rate / 10), rate + 2 * error, alpha=0.2
+                    level,
+                    np.maximum(rate - 2 * error, rate / 10),
+                    rate + 2 * error,
+                    color=color,
+                    alpha=0.15,
                 )
         plots.label(one, f"N: {names[metric]}", "Earthquakes a year with N or more")
     page.figure(figure, "The bands are two standard errors.")
@@ -67,17 +75,19 @@ def report(inputs: Inputs, tables: AnnualTables) -> Page:
         criterion.section(page, tables.comparisons)
 
     page.heading("Means and return periods")
-    table = []
-    for own, totals in tables.risk.totals.items():
+    periods = [f"Once in {years:,g} years" for years in inputs[AnnualKeys.RETURN_PERIODS]]
+    for own in ranked:
+        table = []
         for key, label in labels.items():
-            series = summary.unknown_without_people(key[0], totals.yearly.series[key], study.land)
+            series = totals_of[own].yearly.series[key]
+            series = summary.unknown_without_people(key[0], series, study.land)
             values = _rows(
                 outputs["OUTPUT_RETURN_PERIODS"], ("value",), metric=key[0], **own._asdict()
             )
             error = series.std(ddof=1) / np.sqrt(REPLICATES)
-            table.append((label, case_name(own), series.mean(), error, *(row[0] for row in values)))
-    periods = (f"Once in {years:,g} years" for years in inputs[AnnualKeys.RETURN_PERIODS])
-    page.table(("Quantity", "Case", "Mean a year", "Standard error", *periods), table, keys=2)
+            table.append((label, series.mean(), error, *(row[0] for row in values)))
+        title = case_name(own)
+        page.table((title[0].upper() + title[1:], "Mean a year", "Standard error", *periods), table)
 
     page.heading(f"Sources: {names[metrics[-1]].lower()} a year")
     fields = "source", "mean", "se", "share", "sampled"

@@ -5,15 +5,23 @@ from __future__ import annotations
 import numpy as np
 
 from ..base.arrays import Floats, sum_by
+from ..base.rounding import Amount, between, number, percent
 from ..fire.simulation.annual import mean_and_error
 from ..fire.simulation.consequences import RETROFIT, Variant
 from ..jobs.fire.inputs.annual import AnnualKeys
 from ..jobs.fire.tables.annual import AnnualTables
 from . import assumptions, fire_maps
-from .fire_summary import MAIN, MAX_COMPARED, case_name, exposed_means, lead_metric, main_series
+from .fire_summary import (
+    MAIN,
+    MAX_COMPARED,
+    case_name,
+    exposed_means,
+    in_buildings,
+    lead_metric,
+    main_series,
+)
 from .names import isolated
 from .page import Page
-from .rounding import Amount, between, number, percent
 from .stretches import StretchRisk
 
 ERRORS = 2  # standard errors to each side of a mean
@@ -34,22 +42,15 @@ def first_page(page: Page, tables: AnnualTables, variants: list[Variant]) -> Non
         page.heading(f"The worst: {case_name(worst)}", 3)
     figure = fire_maps.risk_map(stretches, per=" a year", is_small=True)
     with page.beside(figure, "Mean risk along the pipes, with the worst stretches numbered."):
-        years = max(study.inputs[AnnualKeys.RETURN_PERIODS])
-        page.table(
-            ("", "Mean a year", f"Once in {years:,g} years"),
-            [
-                (
-                    MAIN[metric],
-                    _with_range(values),
-                    tables.risk.at_return_period(
-                        totals.of_earthquakes(*tables.key(metric)), years
-                    )[0],
-                )
-                for metric, values in main_series(study, totals.yearly).items()
-            ],
-        )
+        periods = sorted(study.inputs[AnnualKeys.RETURN_PERIODS])[-2:]
+        rows = []
+        for metric, values in main_series(study, totals.yearly).items():
+            each = totals.of_earthquakes(*tables.key(metric))
+            rare = (tables.risk.at_return_period(each, years)[0] for years in periods)
+            rows.append((MAIN[metric], _with_error(values), *rare))
+        page.table(("", "Mean a year", *(f"Once in {years:,g} years" for years in periods)), rows)
         page.text(
-            f"From {study.inputs[AnnualKeys.EARTHQUAKES]:,} sampled earthquakes. The ranges are two "
+            f"From {study.inputs[AnnualKeys.EARTHQUAKES]:,} sampled earthquakes. ± is two "
             "standard errors of that sample; the models are uncertain by a factor of several. "
             + exposed_means(study),
             "note",
@@ -61,10 +62,15 @@ def first_page(page: Page, tables: AnnualTables, variants: list[Variant]) -> Non
     page.end_first_page()
 
 
+def _with_error(replicates: Floats) -> str:
+    mean, error = map(float, mean_and_error(replicates))
+    return Amount(f"{number(mean, 2)} ±\u00a0{percent(ERRORS * error / mean)}" if mean else "0")
+
+
 def _with_range(replicates: Floats) -> str:
     mean, error = map(float, mean_and_error(replicates))
     span = between(max(mean - ERRORS * error, 0), mean + ERRORS * error)
-    return Amount(f"{number(mean, 2)} ({span})" if mean else "0")
+    return f"{number(mean, 2)} ({span})" if mean else "0"
 
 
 def _answer(tables: AnnualTables, variant: Variant) -> list[str]:
@@ -73,25 +79,26 @@ def _answer(tables: AnnualTables, variant: Variant) -> list[str]:
     series = main_series(study, totals.yearly)
     rate = risk.rates_of_at_least(totals.of_earthquakes("ignitions", ""), np.ones(1)).mean()
     if not rate > 0:
-        return ["No sampled earthquake starts a pipe fire. A rarer fire is not ruled out."]
+        none = "No sampled earthquake starts a pipe fire. A rarer fire is not ruled out."
+        return [none, in_buildings(series, "a year")]
     said = [
         f"An earthquake starts pipe fires about once in {number(1 / rate, 2)} years"
         + ", so the median year has none" * bool(rate < np.log(2))
         + "."
     ]
     losses = [
-        f"{number(series[metric].mean(), 2)} {MAIN[metric].lower()}"
+        f"{_with_range(series[metric])} {MAIN[metric].lower()}"
         for metric in dict.fromkeys(("ignitions", lead))
     ]
-    period = f" ({isolated(variant.period, 20)})" * bool(variant.period)
+    period = f", if all strike in the period {isolated(variant.period, 20)}" * bool(variant.period)
     said.append(f"In the long run that is {' and '.join(losses)} a year{period}.")
     if (after := risk.totals.get(Variant(RETROFIT, variant.period))) and series[lead].any():
         left = number(main_series(study, after.yearly)[lead].mean(), 2)
         said.append(f"With the retrofit it is {left} {MAIN[lead].lower()} a year.")
     if tables.surface:
         highest = number(float(np.nanmax(tables.surface.values)), 2)
-        said.append(f"The highest individual risk on the map of any case is {highest} a year.")
-    return said
+        said.append(f"The highest individual risk is {highest} a year.")
+    return [*said, in_buildings(series, "a year")]
 
 
 def _comparison(page: Page, tables: AnnualTables, variants: list[Variant]) -> None:
@@ -99,7 +106,7 @@ def _comparison(page: Page, tables: AnnualTables, variants: list[Variant]) -> No
     metrics = [own for own in ("ignitions", "people", "deaths") if own in series[variants[0]]]
     page.table(
         ("Case", *(f"{MAIN[metric]} a year" for metric in metrics)),
-        [(case_name(own), *(_with_range(series[own][m]) for m in metrics)) for own in variants],
+        [(case_name(own), *(_with_error(series[own][m]) for m in metrics)) for own in variants],
     )
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..base.resources import version
+from ..base.rounding import counted
 from ..geo.layer import Layer
 from ..geo.raster import Extent, Raster
 from ..jobs.spec import parameters as p
@@ -18,7 +19,6 @@ from ..jobs.spec.running import RunnerKeys
 from .names import isolated
 from .page import MAX_ROWS, Page
 from .repeat import Command, exact, local_file
-from .rounding import counted
 
 _RASTERS = "PGA_RASTER", "PGV_RASTER", "SA03_RASTER", "SA10_RASTER"
 # Some values are read, and then play no part: these unless the job has one of the others set…
@@ -35,6 +35,13 @@ NEEDS = {
 }
 # …and these where it has.
 REPLACED_BY = {"WIND_SPEED": "WIND_RECORD", "WIND_FROM": "WIND_RECORD"}
+IGNITIONS_THAT_USE = {
+    "IGNITION_CURVE": ("both", "release_rate"),
+    **dict.fromkeys(
+        ("POWER_LINES", "POWER_LINE_DISTANCE", "POWER_COMPONENTS", "SPARK_PROBABILITY"),
+        ("both", "power_lines"),
+    ),
+}
 
 
 def is_idle(inputs: Inputs, name: str) -> bool:
@@ -43,6 +50,8 @@ def is_idle(inputs: Inputs, name: str) -> bool:
     def is_set(other: str) -> bool:
         return values.get(other) is not None and values[other] is not False
 
+    if name in IGNITIONS_THAT_USE and values["IGNITION"] not in IGNITIONS_THAT_USE[name]:
+        return True
     if name.startswith("ZARE_"):
         return not any("zare" in model.lower() for model in values.get("MODELS") or ["zare"])
     needed = next((own for pattern, own in NEEDS.items() if fnmatchcase(name, pattern)), ())
@@ -54,9 +63,10 @@ def add(page: Page, job: Job, inputs: Inputs, read: Collection[str]) -> None:
     """`read` names the parameters that the job looked at."""
     page.heading("Methods and assumptions")
     page.bullets(page.assumptions)
-    if inputs.feedback.notes:
+    # The set of assumptions has a table of its own.
+    if notes := [own for own in inputs.feedback.notes if not own.startswith("Assumptions: ")]:
         page.heading("What the run noted", 3)
-        page.bullets(inputs.feedback.notes[:MAX_ROWS], "note")
+        page.bullets(notes[:MAX_ROWS], "note")
 
     present = [o for o in inputs.parameters if inputs.peek(o) is not None and o not in RunnerKeys]
     used = [
@@ -69,7 +79,11 @@ def add(page: Page, job: Job, inputs: Inputs, read: Collection[str]) -> None:
         ("Input", "Value", "Name in scripts"),
         [(own.label, _value(inputs, own), own.name) for own in used if _is_chosen(inputs, own)],
     )
-    defaults = [own for own in used if not _is_chosen(inputs, own) and own.default is not p.BY_SET]
+    defaults = [
+        own
+        for own in used
+        if not (_is_chosen(inputs, own) or own.default is p.BY_SET or own.name in inputs.replaced)
+    ]
     if defaults:
         page.heading("Left at their defaults", 3)
         page.bullets((f"{own.label}: {_value(inputs, own)}" for own in defaults), "note columns")
@@ -99,7 +113,9 @@ def _is_chosen(inputs: Inputs, parameter: p.AnyParameter) -> bool:
 def _value(inputs: Inputs, parameter: p.AnyParameter) -> str:
     value, origin = inputs.peek(parameter), inputs.origins.get(parameter.name, "")
     if isinstance(parameter, (p.File, p.Files)):
-        return _describe([Path(own).name for own in (value if isinstance(value, list) else [value])])
+        return _describe(
+            [Path(own).name for own in (value if isinstance(value, list) else [value])]
+        )
     if isinstance(parameter, p.Condition):
         return f"{origin}: " * bool(origin) + f"{value.sum():,} of {counted(len(value), 'feature')}"
     if isinstance(value, (Layer, Raster)):

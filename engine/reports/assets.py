@@ -42,7 +42,7 @@ def occasion(blocks: Sequence[Block]) -> str:
     name = isolated(blocks[0]["scenario"], 60)
     if blocks[1:]:
         return f"In the worst of the {len(blocks)} earthquakes, {name}"
-    return f"In the earthquake {name}"
+    return f"In earthquake {name}"
 
 
 def compare(
@@ -60,7 +60,13 @@ def compare(
 
 
 def beside_map(
-    page: Page, lonlat: Floats, grade: Floats, colors: Mapping[str, str], worst: Ints, caption: str
+    page: Page,
+    faults: Layer | None,
+    lonlat: Floats,
+    grade: Floats,
+    colors: Mapping[str, str],
+    worst: Ints,
+    caption: str,
 ) -> AbstractContextManager[None]:
     """`grade` counts from 0 through the `colors`, and is NaN where unknown."""
     placed = np.isfinite(lonlat).all(axis=1)
@@ -68,6 +74,10 @@ def beside_map(
         page.text("The table has no positions, so there is no map.", "note")
         return nullcontext()
     figure, view = plots.small_map(lonlat[placed], least_km=5)
+    if faults and view.shows(faults.shapes.xy):
+        line = {"color": "#8a9199", "linewidth": 0.7}
+        view.lines(faults.shapes, np.arange(len(faults.shapes.owner)), zorder=1, **line)
+        view.key("fault", **line)
     size = 6 if placed.sum() < 200 else 3
     classes = [("not rated", UNKNOWN, np.isnan(grade))]
     classes += [(name, color, grade == i) for i, (name, color) in enumerate(colors.items())]

@@ -38,8 +38,14 @@ MEANINGS = {
 
 
 def purpose(page: Page, inputs: Inputs) -> None:
-    own = [name for name, _, is_own in inputs.assumptions_in_use() if is_own and not is_idle(inputs, name)]
-    page.text(PURPOSES[inputs.assumptions] + f" You set {', '.join(own)} yourself." * bool(own), "note")
+    own = [
+        name
+        for name, _, is_own in inputs.assumptions_in_use()
+        if is_own and not is_idle(inputs, name)
+    ]
+    page.text(
+        PURPOSES[inputs.assumptions] + f" You set {', '.join(own)} yourself." * bool(own), "note"
+    )
 
 
 def table(page: Page, inputs: Inputs) -> None:

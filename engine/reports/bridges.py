@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..base.arrays import Floats
+from ..base.rounding import Amount, counted, number, percent
+from ..jobs.shaking.inputs.faults import FAULTS
 from ..jobs.spec.inputs import Inputs
 from ..jobs.structures.bridge_damage import STATE_FIELDS, Keys
 from ..jobs.structures.inputs.bridges import BridgeKeys
@@ -15,7 +17,6 @@ from .assets import WORST, Block
 from .names import feature_name, isolated
 from .page import Page
 from .palette import RATING
-from .rounding import Amount, counted, number, percent
 from .stretches import position
 
 ALL_STATES = "none", *STATES
@@ -55,7 +56,7 @@ def report(inputs: Inputs, details: tuple[str, list[tuple[Block, Floats]]]) -> P
     rows = [(_sum(own["p_closed"]), *_expected(own)) for own in blocks]
     assets.compare(page, blocks, header, rows, is_first=True)
     caption = "Median damage states, with the first bridges numbered."
-    with assets.beside_map(page, lonlat, grade, COLORS, order[:WORST], caption):
+    with assets.beside_map(page, inputs[FAULTS], lonlat, grade, COLORS, order[:WORST], caption):
         medians = [int((grade == index).sum()) for index in range(len(ALL_STATES))]
         page.table(
             ("Damage", "Traffic", "Expected", "Median"),
@@ -64,7 +65,8 @@ def report(inputs: Inputs, details: tuple[str, list[tuple[Block, Floats]]]) -> P
         page.text(
             "Expected adds up the chances of that state. Median counts the bridges whose median "
             "state it is."
-            + f" Not rated: {counted(len(layer) - len(order), 'row')}." * (len(order) < len(layer)),
+            + f" Not rated: {counted(len(layer) - len(order), 'row')}."
+            * (len(order) < len(layer)),
             "note",
         )
     page.heading("The first bridges to inspect", 3)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..base.rounding import number
 from ..jobs.hazard import fosm_hazard
 from ..jobs.hazard.fosm_hazard import FINE_LEVELS_G, WEIGHTED, SiteHazard
 from ..jobs.hazard.recurrence import Estimate
@@ -14,7 +15,6 @@ from .hazard import finish_curves, read_marks
 from .names import isolated
 from .page import Page
 from .palette import SERIES
-from .rounding import number
 
 MAX_PLOTS = 20
 METHOD_LABELS = {"fosm": "Plain FOSM", "binned": "Binned form", "direct": "Direct sum"}
@@ -82,7 +82,8 @@ def _activity(estimates: list[Estimate]) -> str:
     each = max(found, key=lambda own: own.fit.a - own.fit.b * magnitude)
     fit, among = each.fit, f", the most active of {len(found)} sources," * (len(found) > 1)
     return (
-        f"In {isolated(each.name)}{among} there are {number(fit.rate)} ± {number(fit.sigma_rate, 2)} "
+        f"{isolated(each.name[:1].upper() + each.name[1:])}{among} has "
+        f"{number(fit.rate)} ± {number(fit.sigma_rate, 2)} "
         f"earthquakes a year of Mw {fit.magnitude:.3g} or more, with a b-value of {fit.b:.2f}"
         + f" ± {number(fit.sigma_b, 2)}" * bool(fit.sigma_b > 0)
         + f". That rests on {fit.count:,} events; ± is one standard error."
@@ -114,6 +115,7 @@ def fosm_report(inputs: Inputs, sites: list[SiteHazard]) -> Page:
             ("Site", *(f"PGA (g), {years:,g} years" for years in marks.return_periods)),
             [(isolated(site.name), *site.values[chosen][WEIGHTED]) for site in sites],
         )
+    page.warnings()
     for site in sites:
         moments = site.around.moments
         page.heading(f"Site {isolated(site.name)}")
@@ -144,7 +146,6 @@ def fosm_report(inputs: Inputs, sites: list[SiteHazard]) -> Page:
             list(MOMENT_COLUMNS.values()),
             [list(map(row.get, MOMENT_COLUMNS)) for row in site.moment_rows()],
         )
-    page.warnings()
     return page.assuming(
         [
             "Plain FOSM takes log PGA as normal, with the model's slopes at the mean magnitude and distance.",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..base.rounding import Amount, between, number
 from ..fire.simulation import summary
 from ..fire.simulation.totals import Totals
 from ..fire.spread.city import CAUSES, City
@@ -13,7 +14,6 @@ from ..jobs.fire.inputs.study import FireStudy
 from . import plots
 from .page import Page
 from .palette import HEAT, NOTHING, class_breaks
-from .rounding import Amount, between, number
 
 METRICS = "building_ignitions", "buildings_burned", "floor_burned_m2", "residents_burned"
 HEADINGS = "", "All causes", "Pipe fires", "Gas in buildings", "Other causes"
@@ -73,7 +73,9 @@ def _map(page: Page, city: City, chance: np.ndarray, per: str) -> None:
                 *view.km(buildings.lonlat[own]).T, ".", color=color, markersize=1, rasterized=True
             )
         view.key(
-            "0" if low is None else f"from {number(low)}" if low else "above 0", color=color, linewidth=6
+            "0" if low is None else f"from {number(low)}" if low else "above 0",
+            color=color,
+            linewidth=6,
         )
     view.legend(f"Chance of\nburning{per}")
     page.figure(figure, f"Each building's chance of burning{per}.")

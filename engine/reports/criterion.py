@@ -10,6 +10,7 @@ from ..fire.simulation.consequences import Variant
 from ..fire.simulation.criteria import FEW_EVENTS, Criterion
 from ..jobs.fire.tables.criterion import CAVEAT, Comparison
 from . import plots
+from .fire_summary import case_name
 from .page import Page
 
 LINE_COLOR = "#17202a"
@@ -23,7 +24,7 @@ def section(page: Page, comparisons: dict[Variant, Comparison]) -> None:
     axes.set(xscale="log", yscale="log")
     for variant, comparison in comparisons.items():
         if len(comparison.ratios):
-            _draw_curve(axes, comparison, variant.title)
+            _draw_curve(axes, comparison, case_name(variant))
     most = max(own.curve.deaths.max(initial=100) for own in comparisons.values())
     _draw_criterion(axes, criterion, 2 * max(most, criterion.least_deaths))
     plots.label(axes, "N: Deaths", "Earthquakes a year with N or more")
@@ -32,7 +33,7 @@ def section(page: Page, comparisons: dict[Variant, Comparison]) -> None:
         f"A dotted part rests on fewer than {FEW_EVENTS} sampled earthquakes, counted by their "
         "weight. A ring marks the largest ratio to the line.",
     )
-    page.bullets(f"{v.title.capitalize()}. {own.verdict()}" for v, own in comparisons.items())
+    page.bullets(f"{case_name(v)}: {own.verdict()}" for v, own in comparisons.items())
     page.text(f"{CAVEAT} {criterion.meaning}", "note")
 
 

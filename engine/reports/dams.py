@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Floats
+from ..base.rounding import Amount, counted, number
+from ..jobs.shaking.inputs.faults import FAULTS
 from ..jobs.spec.inputs import Inputs
 from ..jobs.structures.dam_risk import Keys
 from . import assets
@@ -14,7 +16,6 @@ from .assets import WORST, Block
 from .names import feature_name
 from .page import Page
 from .palette import RATING
-from .rounding import Amount, counted, number
 from .stretches import position
 
 CLASSES = "I low", "II moderate", "III high", "IV extreme"
@@ -27,6 +28,7 @@ ASSUMPTIONS = (
     "study, and is no chance of failure.",
     "The classes of ICOLD Bulletin 72 rate the site by its shaking, and the dam by its size and by "
     "what lies downstream.",
+    "The worst earthquake puts most dams in the highest classes; the sum of the factors breaks a tie.",
     "Modeled shaking is the median; a real earthquake can shake a dam twice as hard, or half.",
 )
 
@@ -52,10 +54,15 @@ def report(inputs: Inputs, details: list[tuple[Block, Floats]]) -> Page:
     else:
         page.answer("No dam could be rated. See the warnings.")
     header = *CLASSES, "Highest factor", "Most settlement (m)"
-    rows = [(*_counts(own), _most(own["trf"]), _most(own["crest_m"])) for own in blocks]
+    rows = [
+        (*_counts(own), _most(own["trf"]), Amount(number(_most(own["crest_m"]), 2)))
+        for own in blocks
+    ]
     assets.compare(page, blocks, header, rows, is_first=True)
     caption = "Risk classes, with the first dams numbered."
-    with assets.beside_map(page, lonlat, grade, dict(zip(CLASSES, RATING)), order[:WORST], caption):
+    with assets.beside_map(
+        page, inputs[FAULTS], lonlat, grade, dict(zip(CLASSES, RATING)), order[:WORST], caption
+    ):
         unrated = [("not rated", "", len(layer) - len(order))] * (len(order) < len(layer))
         page.table(("Risk class", "Factor", "Dams"), [*zip(CLASSES, LIMITS, counts), *unrated])
         _settlements(page, worst["crest_pct"])

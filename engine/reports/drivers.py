@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..base.rounding import between
 from ..gas import spread
 from .page import Page
 
@@ -37,8 +38,8 @@ def section(page: Page, ranges: dict[str, tuple[float, float]]) -> None:
     ranked = _ranked(ranges)
     page.heading("What drives the range", 3)
     page.table(
-        ("Unknown", "Repairs, 5 %", "95 %", "What would narrow it"),
-        [(UNKNOWNS[name][0], *ranges[name], UNKNOWNS[name][1]) for name in ranked],
+        ("Unknown", "Repairs, 5 to 95 %", "What would narrow it"),
+        [(UNKNOWNS[name][0], between(*ranges[name]), UNKNOWNS[name][1]) for name in ranked],
     )
     page.text(
         "As built. Each row varies one unknown and holds the others at their means. Fires and "

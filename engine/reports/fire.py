@@ -12,7 +12,7 @@ from ..jobs.fire.tables.scenario import FireRiskTables, Run
 from ..jobs.shaking.inputs.earthquakes import describe
 from ..jobs.spec.inputs import Inputs
 from . import assumptions, city, drivers, fire_maps, fire_summary, plots, retrofit, valves
-from .fire_summary import headline_keys, run_name, severity
+from .fire_summary import case_name, headline_keys, run_name, severity
 from .names import isolated
 from .page import Page
 from .palette import ZONE_LABELS
@@ -23,7 +23,9 @@ MAX_MAPPED_SCENARIOS = 12
 
 def report(inputs: Inputs, tables: FireRiskTables) -> Page:
     page, study = Page("Gas fire risk after an earthquake", inputs, digits=2), tables.study
-    runs = sorted(tables.runs, key=lambda own: severity(study, own.variant, own.totals), reverse=True)
+    runs = sorted(
+        tables.runs, key=lambda own: severity(study, own.variant, own.totals), reverse=True
+    )
     fire_summary.first_page(page, study, runs)
     page.warnings()
     if len(runs) > fire_summary.MAX_CASES:
@@ -50,7 +52,7 @@ def _in_brief(page: Page, study: FireStudy, run: Run) -> None:
     figure = fire_maps.risk_map(stretches, [rupture], is_small=True)
     with page.beside(figure, f"{describe(rupture)}." if rupture else "Mean risk along the pipes."):
         fire_summary.figures(page, study, run)
-    stretches.table(page)
+    stretches.table(page, iterations=run.totals.iterations)
 
 
 def _series(study: FireStudy, run: Run, metric: str, zone: str = "") -> np.ndarray:
@@ -76,7 +78,9 @@ def _scenario(page: Page, study: FireStudy, runs: list[Run]) -> None:
         else ". Even a bad (95th percentile) iteration has no fire to show"
     )
     page.figure(
-        fire_maps.risk_map(StretchRisk(study, run.totals), [run.scenario.rupture], run.examples["bad"]),
+        fire_maps.risk_map(
+            StretchRisk(study, run.totals), [run.scenario.rupture], run.examples["bad"]
+        ),
         f"Mean risk along the pipes{fires}.",
     )
     if len(run.examples["bad"]):
@@ -106,7 +110,9 @@ def _exceedance(page: Page, study: FireStudy, runs: list[Run]) -> None:
     ):
         for run in runs:
             values = _series(study, run, *key)
-            plots.exceedance(one, values, np.full(len(values), 1 / len(values)), run.variant.title)
+            plots.exceedance(
+                one, values, np.full(len(values), 1 / len(values)), case_name(run.variant)
+            )
         plots.label(one, name, "Chance of that many or more")
     page.figure(figure, "Given that the earthquake happens.")
 
@@ -114,7 +120,8 @@ def _exceedance(page: Page, study: FireStudy, runs: list[Run]) -> None:
 def _decisions(page: Page, study: FireStudy, runs: list[Run]) -> None:
     for run in (run for run in runs if run.reductions):
         page.heading(
-            f"What the retrofit removes{f', {isolated(run.variant.period)}' * bool(run.variant.period)}", 3
+            f"What the retrofit removes{f', {isolated(run.variant.period)}' * bool(run.variant.period)}",
+            3,
         )
         rows = []
         for label, key in headline_keys(study, run.totals).items():

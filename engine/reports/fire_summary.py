@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..base.arrays import Floats
+from ..base.rounding import Amount, between, counted, number, percent
 from ..fire.simulation import summary
 from ..fire.simulation.consequences import RETROFIT, Variant
 from ..fire.simulation.totals import BY_ZONE, Totals
@@ -15,7 +16,6 @@ from . import assumptions, drivers, fire_maps
 from .names import isolated
 from .page import Page
 from .palette import ZONE_LABELS
-from .rounding import Amount, between, counted, number, percent
 from .stretches import StretchRisk
 
 MAIN = {
@@ -98,7 +98,7 @@ def first_page(page: Page, study: FireStudy, runs: list[Run]) -> None:
             f"stay at or below the median, and nine in ten within the range. {exposed_means(study)}",
             "note",
         )
-    stretches.table(page)
+    stretches.table(page, iterations=worst.totals.iterations)
     if found := [*stretches.drivers(), *_drivers(study, worst)]:
         page.heading("What drives the result", 3)
         page.bullets(found)
@@ -124,20 +124,24 @@ def _answer(study: FireStudy, runs: list[Run]) -> list[str]:
     run, count = runs[0], len({own.scenario.name for own in runs})
     series, lead = main_series(study, run.totals), lead_metric(study)
     mean = {metric: number(own.mean(), 2) for metric, own in series.items()}
-    about = [f"Mw {run.scenario.magnitude:.3g}"] * bool(np.isfinite(run.scenario.magnitude))
+    size = f"Mw {run.scenario.magnitude:.3g}"
+    about = [size] * bool(np.isfinite(run.scenario.magnitude) and size not in run.scenario.name)
     about += [isolated(run.variant.period, 20)] * bool(run.variant.period)
     subject = (
-        f"The worst of the {count} earthquakes, " if count > 1 else "The earthquake "
+        f"The worst of the {count} earthquakes, " if count > 1 else "Earthquake "
     ) + isolated(run.scenario.name, 60)
     subject += f" ({', '.join(about)})" * bool(about) + "," * (count > 1)
-    if not series["ignitions"].any():
+    burning = np.mean(series["ignitions"] > 0)
+    if not burning:
         return [
             f"{subject} causes {mean['repairs']} leaks and breaks on average, and no pipe fire in "
-            f"{counted(run.totals.iterations, 'iteration')}. A rarer fire is not ruled out."
+            f"{counted(run.totals.iterations, 'iteration')}. A rarer fire is not ruled out.",
+            in_buildings(series),
         ]
+    odds = f"the chance of a fire is {percent(burning)}"
     said = [
         f"{subject} causes on average {mean['repairs']} leaks and breaks and {mean['ignitions']} "
-        f"pipe fires; the chance of at least one is {percent(np.mean(series['ignitions'] > 0))}."
+        f"pipe fires; {odds if burning < 1 else 'every iteration has a fire'}."
     ]
     if study.land.has_people:
         median, bad = (number(own, 2) for own in np.percentile(series["deaths"], (50, 95)))
@@ -150,7 +154,16 @@ def _answer(study: FireStudy, runs: list[Run]) -> list[str]:
     if (after := _retrofit_of(run, runs)) and series[lead].any():
         left = number(main_series(study, after.totals)[lead].mean(), 2)
         said.append(f"With the retrofit, {MAIN[lead].lower()} average {left}.")
-    return said
+    return [*said, in_buildings(series)]
+
+
+def in_buildings(series: dict[str, Floats], per: str = "on average") -> str:
+    if "buildings_burned" not in series:
+        return ""
+    return (
+        f"Fires of all causes burn {number(series['buildings_burned'].mean(), 2)} buildings {per}; "
+        "deaths in those are not counted."
+    )
 
 
 def _comparison(page: Page, study: FireStudy, runs: list[Run]) -> None:
@@ -161,7 +174,7 @@ def _comparison(page: Page, study: FireStudy, runs: list[Run]) -> None:
         for run in shown:
             worst.setdefault(run.scenario.name, run)
         shown = list(worst.values())
-    compare(page, study, shown[:MAX_COMPARED], runs if len(runs) > MAX_CASES else [], 30)
+    compare(page, study, shown[:MAX_COMPARED], runs if len(runs) > MAX_CASES else [], 36)
     if len(shown[:MAX_COMPARED]) < len(runs):
         page.text(f"Means, the worst first. All {len(runs):,} cases follow the warnings.", "note")
 
@@ -187,7 +200,13 @@ def compare(
             )
         )
     titles = [{"repairs": "Repairs", "people": "Exposed"}.get(own, MAIN[own]) for own in metrics]
-    header = "Earthquake", "Case", *titles, "Median (5 to 95 %)", *["Retrofit"] * has_retrofit
+    header = (
+        "Earthquake",
+        "Case",
+        *titles,
+        f"{MAIN[lead]}: median (5 to 95 %)",
+        *["Mean with retrofit"] * has_retrofit,
+    )
     page.table(header, rows, keys=2)
 
 

@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 
+from ..base.rounding import number
 from ..jobs.spec.inputs import Inputs
 from ..jobs.structures.fit_fragility import FittedGroup
 from ..jobs.structures.inputs.bridges import SYSTEM
@@ -14,7 +15,6 @@ from . import plots
 from .names import isolated
 from .page import Page
 from .palette import SERIES
-from .rounding import number
 
 MAX_GROUPS, MAX_CLOUDS = 8, 12
 
@@ -69,9 +69,9 @@ def _components(page: Page, group: FittedGroup, axis: str) -> None:
     figure, axes = plots.panels(len(STATES), 2.8, 2)
     for column, (one, state) in enumerate(zip(axes, STATES)):
         one.plot(levels, group.simulated[:, column], color="#1d2731", linewidth=2.2, label="System")
-        for number, (name, curve) in enumerate(group.curves.items()):
+        for index, (name, curve) in enumerate(group.curves.items()):
             if not np.isnan(curve.median[column]):
-                line, color, title = "-", SERIES[number % len(SERIES)], plots.literal(name)
+                line, color, title = "-", SERIES[index % len(SERIES)], plots.literal(name)
                 if name == SYSTEM:
                     line, color, title = "--", "#8a9199", "System, lognormal"
                 chances = curve.at(levels[:, None])[:, column]

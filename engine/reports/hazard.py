@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base.arrays import Floats
+from ..base.rounding import between, number, percent
 from ..hazard.disaggregation import EPSILON_EDGES, Contributions
 from ..hazard.probabilistic import Hazard
 from ..jobs.hazard.disaggregation import SiteShares
@@ -19,7 +20,6 @@ from .logic_tree import describe_tree
 from .names import isolated
 from .page import Page
 from .palette import SERIES, SHAKING
-from .rounding import between, number, percent
 
 MAX_CURVES = 7  # in one plot, beside the mean
 MEAN_COLOR = "#1d2731"
@@ -51,7 +51,7 @@ def finish_curves(
     at_left = "axes fraction", "data"
     for years in periods:
         axes.axhline(1 / years, color=SERIES[-1], linewidth=0.7, linestyle=":")
-        label = f" {years:,g} years"
+        label = f"\u00a0{years:,g} years"
         axes.annotate(label, (0, 1 / years), xycoords=at_left, fontsize=7.5, va="bottom")
     if imt == PGA and code_g:
         label = f"Code, {code_g:g} g"
@@ -182,6 +182,7 @@ def disaggregation_report(inputs: Inputs, details: tuple[Hazard, list[SiteShares
             ("Site", f"{imt} ({unit_of(imt)})", *MEAN_LABELS),
             [(isolated(site.name), site.level, *site.means.values()) for site in shown],
         )
+    page.warnings()
     for site in shown:
         found, quake = site.found, site.found.controlling()
         page.heading(f"Site {isolated(site.name)}")
@@ -196,7 +197,6 @@ def disaggregation_report(inputs: Inputs, details: tuple[Hazard, list[SiteShares
             ("Source", "Share (%)"),
             [(name, 100 * rate / found.total) for name, rate in found.by_source.most_common(10)],
         )
-    page.warnings()
     describe_tree(page, inputs, hazard.tree, [imt])
     return page.assuming(ASSUMPTIONS)
 

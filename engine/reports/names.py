@@ -11,17 +11,22 @@ from ..geo.layer import Layer
 _LETTER = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"  # Hebrew, Arabic and their neighbors
 RIGHT_TO_LEFT = re.compile(f"[{_LETTER}]")
 _OPEN, _CLOSE = "\u2068", "\u2069"
-# A name that `isolated` marked, a quoted one, or a run of such words with their numbers.
+_WORD = f"[{_LETTER}][{_LETTER}\\d\u200c-]*"
+_CODE = r"(?:\([^()]{1,20}\)|[A-Z\d][A-Z\d-]*(?:\.\d+)?\b)"  # such as 12, PE or (NTF)
+# A name that `isolated` marked, a quoted one, or a run of such words with their codes.
 _NAME = re.compile(
-    f"{_OPEN}([^{_CLOSE}]*){_CLOSE}|(?<=(?<!\\w)')([^']*[{_LETTER}][^']*)(?=')"
-    f"|([{_LETTER}](?:[{_LETTER}\\d \u200c.-]*[{_LETTER}\\d])?)"
+    f"{_OPEN}([^{_CLOSE}]*){_CLOSE}|(?<=(?<!\\w)')([^'{_LETTER}]*[{_LETTER}][^']*)(?=')"
+    f"|({_WORD}(?: (?:{_WORD}|{_CODE}))*)"
 )
 NAME_FIELDS = "name", "نام", "الاسم", "title", "label"
 
 
 def shortened(name: object, letters: int) -> str:
-    whole = " ".join(str(name).split())
-    return whole if len(whole) <= letters else whole[: letters - 1].rstrip() + "…"
+    """In the middle, since names often differ only at their end."""
+    whole, tail = " ".join(str(name).split()), letters // 4
+    if len(whole) <= letters:
+        return whole
+    return f"{whole[: letters - tail - 1].rstrip()}…{whole[-tail:].lstrip()}"
 
 
 def isolated(name: object, letters: int = 200) -> str:
@@ -34,7 +39,19 @@ def unmarked(words: str) -> str:
     return words.replace(_OPEN, "").replace(_CLOSE, "")
 
 
+def embedded(words: str) -> str:
+    """For a plot: with the older marks of direction, which matplotlib's font has."""
+
+    def marked(name: str) -> str:
+        return f"\u202b{name}\u202c" if begins_at_right(name) else name
+
+    if _OPEN not in words:
+        return marked(words)
+    return unmarked(re.sub(f"{_OPEN}([^{_CLOSE}]*){_CLOSE}", lambda own: marked(own[1]), words))
+
+
 def sentence_html(words: str) -> str:
+    words = words.replace(" %", "\u00a0%")
     parts, done = [], 0
     for found in _NAME.finditer(words):
         name = next(group for group in found.groups() if group is not None)

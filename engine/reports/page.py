@@ -10,10 +10,10 @@ from typing import Any
 
 from ..base.feedback import Weight, by_weight
 from ..base.resources import RESOURCES, version
+from ..base.rounding import number
 from ..jobs.spec.inputs import Inputs
 from .names import sentence_html, unmarked
 from .repeat import without_private
-from .rounding import number
 from .tables import as_text, table_html
 
 __all__ = ["Page", "number"]
@@ -21,7 +21,7 @@ __all__ = ["Page", "number"]
 MAX_ROWS = 200
 MAX_GRAVE = 3  # before the figures; the rest lead the other warnings
 # A crowded first page is printed smaller. Its height is reckoned in rows of a table.
-FIRST_PAGE_ROWS, LETTERS_PER_ROW, MAP_ROWS, LEAST_ZOOM = 50, 120, 15, 0.72
+FIRST_PAGE_ROWS, LETTERS_PER_ROW, MAP_ROWS, LEAST_ZOOM = 53, 120, 15, 0.72
 
 
 class Page:
@@ -77,7 +77,9 @@ class Page:
         from .svg import data_address  # the panel imports this module without matplotlib
 
         self._inputs.feedback.progress(1)
-        self.drawing(f'<img src="{data_address(figure)}" alt="{escape(unmarked(caption))}">', caption)
+        self.drawing(
+            f'<img src="{data_address(figure)}" alt="{escape(unmarked(caption))}">', caption
+        )
 
     def drawing(self, markup: str, caption: str) -> None:
         """`markup` must already be safe."""

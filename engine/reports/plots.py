@@ -12,11 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
 from ..base.arrays import Floats, Ints
+from ..base.rounding import number
 from ..geo import earth
 from ..geo.shapes import HOLE, Shapes
-from .names import begins_at_right, shortened, unmarked
+from .names import embedded, shortened
 from .palette import HEAT, NOTHING, SERIES, class_breaks
-from .rounding import number
 
 WIDTH_INCHES = 8.4
 SMALL_MAP_INCHES = 4.2, 3.5
@@ -29,9 +29,8 @@ def literal(text: object, letters: int = 40) -> str:
 
     The browser joins and orders the letters. It is only told which names begin at the right.
     """
-    name = re.sub("[\x00-\x1f\ufffe\uffff]", " ", unmarked(str(text)))
-    name = shortened(name, letters).replace("$", r"\$").lstrip("_")
-    return f"\u202b{name}\u202c" if begins_at_right(name) else name
+    name = re.sub("[\x00-\x1f\ufffe\uffff]", " ", str(text))
+    return embedded(shortened(name, letters).replace("$", r"\$").lstrip("_"))
 
 
 def panels(count: int = 1, height: float = 3.4, per_row: int = 3) -> tuple[Figure, list[Any]]:
@@ -54,6 +53,9 @@ def label(axes: Any, x: str, y: str, title: str = "") -> None:
     axes.set_xlabel(literal(x, 70), fontsize=9.5)
     axes.set_ylabel(literal(y, 70), fontsize=9.5)
     axes.set_title(literal(title, 34), fontsize=10.5)
+    if not axes.has_data():
+        axes.set(xticks=[], yticks=[])
+        axes.text(0.5, 0.5, "None in the sample", ha="center", transform=axes.transAxes)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(fontsize=8, frameon=False)
 
@@ -114,13 +116,16 @@ class Map:
         self.axes.set(xticks=[], yticks=[], xlabel="", ylabel="")
         for spine in self.axes.spines.values():
             spine.set(visible=True, color="#c5ccd3")
-        length = float(f"{self._size[0] / 5:.0e}")
+        power = 10 ** np.floor(np.log10(self._size[0] / 4))
+        length = max(step * power for step in (1, 2, 5) if step * power <= self._size[0] / 3.99)
         x, y = self._corner + 0.035 * self._size
         self.axes.plot([x, x + length], [y, y], color=INK, linewidth=2, zorder=7)
         style = {"fontsize": 8, "color": INK, "zorder": 7}
         above = y + 0.02 * self._size[1]
         self.axes.text(x + length / 2, above, f"{number(length)} km", ha="center", **style)
-        self.axes.text(0.985, 0.98, "N ↑", ha="right", va="top", transform=self.axes.transAxes, **style)
+        self.axes.text(
+            0.985, 0.98, "N ↑", ha="right", va="top", transform=self.axes.transAxes, **style
+        )
 
     def numbered(self, lonlat: Floats) -> None:
         """From 1, each label in the nearest free place around its point."""
@@ -133,11 +138,18 @@ class Map:
             if not np.isfinite(lonlat[rank - 1]).all():
                 continue
             places = point + around
-            inside = (np.abs(places - self._corner - self._size / 2) < (self._size - gap) / 2).all(1)
+            inside = (np.abs(places - self._corner - self._size / 2) < (self._size - gap) / 2).all(
+                1
+            )
             room = np.linalg.norm(places[:, None] - np.array(taken), axis=2).min(axis=1)
             taken.append(places[np.argmax(np.minimum(room, 0.95 * gap) * inside)])
             self.axes.plot(*np.transpose([point, taken[-1]]), color=INK, linewidth=0.6, zorder=8)
-            disc = {"markersize": 11.5, "color": INK, "markerfacecolor": "white", "markeredgewidth": 0.6}
+            disc = {
+                "markersize": 11.5,
+                "color": INK,
+                "markerfacecolor": "white",
+                "markeredgewidth": 0.6,
+            }
             self.axes.plot(*taken[-1], "o", zorder=9, **disc)
             style = {"ha": "center", "va": "center_baseline", "fontsize": 7, "clip_on": True}
             self.axes.text(*taken[-1], str(rank), zorder=10, **style)

@@ -104,7 +104,9 @@ class Command:
         if found := local_file(origin):
             path, short = found
             return short.replace(path.name, self._name(parameter, path), 1)
-        file = f"used_{parameter.name.lower()}.{'gpkg' if isinstance(parameter, p.Source) else 'tif'}"
+        file = (
+            f"used_{parameter.name.lower()}.{'gpkg' if isinstance(parameter, p.Source) else 'tif'}"
+        )
         self.steps.append(
             f"Export '{name}' as {file}, with the selection, filter, edits and displayed values "
             "that it had: the run did not read it straight from a file."

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Floats
+from ..base.rounding import number, percent
 from ..fire.simulation.totals import Totals
 from ..gas import priority
 from ..jobs.fire import retrofit_priority
@@ -17,7 +18,6 @@ from . import plots
 from .names import feature_name
 from .page import Page
 from .palette import SERIES
-from .rounding import number, percent
 from .stretches import PIPE_NAMES, WORST, position
 
 TOP_STRETCHES = 20

@@ -5,15 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from ..base.arrays import Floats, sum_by
+from ..base.rounding import Amount, number, percent
 from ..fire.simulation.totals import Totals
 from ..gas.materials import MATERIALS
 from ..jobs.fire.inputs.study import FireStudy
 from ..jobs.gas.inputs.pipes import PIPES
 from .names import feature_name
 from .page import Page
-from .rounding import Amount, number, percent
 
 WORST = 10
+FEW_FIRES = 10  # a count below this has a standard error of over 30 %
 PIPE_NAMES = "pipe_name", "line_name", "street", "street_name", "fullname", "pipe_id", "asset_id"
 
 
@@ -46,7 +47,7 @@ class StretchRisk:
         start = (reached - segments.length_km)[first[self.worst]]
         return segments.middle[np.searchsorted(reached, start + self.length_km[self.worst] / 2)]
 
-    def table(self, page: Page, per: str = "") -> None:
+    def table(self, page: Page, per: str = "", iterations: int | None = None) -> None:
         if not len(self.worst):
             return
         study, pipe_of, rows = self.study, self.study.stretches.pipe, []
@@ -60,7 +61,7 @@ class StretchRisk:
             rows.append(
                 (
                     rank,
-                    feature_name(study.inputs[PIPES], pipe, *PIPE_NAMES, letters=24),
+                    feature_name(study.inputs[PIPES], pipe, *PIPE_NAMES, letters=32),
                     Amount(f"{from_km:.2f}–{from_km + self.length_km[stretch]:.2f}"),
                     position(middle),
                     f"{number(float(study.pipes.diameter_mm[pipe]))} {material}",
@@ -72,9 +73,15 @@ class StretchRisk:
         title = f"The {count} worst stretches" if rows[1:] else "The worst stretch"
         page.heading(f"{title}: {share} of the {self.measure}", 3)
         page.table(("#", "Pipe", "At km", "Latitude, longitude", "mm, material", *shown), rows, 2)
+        fires = (iterations or np.inf) * np.median(self.sums["ignitions"][self.worst]).item()
+        doubt = (
+            f"Most had under {FEW_FIRES} sampled fires, too few to fix their order: raise ITERATIONS."
+            if 0 < fires < FEW_FIRES
+            else "Close ranks can swap with another seed."
+        )
         page.text(
             f"Means{per}. Km run from the pipe's first vertex, and the position is the stretch's "
-            "middle (WGS 84). Close ranks can swap with another seed.",
+            f"middle (WGS 84). {doubt}",
             "note",
         )
 

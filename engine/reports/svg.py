@@ -10,9 +10,9 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, ScalarFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
-from .rounding import number
+from ..base.rounding import number
 
 DOTS_PER_INCH = 170  # of what is too detailed to be kept as shapes
 MAX_MARKS = 1000
@@ -54,4 +54,6 @@ def _plain_ticks(axis: Any) -> None:
         axis.set_major_formatter(plain)
         axis.set_minor_formatter(NullFormatter())
     elif isinstance(axis.get_major_formatter(), ScalarFormatter) and not 1e-3 < abs(high) < 3000:
+        if axis.axis_name == "x":  # long labels need room
+            axis.set_major_locator(MaxNLocator(3, steps=(1, 2, 5, 10)))
         axis.set_major_formatter(plain)  # years, below 3000, get no comma

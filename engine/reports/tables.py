@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
+from ..base.rounding import Amount, number
 from .names import cell_html
-from .rounding import Amount, number
 
 # In letters of the printed table.
 PAGE_LETTERS, PADDING, LONGEST_WORD = 104, 2, 18
@@ -19,7 +19,9 @@ def table_html(
 ) -> str:
     """The first `keys` columns say what a row is, and are repeated in each part."""
     columns = range(len(header))
-    numeric = [any(isinstance(row[i], (Real, Amount)) for row in rows) for i in columns]
+    numeric = [
+        any(row[i] is None or isinstance(row[i], (Real, Amount)) for row in rows) for i in columns
+    ]
     texts = [[as_text(cell, digits) for cell in row] for row in rows]
     widths = [_least_width(header[i], [row[i] for row in texts], numeric[i]) for i in columns]
 

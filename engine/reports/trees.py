@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Floats
+from ..base.rounding import between, counted, number, percent
 from ..jobs.spec.inputs import Inputs
 from ..jobs.trees import event_tree, fault_tree
 from ..jobs.trees.fault_tree import Solution
@@ -18,7 +19,6 @@ from .names import isolated
 from .outline import Node
 from .page import Page
 from .palette import SERIES
-from .rounding import between, counted, number, percent
 
 MAX_DRAWN, MAX_DEPTH, TOP_BARS, TOP_CUT_SETS = 120, 12, 15, 25
 EVENT_COLUMNS = {
@@ -54,7 +54,11 @@ INDEPENDENT = "Basic events are independent of each other; a common cause is an 
 
 
 def _table(
-    page: Page, columns: Mapping[str, Any], titles: Mapping[str, str], limit: int | None = None, keys: int = 1
+    page: Page,
+    columns: Mapping[str, Any],
+    titles: Mapping[str, str],
+    limit: int | None = None,
+    keys: int = 1,
 ) -> None:
     page.table(list(titles.values()), zip(*(columns[name][:limit] for name in titles)), keys)
 
@@ -110,12 +114,15 @@ def fault_tree_report(inputs: Inputs, solution: Solution) -> Page:
 def _top_event(solution: Solution) -> list[str]:
     chance, events = solution.outputs["PROBABILITY"], solution.outputs["OUTPUT_EVENTS"].columns
     odds = f", or 1 in {number(1 / chance, 2)}" if 0 < chance < 0.5 else ""
-    said = [f"The top event, {isolated(solution.top)}, has a probability of {number(chance)}{odds}."]
+    said = [
+        f"The top event, {isolated(solution.top)}, has a probability of {number(chance)}{odds}."
+    ]
     saved = np.nan_to_num(np.asarray(events["critical"], dtype=float))
     if (saved > 0).any():
-        name = events["label"][saved.argmax()] or events["event"][saved.argmax()]
+        name, label = (events[own][saved.argmax()] for own in ("event", "label"))
+        about = f" ({isolated(label, 80)})" if label else ""
         said.append(
-            f"Ruling out “{isolated(name, 80)}” would lower it most, by {percent(saved.max())}."
+            f"Ruling out {isolated(name, 60)}{about} would lower it most, by {percent(saved.max())}."
         )
     return said
 
@@ -151,7 +158,7 @@ def event_tree_report(inputs: Inputs, details: tuple[Tree, Floats, dict[str, Any
     if expected.sum() > 0:
         page.answer(
             f"The expected consequence is {number(expected.sum())}. The sequence "
-            f"{isolated(columns['sequence'][expected.argmax()])} adds most to it: "
+            f"“{isolated(columns['sequence'][expected.argmax()])}” adds most to it: "
             f"{percent(expected.max() / expected.sum())}."
         )
     else:

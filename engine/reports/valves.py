@@ -17,7 +17,7 @@ def section(page: Page, study: FireStudy, totals: Totals, per: str = "") -> None
     if (system := study.valves) is None:
         return
     sums, sections = totals.section_sums, system.sections
-    page.heading(f"Valves{per}", 3)
+    page.heading("Valves", 3)
     fires, minutes = (totals.series[name, ""].mean() for name in ("ignitions", "fire_minutes"))
     page.text(
         f"Every leak or break shuts its section: on average {number(sums['shut'].sum(), 2)}{per}, of "
@@ -44,12 +44,15 @@ def section(page: Page, study: FireStudy, totals: Totals, per: str = "") -> None
         for row in first[np.argsort(-rows[field][first], kind="stable")[:BEST]]
         if rows[field][row] > 0
     ]
+    titles = {"section": "Section", "valves": "Valves", "gas_saved": f"Gas saved (kg){per}"}
+    if not np.isnan(rows["sup_saved"]).all():
+        titles["sup_saved"] = f"Consumers kept supplied{per}"
     page.table(
-        ("Change", "Section", "Valves", f"Gas saved (kg){per}", f"Consumers kept supplied{per}"),
+        ("Change", *titles.values()),
         [
             (
                 "Power its slow valves" if rows["change"][row] == POWER else "Add a valve midway",
-                *(rows[name][row] for name in ("section", "valves", "gas_saved", "sup_saved")),
+                *(rows[name][row] for name in titles),
             )
             for row in dict.fromkeys(best)
         ],

@@ -20,6 +20,7 @@ from ...base import text
 from ...base.arrays import Bools, Floats, Ints, group_rows, sum_by
 from ...base.errors import InputError
 from ...base.feedback import first_few
+from ...base.rounding import number
 from ...fire.credit import SAVED_FIELDS
 from ...fire.simulation.consequences import RETROFIT
 from ...gas import priority
@@ -83,9 +84,10 @@ def run(inputs: Inputs) -> Result:
     if budget is not None:
         bound = priority.benefit_bound(plan.benefit, plan.cost, budget)
         inputs.feedback.info(
-            f"Selected {plan.selected.sum():,} stretches for {spent:,.6g}. They remove {gained:.4g} of "
-            f"{plan.risk:.4g} ({inputs[Keys.MEASURE]}); no set in the budget has more credit "
-            f"than {bound:.4g}."
+            f"Selected {plan.selected.sum():,} stretches for {number(spent)}. They remove "
+            f"{number(gained)} of "
+            f"{number(plan.risk)} ({inputs[Keys.MEASURE]}); no set in the budget has more credit "
+            f"than {number(bound)}."
         )
     if plan.selected.sum() > 1 and plan.layer.find(SAVED_FIELDS["cut_off"]):
         inputs.feedback.warn(

@@ -227,7 +227,7 @@ def _tell(feedback: Feedback, estimate: Estimate) -> None:
         )
         return
     feedback.info(
-        f"{name}: b = {fit.b:.3f} ± {np.nan_to_num(fit.sigma_b):.3f}; {fit.rate:.4g} ± "
+        f"{name}: b = {fit.b:.3g} ± {np.nan_to_num(fit.sigma_b):.2g}; {fit.rate:.3g} ± "
         f"{fit.sigma_rate:.2g} a year from Mw {fit.magnitude:.4g}; {fit.count:,} events."
     )
     if fit.count < FEW_EVENTS:

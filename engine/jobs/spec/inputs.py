@@ -27,6 +27,7 @@ class Inputs:
         """
         self.origins = origins or {}
         self.read: set[str] = set()  # the parameters that have been looked at
+        self.replaced: set[str] = set()  # and those that a step gave another value
         self.parameters = list(parameters)
         self.feedback = feedback
         self._wanted = wanted
@@ -92,6 +93,7 @@ class Inputs:
         self.feedback.info(f"Assumptions: {self.assumptions}, with {', '.join(rows)}{wind}.")
 
     def changed(self, key: Parameter[Value, Any], value: Value | None) -> Inputs:
+        self.replaced.add(key.name)
         twin = copy(self)
         twin._values = {**self._values, key.name: value}
         return twin

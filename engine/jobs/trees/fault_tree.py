@@ -69,7 +69,7 @@ def run(inputs: Inputs) -> Result:
     chances = circuit.chances(probability)[:, 0]
     chance = {name: float(chances[edge]) for name, edge in circuit.edges.items()}
     feedback.info(
-        f"'{top}' has probability {chance[top]:.6g}, from {len(circuit.events):,} basic events."
+        f"'{top}' has probability {chance[top]:.3g}, from {len(circuit.events):,} basic events."
     )
     gates = [name for name in names[::-1] if name in tree.gates and tree.gates[name].is_named]
     outputs: dict[str, Any] = {"PROBABILITY": chance[top]}

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....base.arrays import Floats
+from ....base.rounding import number
 from ....fire.simulation.criteria import FEW_EVENTS, Criterion, Curves
 from ....fire.simulation.windows import Windows
 
@@ -76,4 +77,4 @@ def _largest(ratios: Floats, deaths: Floats) -> str:
     if np.isnan(ratios).all():
         return ""
     top = np.nanargmax(ratios)
-    return f"{ratios[top]:.3g}, at N = {deaths[top]:.4g}"
+    return f"{ratios[top]:.3g}, at N = {number(deaths[top])}"

@@ -86,7 +86,7 @@ def read_source_layers(inputs: Inputs, magnitude_step: float, cell_km: float) ->
                 "they give too little hazard. Give the model's file as SOURCE_MODEL instead."
             )
     rate = sum(source.rates.sum() for source in found)
-    inputs.feedback.info(f"{len(found):,} sources, with {rate:.4g} earthquakes a year in all.")
+    inputs.feedback.info(f"{len(found):,} sources, with {rate:.3g} earthquakes a year in all.")
     return found
 
 
