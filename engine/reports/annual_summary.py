@@ -42,7 +42,8 @@ def first_page(page: Page, tables: AnnualTables, variants: list[Variant]) -> Non
         page.heading(f"The worst: {case_name(worst)}", 3)
     figure = fire_maps.risk_map(stretches, per=" a year", is_small=True)
     with page.beside(figure, "Mean risk along the pipes, with the worst stretches numbered."):
-        periods = sorted(study.inputs[AnnualKeys.RETURN_PERIODS])[-2:]
+        asked = study.inputs[AnnualKeys.RETURN_PERIODS]
+        periods = sorted(asked)[-2:]
         rows = []
         for metric, values in main_series(study, totals.yearly).items():
             each = totals.of_earthquakes(*tables.key(metric))

@@ -18,7 +18,7 @@ from ..jobs.spec.job import Job
 from ..jobs.spec.running import RunnerKeys
 from .names import isolated
 from .page import MAX_ROWS, Page
-from .repeat import Command, exact, local_file
+from .repeat import Command, exact, local_file, without_private
 
 _RASTERS = "PGA_RASTER", "PGV_RASTER", "SA03_RASTER", "SA10_RASTER"
 # Some values are read, and then play no part: these unless the job has one of the others set…
@@ -120,10 +120,11 @@ def _value(inputs: Inputs, parameter: p.AnyParameter) -> str:
         return f"{origin}: " * bool(origin) + f"{value.sum():,} of {counted(len(value), 'feature')}"
     if isinstance(value, (Layer, Raster)):
         file = local_file(origin)
+        name = file[1] if file else without_private(value.name, inputs)
         crs = value.crs if isinstance(value, Layer) else value.frame.crs
         facts = [counted(len(value), "feature")] if isinstance(value, Layer) else []
         facts += [crs.name] if crs else []
-        return f"{isolated(file[1] if file else value.name)} ({', '.join(facts)})"
+        return f"{isolated(name)} ({', '.join(facts)})"
     return _describe(value)
 
 

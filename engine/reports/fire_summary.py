@@ -131,7 +131,7 @@ def _answer(study: FireStudy, runs: list[Run]) -> list[str]:
         f"The worst of the {count} earthquakes, " if count > 1 else "Earthquake "
     ) + isolated(run.scenario.name, 60)
     subject += f" ({', '.join(about)})" * bool(about) + "," * (count > 1)
-    burning = np.mean(series["ignitions"] > 0)
+    burning = float(np.mean(series["ignitions"] > 0))
     if not burning:
         return [
             f"{subject} causes {mean['repairs']} leaks and breaks on average, and no pipe fire in "

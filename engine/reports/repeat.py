@@ -15,6 +15,10 @@ from ..jobs.spec.running import SEED, RunnerKeys
 
 LINE_LETTERS = 100
 MAX_GEOJSON_LETTERS = 4000
+# QGIS names a layer that was opened from a server's address after that address.
+_SECRET = re.compile(
+    r"""\b(?:password|pwd|token|api_?key)=(?:'[^']*'|"[^"]*"|[^\s&;']*)|(?<=://)[^\s/@]+@""", re.I
+)
 _ARCHIVE = re.compile(r"/vsizip/(.+?\.zip)(/.*)?", re.IGNORECASE)
 
 
@@ -35,7 +39,8 @@ def local_file(origin: str) -> tuple[Path, str] | None:
 
 
 def without_private(message: str, inputs: Inputs) -> str:
-    """A line of the log without the inputs' folders and the cluster's address."""
+    """A line of the log without the inputs' folders, passwords and the cluster's address."""
+    message = _SECRET.sub("", message)
     for own in inputs.parameters:
         for path in _paths(inputs, own):
             if path.is_absolute() and path.parent.name:

@@ -90,8 +90,8 @@ class StretchRisk:
         if not total > 0:
             return []
         order = np.argsort(-self.risk / self.length_km, kind="stable")
-        reached = (np.append(0, np.cumsum(own[order])) for own in (self.risk, self.length_km))
-        half_km = float(np.interp(total / 2, *reached))
+        risk, km = (np.append(0, np.cumsum(own[order])) for own in (self.risk, self.length_km))
+        half_km = float(np.interp(total / 2, risk, km))
         where = (
             f"Half of the {self.measure} are due to {number(half_km, 2)} km of the "
             f"{number(total_km)} km of pipe."

@@ -49,7 +49,7 @@ def _plain_ticks(axis: Any) -> None:
     low, high = sorted(axis.get_view_interval())
     plain = FuncFormatter(lambda value, _: number(float(value), 6).removeprefix("1×"))
     if axis.get_scale() == "log":
-        if high < 30 * low:
+        if high < 100 * low:
             axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axis.set_major_formatter(plain)
         axis.set_minor_formatter(NullFormatter())

@@ -179,6 +179,14 @@ def test_a_temporary_layer_is_to_be_exported(crowded):
     assert "Export 'test' as used_pipes.gpkg" in words(crowded[1])
 
 
+def test_a_layer_named_after_its_address_shows_no_password(tmp_path):
+    name = "dbname=gas password='two words' table=dams"
+    dams = layer([point()], name=name, h=[30], v=[5], pga_g=[0.3])
+    given = {"INPUT": dams, "HEIGHT_FIELD": "h", "CAPACITY_FIELD": "v", "MAGNITUDE": 7}
+    _, markup = reported(tmp_path, "damrisk", **given)
+    assert "dbname=gas" in markup and "two words" not in markup
+
+
 def test_the_annual_first_page_has_the_summary_and_the_leading_source(tmp_path):
     faults = layer([line((-2e4, y), (2e4, y)) for y in (2000, 90_000)], Name=["Near", "Far"])
     run, markup = reported(
