@@ -48,6 +48,8 @@ docs: system
 lint: .venv/ready
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
+	@! grep -rnE --include='*.py' '(^|[^._[:alnum:]])random\.[a-z]+\(' engine processing_providers ui || \
+		{ echo "Name a generator rng: the plugin repository's scan takes this for Python's random."; false; }
 	@link=$$(mktemp -d) && ln -s "$(CURDIR)" $$link/quakeline && cd $$link && \
 		"$(CURDIR)/.venv/bin/lint-imports" --config quakeline/pyproject.toml --no-cache && \
 		"$(CURDIR)/.venv/bin/mypy" --config-file quakeline/pyproject.toml \

@@ -51,10 +51,10 @@ class Winds:
     def class_speeds_ms(self) -> Floats:
         return mean_by(self.speed_class, self.speed_ms, self.probability, 0)
 
-    def draw(self, random: np.random.Generator, count: int) -> Wind:
+    def draw(self, rng: np.random.Generator, count: int) -> Wind:
         row, within = np.zeros(count, dtype=int), np.full(count, 0.5)
         if len(self.speed_ms) > 1 or self.fixed_to_deg is None:
-            which, within = random.random((2, count))
+            which, within = rng.random((2, count))
             row = np.searchsorted(np.cumsum(self.probability)[:-1], which, "right")
         to_deg = self.from_deg[row] + 180 + self.sector_deg * (within - 0.5)
         to_deg = np.where(np.isnan(to_deg), 360 * within, to_deg) % 360

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from xml.etree.ElementTree import Element
 
 from ..base.feedback import first_few
 from ..trees.model import Path, Tree
@@ -13,6 +12,7 @@ from ..trees.variants import Switchboard
 from .mef_expressions import Expressions, Place
 from .mef_formulas import Formulas
 from .mef_names import Definition, Names, attributes, name_of, parts
+from .xml import Element
 
 MAX_PATHS, MAX_STEPS, MAX_STEPS_OF_PATH = 10_000, 300_000, 2000
 

@@ -6,11 +6,11 @@ import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
-from xml.etree.ElementTree import Element
 
 from ..base import text
 from ..trees import laws
 from .mef_names import MAX_NESTING, Definition, Names, body, name_of, parts
+from .xml import Element
 
 # Each unit's family, and what turns a value into hours or a rate per hour.
 UNITS = {

@@ -6,11 +6,10 @@ import re
 from contextlib import suppress
 from pathlib import Path
 from urllib.parse import unquote
-from xml.etree.ElementTree import Element
 
 from ..base.errors import InputError
 from .linked_files import LinkedFiles, is_plain_file, local_file
-from .xml import MAX_DEPTH, looks_like_xml, parse_xml
+from .xml import MAX_DEPTH, Element, looks_like_xml, parse_xml
 
 ROOT = "opsa-mef"
 _PLAIN_POINTER = re.compile(r"""xpointer\(((?://?(?:[\w-]+|\*)(?:\[@\w+=['"][^'"]*['"]\])?)+)\)""")

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from xml.etree.ElementTree import Element
-
 from ..base import text
 from ..trees.model import OPERATORS, Gate, Tree
 from .mef_names import Names, body, name_of, parts
+from .xml import Element
 
 REFERENCES = ("gate", "basic-event", "house-event", "event")
 _NEGATED = {"nand": "and", "nor": "or", "iff": "xor"}

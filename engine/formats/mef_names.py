@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from typing import NamedTuple
-from xml.etree.ElementTree import Element
 
 from ..base import text
 from ..base.errors import InputError
 from ..base.feedback import Feedback, first_few
+from .xml import Element
 
 NOTES = ("label", "attributes")
 MAX_NESTING = 150

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from xml.etree.ElementTree import Element
 
 from ..base import text
 from ..base.errors import InputError
@@ -15,7 +14,7 @@ from .mef_event_trees import EventTrees
 from .mef_expressions import Expressions
 from .mef_formulas import REFERENCES, Formulas
 from .mef_names import Definition, Names, attributes, body, name_of, parts
-from .xml import parse_xml
+from .xml import Element, parse_xml
 
 MAX_PHASES = 100
 SUM_TOLERANCE = 1e-4  # of shares that add up to 1

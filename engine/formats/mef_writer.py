@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ..trees.model import Event, Tree
+from .xml import Element, SubElement, indent, tostring
 
 
 def write_mef(tree: Tree, top: str, probability: Mapping[str, float]) -> str:

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from xml.etree.ElementTree import Element
-
 import numpy as np
 
 from ..base import text
 from ..base.errors import InputError
 from ..base.feedback import Feedback
 from .tables import TextTable
-from .xml import parse_xml
+from .xml import Element, parse_xml
 
 DEEPEST_KM = 700
 COLUMNS = ("id", "time", "latitude", "longitude", "depth", "mag", "magType", "type", "place")

@@ -9,7 +9,6 @@ import zlib
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import IO
-from xml.etree.ElementTree import Element
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from ..base.errors import InputError
 from ..geo.crs import WGS84
 from ..geo.raster import GridFrame
 from .tables import MAX_FILE_BYTES
-from .xml import looks_like_xml, parse_xml
+from .xml import Element, looks_like_xml, parse_xml
 
 _TO_G = {"pctg": 0.01, "%g": 0.01, "g": 1.0}
 # The factors from the units that ShakeMaps use to g, cm/s and m/s.

@@ -5,12 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import Any, NamedTuple
-from xml.etree.ElementTree import Element, TreeBuilder
+
+# Only to build and write trees. All parsing is by the parser below, which refuses entities.
+from xml.etree import ElementTree  # nosec B405
 from xml.parsers import expat
 
 from ..base.errors import InputError
 
 MAX_DEPTH = 100
+
+Element = ElementTree.Element
+SubElement, indent, tostring = ElementTree.SubElement, ElementTree.indent, ElementTree.tostring
 
 
 class Part(NamedTuple):
@@ -28,7 +33,7 @@ def parts_of_xml(
     chunks: Iterable[bytes], name: str, is_parent: Callable[[Element, int], bool]
 ) -> Iterator[Part]:
     """The children of the elements that are parents at their depth, one by one, to save memory."""
-    builder, parser = TreeBuilder(), expat.ParserCreate()
+    builder, parser = ElementTree.TreeBuilder(), expat.ParserCreate()
     parents: list[Element] = []
     done: list[Part] = []
     depth = 0

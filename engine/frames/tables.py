@@ -11,7 +11,7 @@ import geopandas
 import numpy as np
 import pandas
 
-from ..base.errors import InputError
+from ..base.errors import InputError, present
 from ..base.feedback import Feedback
 from ..formats import tables, vector_files
 from ..formats.tables import table_layer
@@ -100,8 +100,7 @@ def to_frame(table: Table) -> pandas.DataFrame:
         if table.shapes is None and source
         else (table.shapes, np.arange(len(table)))
     )
-    assert shapes is not None
-    shapes = shapes.near_longitude(0).transformed(crs.from_lonlat)
+    shapes = present(shapes).near_longitude(0).transformed(crs.from_lonlat)
     blobs = pandas.Series([shapes.wkb(row) for row in own], dtype=object)
     return geopandas.GeoDataFrame(
         frame, geometry=geopandas.GeoSeries.from_wkb(blobs, crs=pyproj_crs(crs))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Bools, Floats, Ints, group_rows, mean_by, sum_by
-from ..base.errors import InputError
+from ..base.errors import InputError, present
 from ..geo.spatial import RowFinder
 from ..shaking.model import Motion
 from ..shaking.residuals import Residual, ResidualSampler, mean_gain, truncated
@@ -40,7 +40,7 @@ class Damage:
     @classmethod
     def of(
         cls,
-        random: np.random.Generator,
+        rng: np.random.Generator,
         iteration: Ints,
         segment: Ints,
         is_ground: Bools,
@@ -51,7 +51,7 @@ class Damage:
         factors: RateFactors,
     ) -> Damage:
         """Draws which are breaks, and their places, unless `crossing` has that of a fault."""
-        fraction, severity = random.random((2, len(segment)))
+        fraction, severity = rng.random((2, len(segment)))
         is_offset = ~np.isnan(crossing)
         is_torn = is_offset & pipes.breaks_at_crossings
         break_share = np.where(is_ground, GROUND_BREAK_SHARE, SHAKING_BREAK_SHARE)
@@ -83,13 +83,13 @@ class SegmentGroups:
         ends = np.concatenate([[-np.inf], np.cumsum(weights[self._segments]) * scale, [np.inf]])
         self._finder = RowFinder(ends, len(self._segments) + 1, 1)
 
-    def draw(self, random: np.random.Generator, expected: Floats) -> tuple[Ints, Ints]:
+    def draw(self, rng: np.random.Generator, expected: Floats) -> tuple[Ints, Ints]:
         """The iteration and segment of each event, for expected counts (groups, iterations)."""
-        group, iteration = poisson_events(random, expected)
-        return iteration, self.place(random, group)
+        group, iteration = poisson_events(rng, expected)
+        return iteration, self.place(rng, group)
 
-    def place(self, random: np.random.Generator, group: Ints) -> Ints:
-        marks = self._before[group] + random.random(len(group)) * self._spans[group]
+    def place(self, rng: np.random.Generator, group: Ints) -> Ints:
+        marks = self._before[group] + rng.random(len(group)) * self._spans[group]
         position = self._finder.last_before(np.zeros_like(group), marks)
         return self._segments[np.minimum(position, len(self._segments) - 1)]
 
@@ -110,7 +110,7 @@ class GroupsByWeld:
             yield groups, scatter * weld if is_unknown else scatter
 
 
-def poisson_events(random: np.random.Generator, expected: Floats) -> tuple[Ints, Ints]:
+def poisson_events(rng: np.random.Generator, expected: Floats) -> tuple[Ints, Ints]:
     """The row and column of each event, for a table of expected counts."""
     cumulative = np.cumsum(expected, dtype=float)
     total = cumulative[-1] if len(cumulative) else 0.0
@@ -120,7 +120,7 @@ def poisson_events(random: np.random.Generator, expected: Floats) -> tuple[Ints,
             "of the shaking, and the CRS of the pipes."
         )
     # Exponential gaps give uniform numbers that are already sorted.
-    marks = np.cumsum(random.standard_exponential(random.poisson(total) + 1))
+    marks = np.cumsum(rng.standard_exponential(rng.poisson(total) + 1))
     marks = marks[:-1] * (total / marks[-1])
     return np.divmod(np.searchsorted(cumulative, marks), max(expected.shape[1], 1))
 
@@ -166,20 +166,20 @@ class DamageProcess:
             + (len(stations.ln_median) if stations else 0)
         )
 
-    def draw(self, random: np.random.Generator, factors: RateFactors) -> tuple[Damage, Floats]:
+    def draw(self, rng: np.random.Generator, factors: RateFactors) -> tuple[Damage, Floats]:
         """An iteration for each of the factors. Also the PGA as (stations, iterations)."""
         pga, crossings = self._loads.pga, self._loads.crossings
-        of_pga, by_shaking, by_ground = self._rates(random, len(factors))
+        of_pga, by_shaking, by_ground = self._rates(rng, len(factors))
         found = [
-            groups.draw(random, groups.totals.astype(np.float32)[:, None] * by_shaking * factor)
+            groups.draw(rng, groups.totals.astype(np.float32)[:, None] * by_shaking * factor)
             for groups, factor in self._shaken.scaled(factors.shaking, factors.weld)
         ]
         shaken_count = sum(len(iteration) for iteration, _ in found)
         found += [
-            groups.draw(random, groups.totals[: len(by_ground), None] * by_ground * factor)
+            groups.draw(rng, groups.totals[: len(by_ground), None] * by_ground * factor)
             for groups, factor in self._failing.scaled(factors.ground, factors.weld)
         ]
-        offset_in, crossing = self._draw_crossings(random, len(factors))
+        offset_in, crossing = self._draw_crossings(rng, len(factors))
         found.append((offset_in, crossings.segment[crossing]))
 
         iteration, segment = map(np.concatenate, zip(*found))
@@ -192,7 +192,7 @@ class DamageProcess:
             np.full(len(segment) - len(crossing), np.nan), crossings.fraction[crossing]
         )
         where = iteration, segment, is_ground, np.exp(ln_pga), fixed, crossings.offset_m
-        damage = Damage.of(random, *where, self._loads.pipes, factors)
+        damage = Damage.of(rng, *where, self._loads.pipes, factors)
         return damage, self._at_stations(of_pga, len(factors))
 
     def _at_stations(self, residual: Residual | None, iterations: int) -> Floats:
@@ -205,35 +205,35 @@ class DamageProcess:
             ln_pga += phi * residual.within[self._variability.station_cell]
         return np.broadcast_to(np.exp(ln_pga), (len(ln_pga), iterations))
 
-    def expected(self, random: np.random.Generator, iterations: int) -> Floats:
+    def expected(self, rng: np.random.Generator, iterations: int) -> Floats:
         """Repairs in sampled shaking, as (shaking and ground, known and unknown welds, iterations)."""
         repairs = np.zeros((2, 2, iterations))
-        _, *rates = self._rates(random, iterations)
+        _, *rates = self._rates(rng, iterations)
         for of_cause, split, rate in zip(repairs, (self._shaken, self._failing), rates):
             for is_unknown, groups in split.parts.items():
                 of_cause[int(is_unknown)] = (groups.totals[: len(rate), None] * rate).sum(axis=0)
         return repairs
 
     def _rates(
-        self, random: np.random.Generator, iterations: int
+        self, rng: np.random.Generator, iterations: int
     ) -> tuple[Residual | None, Floats, Floats]:
         """PGA's residuals, and (groups, iterations) of factors on the totals of each cause."""
         same = np.ones((1, iterations), dtype=np.float32)
         if not self._variability or not self._gain:
             return None, same, same
-        of_pga, of_pgv = self._variability.sampler.draw(random, iterations)
+        of_pga, of_pgv = self._variability.sampler.draw(rng, iterations)
         return (
             of_pga,
             self._gain.of(of_pgv),
             self._patches.per_km(of_pga) if self._patches else same,
         )
 
-    def _draw_crossings(self, random: np.random.Generator, iterations: int) -> tuple[Ints, Ints]:
+    def _draw_crossings(self, rng: np.random.Generator, iterations: int) -> tuple[Ints, Ints]:
         """The iteration and crossing of each damage."""
-        surfaces = random.random(iterations) < self.surface_probability
+        surfaces = rng.random(iterations) < self.surface_probability
         if not self._loads.pipes.breaks_at_crossings:
-            return self._crossed.draw(random, self._crossed.totals[:, None] * surfaces)
-        luck = random.random((iterations, len(self.at_crossings)))
+            return self._crossed.draw(rng, self._crossed.totals[:, None] * surfaces)
+        luck = rng.random((iterations, len(self.at_crossings)))
         iteration, crossing = np.nonzero(surfaces[:, None] & (luck < self.at_crossings))
         return iteration, crossing
 
@@ -270,8 +270,7 @@ class _Patches:
 
     def __init__(self, loads: Loads, cell: Ints) -> None:
         pipes, own = loads.pipes, loads.failing_segments()
-        assert pipes.ground is not None
-        self._loads, ground = loads, pipes.ground[own]
+        self._loads, ground = loads, present(pipes.ground)[own]
         pga = [np.nan_to_num(values[own], neginf=-99) for values in loads.pga]
         likeness = [np.nan_to_num(values, nan=-1) for values in vars(ground).values()]
         first, patch = group_rows(cell[own], np.round(pga[0] / PATCH_LN_PGA_STEP), *likeness)

@@ -104,15 +104,15 @@ class RegionalDamage:
         return max(PAIRS_AT_ONCE // len(self._cell), 1)
 
     def draw(
-        self, batches: Iterator[Earthquakes], count: int, random: np.random.Generator
+        self, batches: Iterator[Earthquakes], count: int, rng: np.random.Generator
     ) -> tuple[Damage, Floats]:
         """Also the stations' shaking, as (PGA and PGV, earthquakes, stations)."""
-        drawn = dict(zip((PGA, PGV), self._sampler.draw(random, count))) if self._sampler else {}
+        drawn = dict(zip((PGA, PGV), self._sampler.draw(rng, count))) if self._sampler else {}
         drawn = {
             imt: Residual(r.between, np.ascontiguousarray(r.within.T)) for imt, r in drawn.items()
         }
         factors = (
-            RateFactors.draw(random, count, is_whole_run=False)
+            RateFactors.draw(rng, count, is_whole_run=False)
             if self._is_uncertain
             else RateFactors.certain(count)
         )
@@ -123,15 +123,15 @@ class RegionalDamage:
             field = _Field(
                 batch, xy_km, self._vs30_ms, self._cell, drawn, self._max_km, self._max_pgv_cms
             )
-            parts.append(self._damage(field, factors[batch.rows], random))
+            parts.append(self._damage(field, factors[batch.rows], rng))
             if len(self._stations):
                 at_stations[:, batch.rows] = [field.at(imt, self._stations) for imt in (PGA, PGV)]
         quake, segment, is_ground, pga_g, fraction, offset_m = map(np.concatenate, zip(*parts))
         where = quake, segment, is_ground, pga_g, fraction, offset_m
-        return Damage.of(random, *where, self._pipes, factors), at_stations
+        return Damage.of(rng, *where, self._pipes, factors), at_stations
 
     def _damage(
-        self, field: _Field, factors: RateFactors, random: np.random.Generator
+        self, field: _Field, factors: RateFactors, rng: np.random.Generator
     ) -> tuple[Floats, ...]:
         """Each damage's earthquake, segment, cause and PGA, and at a fault its place and offset."""
         model, near, found = self._pipes.model, field.sites_in_range(), []
@@ -139,9 +139,9 @@ class RegionalDamage:
         def scatter(split: GroupsByWeld, sites: Ints, per_km: Floats, of_cause: Floats) -> None:
             for groups, factor in split.scaled(of_cause, factors.weld):
                 expected = per_km * groups.totals[sites].astype(np.float32) * factor[:, None]
-                quake, site = poisson_events(random, expected)
+                quake, site = poisson_events(rng, expected)
                 no_fault = np.full(len(quake), np.nan)
-                found.append((quake, groups.place(random, sites[site]), no_fault, no_fault))
+                found.append((quake, groups.place(rng, sites[site]), no_fault, no_fault))
 
         scatter(self._shaken, near, model.shaking_per_km(field.at(PGV, near)), factors.shaking)
         shaken_count = sum(len(part[0]) for part in found)
@@ -151,7 +151,7 @@ class RegionalDamage:
             per_km = model.on_ground_per_km(self._ground[weak], pga_g, magnitude)
             scatter(self._failing, weak, per_km, factors.ground)
         if self._pipes.has_offset:
-            found += self._offsets(field, near, random)
+            found += self._offsets(field, near, rng)
         quake, segment, fraction, offset_m = map(np.concatenate, zip(*found))
         sites, which = np.unique(self.site[segment], return_inverse=True)
         pga_g = field.at(PGA, sites)[quake, which] if len(sites) else np.empty(0)
@@ -159,10 +159,10 @@ class RegionalDamage:
         return field.batch.rows[quake], segment, is_ground, pga_g, fraction, offset_m
 
     def _offsets(
-        self, field: _Field, near: Ints, random: np.random.Generator
+        self, field: _Field, near: Ints, rng: np.random.Generator
     ) -> Iterator[tuple[Ints, Ints, Floats, Floats]]:
         ruptures, plane = field.batch.ruptures, field.batch.source.plane
-        surfaces = random.random(len(ruptures)) < surface_rupture_probability(ruptures.magnitude)
+        surfaces = rng.random(len(ruptures)) < surface_rupture_probability(ruptures.magnitude)
         xy_km, last_km, crossed = field.xy_km[near], np.empty(0), None
         for quake in np.flatnonzero(surfaces & field.batch.can_surface):
             rupture = Rupture(
@@ -175,9 +175,9 @@ class RegionalDamage:
             if crossed:
                 expected = self._pipes.crossing_repairs(crossed)
                 if self._pipes.breaks_at_crossings:
-                    hit = np.flatnonzero(random.random(len(expected)) < expected)
+                    hit = np.flatnonzero(rng.random(len(expected)) < expected)
                 else:
-                    _, hit = poisson_events(random, expected[None])
+                    _, hit = poisson_events(rng, expected[None])
                 offset_m = np.full(len(hit), crossed.offset_m)
                 yield (
                     np.full(len(hit), quake),

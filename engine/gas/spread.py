@@ -15,12 +15,12 @@ SHARES = (0.05, 0.95)
 
 
 def ranges(
-    process: DamageProcess, random: np.random.Generator, at_once: int
+    process: DamageProcess, rng: np.random.Generator, at_once: int
 ) -> dict[str, tuple[float, float]]:
     """From 5 to 95 %, with all else at its mean. Unknowns that play no part are left out."""
     sizes = np.diff([*range(0, FIELDS, at_once), FIELDS])
-    fields = np.concatenate([process.expected(random, size) for size in sizes], axis=2)
-    means, factors = fields.mean(axis=2), RateFactors.draw(random, FACTORS, is_whole_run=True)
+    fields = np.concatenate([process.expected(rng, size) for size in sizes], axis=2)
+    means, factors = fields.mean(axis=2), RateFactors.draw(rng, FACTORS, is_whole_run=True)
     at_faults, surfaces = process.at_crossings.sum(), process.surface_probability
     along, offset = means.sum(), at_faults * surfaces
     samples = {

@@ -37,13 +37,13 @@ class RateFactors:
         return cls(*np.ones((3, count), dtype=np.float32))
 
     @classmethod
-    def draw(cls, random: np.random.Generator, count: int, is_whole_run: bool) -> RateFactors:
+    def draw(cls, rng: np.random.Generator, count: int, is_whole_run: bool) -> RateFactors:
         """Stratified: each weld gets its share of the draws, and each share the whole scatter.
 
         A whole run takes each stratum's mean, so that the scatter averages exactly one. A small
         part of a run takes a point in each stratum, since means would cut off the tail.
         """
-        marks = (random.permutation(count) + random.random()) / count
+        marks = (rng.permutation(count) + rng.random()) / count
         kind = np.searchsorted(np.cumsum(WELD_CHANCES)[:-1], marks)
         scatter = np.ones((2, count), dtype=np.float32)
         for own in (np.flatnonzero(kind == one) for one in np.unique(kind)):
@@ -53,7 +53,7 @@ class RateFactors:
                     values = len(own) * np.diff(ndtr(ndtri(edges) - sigma))
                 else:
                     values = np.exp(
-                        sigma * ndtri(random.uniform(edges[:-1], edges[1:])) - sigma**2 / 2
+                        sigma * ndtri(rng.uniform(edges[:-1], edges[1:])) - sigma**2 / 2
                     )
-                row[own] = random.permutation(values)
+                row[own] = rng.permutation(values)
         return cls(WELD_FACTORS[kind].astype(np.float32), *scatter)

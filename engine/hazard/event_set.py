@@ -80,10 +80,10 @@ class EventSet:
         marks = (np.arange(count) + offset) / count
         return np.minimum(np.searchsorted(np.cumsum(self.chance), marks), len(self.rate) - 1)
 
-    def place(self, strata: Ints, random: np.random.Generator, most: int) -> Iterator[Earthquakes]:
+    def place(self, strata: Ints, rng: np.random.Generator, most: int) -> Iterator[Earthquakes]:
         """Draws each earthquake's model and rupture, and yields at most `most` at a time."""
         model, of_source = np.zeros(len(strata), dtype=int), self.source[strata]
-        marks = random.random(len(strata))
+        marks = rng.random(len(strata))
         for number in np.unique(of_source):
             ends, own = np.cumsum(self.models[number].weights), of_source == number
             model[own] = np.searchsorted(ends / ends[-1], marks[own], "right")
@@ -93,7 +93,7 @@ class EventSet:
             source, magnitude = self.sources[ring.source], self.magnitude[strata[row]]
             chosen = self.models[ring.source].models[model[row]]
             for some in np.array_split(rows, -(-len(rows) // most)):
-                for own, ruptures in drawn(source, ring.members, magnitude, some, random):
+                for own, ruptures in drawn(source, ring.members, magnitude, some, rng):
                     yield Earthquakes(own, source, ruptures, chosen)
 
 

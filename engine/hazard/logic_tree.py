@@ -118,13 +118,13 @@ def list_paths(
 
 def sample_paths(forks: Sequence[Fork], count: int, measure: int, seed: int) -> Ints:
     """(forks, paths): the branch taken, or -1. A Latin hypercube, so each gets its share."""
-    random, taken = np.random.default_rng(seed), np.full((len(forks), count), -1, dtype=np.int32)
+    rng, taken = np.random.default_rng(seed), np.full((len(forks), count), -1, dtype=np.int32)
     for number, fork in enumerate(forks):
         is_met = np.full(count, not fork.after)
         for earlier, branch in fork.after:
             is_met |= taken[earlier] == branch
         met = int(is_met.sum())
         ends = np.cumsum(of_measure(fork.weights, measure))
-        marks = (random.permutation(met) + random.random(met)) / max(met, 1)
+        marks = (rng.permutation(met) + rng.random(met)) / max(met, 1)
         taken[number, is_met] = np.searchsorted(ends[:-1] / ends[-1], marks, "right")
     return taken

@@ -93,7 +93,8 @@ class MeshSource:
 
     def placed(self, magnitude: float, windows: Windows) -> RuptureSet:
         """Sampled ones. Each is a surface of its own, in more detail near the network."""
-        assert self.from_network_km is not None
+        if not self.from_network_km is not None:
+            raise RuntimeError("Expected self.from_network_km is not None.")
         slack_km = SAMPLED_WITHIN_KM + SAMPLED_WITHIN_SHARE * self.from_network_km
         different, members = np.unique(windows, axis=0, return_inverse=True)
         surfaces = [

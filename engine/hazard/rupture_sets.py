@@ -100,7 +100,8 @@ class RuptureSet:
         extents = self.extents
         if isinstance(extents, OnPlanes):
             return sum(own.length_km.max() for own in extents.patches) / 2 + extents.width_km
-        assert not isinstance(extents, OnMesh)
+        if isinstance(extents, OnMesh):
+            raise TypeError(f"{type(extents).__name__} is not handled here.")
         return max(
             np.hypot(*(surface.corners_km - middle_km)[:, :2].T).max()
             for rupture, middle_km in enumerate(self.hypocenter_km)
@@ -109,7 +110,8 @@ class RuptureSet:
 
     def panels_km(self, rupture: int) -> Floats:
         """Below a sampled rupture's top edge, as a `Rupture` has them."""
-        assert not isinstance(self.extents, OnMesh)
+        if isinstance(self.extents, OnMesh):
+            raise TypeError(f"{type(self.extents).__name__} is not handled here.")
         return self.extents.panels_km(rupture)
 
 

@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 from shapely.geometry import Polygon, box
 
 from ..base.arrays import Floats, group_rows, sum_by
+from ..base.errors import present
 from ..base.feedback import Progress
 from ..geo import earth
 from ..geo.shapes import SHELL, Shapes
@@ -100,17 +101,16 @@ class Builder:
             own_km, most_km = distances_km[end - len(lonlat) : end], _beside_km(spec)
             if (least_km := own_km.min()) <= self.reach.max_km + most_km:
                 self.progress(0)
-                assert spec.mfd
+                if not spec.mfd:
+                    raise RuntimeError("Expected spec.mfd.")
                 within = np.flatnonzero(own_km <= self.reach.max_km + most_km)
                 bins = spec.mfd.bins(self.magnitude_step, within)
                 near.append((spec, Points(lonlat[within], bins, least_km)))
         kinds: dict[Kind, list[Points]] = {}
         for spec, points in near:
-            assert spec.sizing
-            assert spec.epicenters
             are_many = len(near) > MAX_SEPARATE_POINTS
             name = f"points of {spec.region_name or 'the model'}" if are_many else spec.name
-            kind = Kind(name, spec.region_name, spec.sizing, *spec.epicenters[1:])
+            kind = Kind(name, spec.region_name, present(spec.sizing), *present(spec.epicenters)[1:])
             kinds.setdefault(kind, []).append(points)
         self.used += [spec for spec, _ in near if not plane]
         if len(kinds) > point_gathering.MOST_KINDS:
@@ -157,7 +157,8 @@ class Builder:
         lonlat = positions(spec)
         if not self.reach.may_hold(lonlat, _beside_km(spec)):
             return None
-        assert spec.mfd
+        if not spec.mfd:
+            raise RuntimeError("Expected spec.mfd.")
         bins = spec.mfd.bins(self.magnitude_step)
         magnitudes, which = np.unique(bins.magnitudes[bins.rates > 0], return_inverse=True)
         rates = sum_by(which, bins.rates[bins.rates > 0], len(magnitudes))
@@ -176,8 +177,7 @@ class Builder:
     def _area(
         self, spec: SourceSpec, rates: Floats, plane: earth.LocalPlane | None, common: Any
     ) -> AreaSource | None:
-        assert spec.epicenters
-        corners, upper_km, lower_km, mechanisms = spec.epicenters
+        corners, upper_km, lower_km, mechanisms = present(spec.epicenters)
         ring = along_great_circles(np.vstack([corners, corners[:1]]), EDGE_KM)
         ring[-1] = ring[0]
         own_plane, beside_km, share = plane, _beside_km(spec), 1.0
@@ -252,7 +252,8 @@ def _fault(spec: SourceSpec, plane: earth.LocalPlane, common: Any) -> FaultSourc
     (geometry,) = spec.surfaces
     if isinstance(geometry, MeshGeometry):
         return MeshSource(plane=plane, geometry=geometry, rake_deg=spec.rake_deg, **common)
-    assert isinstance(geometry, SimpleGeometry)
+    if not isinstance(geometry, SimpleGeometry):
+        raise TypeError(f"{type(geometry).__name__} is not handled here.")
     panels = geometry.panels_km(plane)
     return FaultSource(
         plane=plane,
@@ -288,7 +289,8 @@ def _beside_km(spec: SourceSpec) -> float:
     """How far its ruptures can reach from its positions."""
     if not spec.epicenters:
         return max(one.beside_km for one in spec.surfaces)
-    assert spec.mfd
+    if not spec.mfd:
+        raise RuntimeError("Expected spec.mfd.")
     _, upper_km, lower_km, _ = spec.epicenters
     return _half_size_km(spec.sizing, round(largest_magnitude(spec.mfd), 1), lower_km - upper_km)
 

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats, Ints
+from ..base.errors import present
 from .area_sampling import epicenters_km
 from .area_source import AreaSource
 from .fault_source import FaultSource
@@ -49,8 +50,10 @@ def rings_of(source: Single, xy_km: Floats, max_km: float) -> Iterator[InRing]:
         if distance_km.min() <= max_km + 2:
             yield InRing(np.empty(0, dtype=int), source.magnitudes, source.rates, distance_km)
     elif isinstance(source, MeshSource):
-        assert source.from_network_km is not None
-        by_node, reach_km = Least(source.from_network_km), max_km + source.mesh.lengths_km.max()
+        by_node, reach_km = (
+            Least(present(source.from_network_km)),
+            max_km + source.mesh.lengths_km.max(),
+        )
         for magnitude, rate in zip(source.magnitudes[:, None], source.rates[:, None]):
             places = source.places(source.mesh, magnitude[0]).astype(np.int32)
             nearest_km = by_node.within(places + np.array([0, 0, 1, 1]))
@@ -83,34 +86,34 @@ def _of_points(source: AreaSource, xy_km: Floats, max_km: float) -> Iterator[InR
 
 
 def drawn(
-    source: Single, members: Ints, magnitude: float, rows: Ints, random: np.random.Generator
+    source: Single, members: Ints, magnitude: float, rows: Ints, rng: np.random.Generator
 ) -> Iterator[tuple[Ints, RuptureSet]]:
     """A rupture for each of the rows, in one set or a few."""
     count = len(rows)
     if isinstance(source, FaultSource):
-        along, down = random.random((2, count))
+        along, down = rng.random((2, count))
         start = []
         if source.hypocenters:
             weights, *shares = source.starts(magnitude, down)
-            chosen = (weights.cumsum(axis=0)[:-1] <= random.random(count)).sum(axis=0)
+            chosen = (weights.cumsum(axis=0)[:-1] <= rng.random(count)).sum(axis=0)
             start = [own[chosen, np.arange(count)] for own in shares]
         yield rows, source.placed(magnitude, np.ones(count), np.sort(along), down, *start)
     elif isinstance(source, MeshSource):
-        yield rows, source.placed(magnitude, members[random.integers(len(members), size=count)])
+        yield rows, source.placed(magnitude, members[rng.integers(len(members), size=count)])
     elif isinstance(source, ListedSource):
-        yield rows, source.placed(members[_choose(random, source.rates[members], count)])
+        yield rows, source.placed(members[_choose(rng, source.rates[members], count)])
     else:
         by_point = source.shares
         if source.shares_by_magnitude is not None:
             by_point = source.shares_by_magnitude[np.abs(source.magnitudes - magnitude).argmin()]
-        point = members[_choose(random, by_point[members], count)]
-        mechanism = _choose(random, np.array([one.weight for one in source.mechanisms]), count)
-        places_km = epicenters_km(source, point, random)
+        point = members[_choose(rng, by_point[members], count)]
+        mechanism = _choose(rng, np.array([one.weight for one in source.mechanisms]), count)
+        places_km = epicenters_km(source, point, rng)
         for number in np.unique(mechanism):
             own, kind = mechanism == number, source.mechanisms[number]
             yield rows[own], source.placed(magnitude, np.ones(own.sum()), places_km[own], kind)
 
 
-def _choose(random: np.random.Generator, weights: Floats, count: int) -> Ints:
+def _choose(rng: np.random.Generator, weights: Floats, count: int) -> Ints:
     cumulative = np.cumsum(weights)
-    return np.searchsorted(cumulative, random.random(count) * cumulative[-1])
+    return np.searchsorted(cumulative, rng.random(count) * cumulative[-1])

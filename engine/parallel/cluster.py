@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import hashlib
 import io
-import pickle
+
+# Never for files: only for the cluster that the user named, whose answers Dask unpickles anyway.
+import pickle  # nosec B403
 import sys
 import time
 import warnings

@@ -153,9 +153,9 @@ class ResidualSampler:
         self._pga = CorrelatedField(cell_xyz_km, pga_range_km)
         self._pgv = CorrelatedField(cell_xyz_km, PGV_RANGE_KM)
 
-    def draw(self, random: np.random.Generator, draws: int) -> tuple[Residual, Residual]:
+    def draw(self, rng: np.random.Generator, draws: int) -> tuple[Residual, Residual]:
         """For PGA and for PGV."""
-        pga, pgv = random.standard_normal((2, self.cell_count + 1, draws), dtype=np.float32)
+        pga, pgv = rng.standard_normal((2, self.cell_count + 1, draws), dtype=np.float32)
         pga *= (1 - PGA_PGV_CORRELATION**2) ** 0.5
         pga += PGA_PGV_CORRELATION * pgv
         return (

@@ -82,7 +82,7 @@ def failure_intensities(
     capacity_correlation: float,
     collapse: Curve | None,
     samples: int,
-    random: np.random.Generator,
+    rng: np.random.Generator,
 ) -> Floats:
     """(samples, states): the intensity at which a series system first reaches each state."""
     count = len(demands.b)
@@ -90,8 +90,8 @@ def failure_intensities(
     values, vectors = np.linalg.eigh(demands.correlation)
     root = vectors * np.sqrt(np.maximum(values, 0))
     root = root / np.linalg.norm(root, axis=1)[:, None]
-    load = random.standard_normal((samples, count)) @ root.T
-    own, common = random.standard_normal((samples, count)), random.standard_normal((samples, 1))
+    load = rng.standard_normal((samples, count)) @ root.T
+    own, common = rng.standard_normal((samples, count)), rng.standard_normal((samples, 1))
     strength = (1 - capacity_correlation) ** 0.5 * own + capacity_correlation**0.5 * common
     ln_im = np.full((samples, len(STATES)), np.inf)
     for i, ln_median in enumerate(np.log(demands.curves(capacity).median)):
@@ -99,7 +99,7 @@ def failure_intensities(
         ln_im = np.fmin(ln_im, ln_median + margin / (demands.b[i] or np.nan))
     if collapse:
         ln_im = np.minimum(
-            ln_im, np.log(collapse.median) + collapse.beta * random.standard_normal((samples, 1))
+            ln_im, np.log(collapse.median) + collapse.beta * rng.standard_normal((samples, 1))
         )
     return np.exp(np.minimum.accumulate(ln_im[:, ::-1], axis=1)[:, ::-1])
 

@@ -93,12 +93,12 @@ class AnnualSimulation:
         )
 
     def tally(self, chunk: Chunk) -> Found:
-        random, count = chunk_random(self.seed, chunk.replicate, chunk.number), len(chunk.strata)
-        placed = self.events.place(chunk.strata, random, self.damage.earthquakes_at_once)
-        damage, shaking = self.damage.draw(placed, count, random)
+        rng, count = chunk_random(self.seed, chunk.replicate, chunk.number), len(chunk.strata)
+        placed = self.events.place(chunk.strata, rng, self.damage.earthquakes_at_once)
+        damage, shaking = self.damage.draw(placed, count, rng)
         shaking, city_pga_g = shaking[..., : self.stations], shaking[0, :, self.stations :].T
         tallies, burning, steps = {}, {}, {}
-        for variant, outcome in self.consequences.outcomes(damage, city_pga_g, random).items():
+        for variant, outcome in self.consequences.outcomes(damage, city_pga_g, rng).items():
             tallies[variant] = self.consequences.tally(outcome, chunk.weights)
             burning[variant] = self.places.burning(outcome, chunk.weights)
             if self.criterion:

@@ -52,11 +52,11 @@ class Simulation:
         }
 
     def draw(self, chunk: int) -> dict[Variant, Outcome]:
-        random = chunk_random(self.seed, chunk)
+        rng = chunk_random(self.seed, chunk)
         count = len(self._weights(chunk))
         rows = slice(chunk * self.chunk_size, chunk * self.chunk_size + count)
         factors = RateFactors.certain(count) if self.factors is None else self.factors[rows]
-        return self.consequences.outcomes(*self.process.draw(random, factors), random)
+        return self.consequences.outcomes(*self.process.draw(rng, factors), rng)
 
     def spread(self) -> dict[str, tuple[float, float]]:
         """The range of repairs from each unknown alone; empty if the rates are taken as certain."""

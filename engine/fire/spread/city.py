@@ -86,11 +86,11 @@ class City:
         """Per building."""
         return sites[self._site]
 
-    def shaken(self, random: np.random.Generator, pga_g: Floats, wind: Wind) -> HouseFires:
+    def shaken(self, rng: np.random.Generator, pga_g: Floats, wind: Wind) -> HouseFires:
         """`pga_g` is (sites, iterations), and NaN where unknown."""
         expected = self._floors.totals[:, None] * ignitions_per_m2(np.nan_to_num(pga_g))
-        iteration, building = self._floors.draw(random, expected)
-        cause, turn = random.random((2, len(building)))
+        iteration, building = self._floors.draw(rng, expected)
+        cause, turn = rng.random((2, len(building)))
         crews = self.engines // ENGINES_PER_FIRE
         is_held = ranks_within(iteration, turn) < crews
         burned = self.graph.spread((iteration, building), wind.speed_ms, wind.to_deg, is_held)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Sequence
-from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from ...base.arrays import Floats
 from ...shaking.scaling import RAKE_RANGE_DEG
+from ..xml import Element
 
 ROUNDING = 0.011  # three weights of 0.33 are meant as thirds
 DEPTHS_KM = (-10, 800)

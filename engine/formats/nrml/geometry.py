@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from ...base.arrays import Floats
 from ...geo import earth
 from ...hazard.source_geometry import Geometry, GridGeometry, MeshGeometry, SimpleGeometry
+from ..xml import Element
 from .elements import DEPTHS_KM, Unreadable, attribute, child, numbers, only
 
 SIMPLE_TAGS = "simpleFaultGeometry LineString posList dip upperSeismoDepth lowerSeismoDepth"

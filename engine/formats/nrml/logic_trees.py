@@ -9,20 +9,19 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
-from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from ...base import text
 from ...base.arrays import Floats
-from ...base.errors import InputError
+from ...base.errors import InputError, present
 from ...base.feedback import Feedback
 from ...hazard.logic_tree import Fork, Step
 from ...hazard.rate_changes import CHANGES
 from ...shaking import measures
 from .. import tables
 from ..linked_files import MAX_FILES, is_plain_file, local_file
-from ..xml import parse_xml
+from ..xml import Element, parse_xml
 
 MODELS, SOURCES, MORE_SOURCES = "gmpeModel", "sourceModel", "extendModel"
 BY_BRANCH, BY_ID, BY_REGION, BY_KIND = FILTERS = (
@@ -271,7 +270,7 @@ def _numbers(words: Sequence[str], kind: str, where: str) -> tuple[float, ...]:
 
 def _model(element: Element | None, where: str) -> ModelBranch:
     """From `Name`, or `[Name]` and lines of `option = value`. Attributes are options too."""
-    assert element is not None
+    element = present(element)
     lines = [line.partition("#")[0].strip() for line in "".join(element.itertext()).splitlines()]
     first, *rest = [line for line in lines if line] or [""]
     name, _, more = first[1:].partition("]") if first.startswith("[") else (first, "", "")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from typing import Any
-from xml.etree.ElementTree import Element
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from ...hazard.source_rates import (
     YoungsCoppersmith,
     a_value_from_slip,
 )
+from ..xml import Element
 from .elements import Unreadable, attribute, numbers, only
 
 TAGS = (

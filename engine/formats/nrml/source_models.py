@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, groupby
 from pathlib import Path
-from xml.etree.ElementTree import Element
 
 from ...base import memory, text
 from ...base.errors import InputError
@@ -14,7 +13,7 @@ from ...base.feedback import Progress, no_progress
 from ...hazard.source_geometry import Geometry
 from ...hazard.source_specs import CHARACTERISTIC, GROUP, SourceSpec
 from ..linked_files import is_plain_file
-from ..xml import Part, parts_of_xml
+from ..xml import Element, Part, parts_of_xml
 from . import geometry
 from .elements import Unreadable, attribute, check_attributes, check_content, numbers, shares
 from .sources import Sections, read_source

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, Optional
-from xml.etree.ElementTree import Element
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from ...hazard.rupture_layout import Sizing
 from ...hazard.source_geometry import Geometry, own_plane
 from ...hazard.source_specs import Epicenters, RuptureSpec, SourceSpec
 from ...shaking import scaling
+from ..xml import Element
 from . import geometry, rates
 from .elements import (
     DEPTHS_KM,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....base.arrays import Floats, group_rows, of_period, ranks
+from ....base.errors import present
 from ....fire.simulation import summary
 from ....gas.valves.system import ValveSystem
 from ....geo.layer import LINES, POINTS
@@ -21,8 +22,7 @@ POWER, ADD = "power", "add"
 
 
 def section_columns(study: FireStudy, sums: dict[str, Floats], period: int) -> dict[str, Any]:
-    system = study.valves
-    assert system
+    system = present(study.valves)
     count, known = system.sections.count, _if_supplied(system)
     return {
         "section": np.arange(1, count + 1),
