@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction, QApplication, QMenu, QPushButton
 
+from ..processing_providers import manual
 from ..processing_providers.compat import CORE_PACKAGES, ICON, RESOURCES, missing_packages, tr
 from . import samples
 
@@ -99,4 +100,4 @@ def _open(path: Any) -> None:
 
 
 def _open_manual(name: str, *_: Any) -> None:
-    _open(RESOURCES.parent / "docs" / name)
+    _open(manual.page(name))

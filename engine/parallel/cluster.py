@@ -124,7 +124,7 @@ def require_versions(ours: dict[str, str], theirs: dict[str, str], who: str) -> 
         parts = {"numpy": 1, "scipy": 1}.get(name)
         if theirs.get(name, "").split(".")[:parts] != own.split(".")[:parts]:
             raise InputError(
-                f"{who} has {name} own {theirs.get(name)}, but this computer has {own}. "
+                f"{who} has {name} version {theirs.get(name)}, but this computer has {own}. "
                 "Install the same on both."
             )
 

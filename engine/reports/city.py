@@ -13,7 +13,7 @@ from ..jobs.fire.inputs.city import fire_service
 from ..jobs.fire.inputs.study import FireStudy
 from . import plots
 from .page import Page
-from .palette import HEAT, NOTHING, class_breaks
+from .palette import BUILDING, NOTHING, class_breaks
 
 METRICS = "building_ignitions", "buildings_burned", "floor_burned_m2", "residents_burned"
 HEADINGS = "", "All causes", "Pipe fires", "Gas in buildings", "Other causes"
@@ -59,10 +59,10 @@ def section(page: Page, study: FireStudy, totals: Totals, per: str = "") -> None
 def _map(page: Page, city: City, chance: np.ndarray, per: str) -> None:
     buildings, present = city.buildings, city.buildings.footprints.present
     figure, view = plots.map_panel(buildings.lonlat[present])
-    breaks = class_breaks(chance, len(HEAT), skewed=True)
+    breaks = class_breaks(chance, len(BUILDING), skewed=True)
     level = np.where(chance > 0, np.searchsorted(breaks, chance, "right"), -1)
     for index, low in enumerate([None, 0.0, *breaks], -1):
-        own, color = present & (level == index), NOTHING if low is None else HEAT[index]
+        own, color = present & (level == index), NOTHING if low is None else BUILDING[index]
         if not own.any():
             continue
         if len(buildings) <= MAX_OUTLINES:

@@ -16,7 +16,7 @@ from ..base.rounding import number
 from ..geo import earth
 from ..geo.shapes import HOLE, Shapes
 from .names import embedded, shortened
-from .palette import HEAT, NOTHING, SERIES, class_breaks
+from .palette import NOTHING, PIPE, SERIES, class_breaks
 
 WIDTH_INCHES = 8.4
 SMALL_MAP_INCHES = 4.2, 3.5
@@ -178,8 +178,8 @@ class Map:
 
     def graded_lines(self, shapes: Shapes, values: Floats) -> None:
         """One line per value, colored by class."""
-        breaks = class_breaks(values, len(HEAT), skewed=True)
-        colors = [NOTHING, *HEAT[len(HEAT) - len(breaks) - 1 :]]
+        breaks = class_breaks(values, len(PIPE), skewed=True)
+        colors = [NOTHING, *PIPE[len(PIPE) - len(breaks) - 1 :]]
         grade = np.where(values > 0, 1 + np.searchsorted(breaks, values, "right"), 0)
         names = [
             "0",
