@@ -1,5 +1,6 @@
 """What users have written or stored keeps working. Never edit what tests/data/stored holds."""
 
+import lzma
 import math
 
 import pytest
@@ -8,6 +9,8 @@ from qgis import core
 from make_reference import references
 from pin_names import pinned, public_names
 from quakeline.processing_providers import provider
+from quakeline.ui.choices import Choices, words_of
+from quakeline.ui.study.opening import open_study
 from support import DATA, ROOT, Run, column
 
 STORED = DATA / "stored"
@@ -57,6 +60,34 @@ def test_no_step_of_a_stored_model_lacks_a_value():
                 name,
                 own.name(),
             )
+
+
+def test_a_stored_study_opens_whole(tmp_path):
+    path = tmp_path / "study.gpkg"
+    path.write_bytes(lzma.decompress((STORED / "study.gpkg.xz").read_bytes()))
+    try:
+        run, _ = open_study(path)
+        values = run.choices.values
+        assert [row["mean"] for row in run.summary if row["metric"] == "leaks"] == [14.5, 14.5]
+        assert values["PIPES"].layer.featureCount() == 4 and values["VS30_RASTER"].layer.isValid()
+        assert words_of(values["MATERIAL_MAP"]) == {"XQ7": "cast_iron"} and len(run.layers) == 7
+        assert (values["SEED"], values["PRESSURE_UNIT"]) == (7, "psi")
+    finally:
+        core.QgsProject.instance().clear()
+
+
+def test_a_stored_project_keeps_its_choices_and_follows_its_files(tmp_path):
+    project = core.QgsProject()
+    project.setFileName(str(tmp_path / "project.qgs"))
+    project.writeEntry("quakeline", "panel", (STORED / "panel.json").read_text())
+    choices = Choices.read(project)
+    assert choices.parameters() == {
+        "PIPES": "mains_1",
+        "WIND_RECORD": str(tmp_path / "rose.csv"),
+        "MAGNITUDE": 6.5,
+    }
+    choices.write(project)
+    assert '"./rose.csv"' in project.readEntry("quakeline", "panel")[0]
 
 
 def test_a_missing_package_is_named():

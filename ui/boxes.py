@@ -12,6 +12,7 @@ from typing import Any
 from qgis.gui import QgsCheckableComboBox, QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import QEvent, QObject, Qt
+from qgis.PyQt.QtGui import QPalette
 
 from ..processing_providers.compat import LAYER_FILTERS, tr
 from .choices import LayerRef
@@ -236,4 +237,5 @@ def text_label(is_rich: bool = False) -> QtWidgets.QLabel:
 
 def alarm_color(widget: QtWidgets.QWidget) -> str:
     """A red that can be read on the theme's background."""
-    return "#ff8a80" if widget.palette().windowText().color().lightness() > 128 else "#b71c1c"
+    text = widget.palette().color(QPalette.ColorGroup.Active, QPalette.ColorRole.WindowText)
+    return "#ff8a80" if text.lightness() > 128 else "#b71c1c"

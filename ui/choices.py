@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsMapLayer, QgsProject
 
 from ..engine.jobs.spec.job import find_job
-from ..engine.jobs.spec.parameters import AnyParameter, File, is_unset
+from ..engine.jobs.spec.parameters import AnyParameter, is_unset
 from ..processing_providers.compat import tr
 
 SCENARIO, ANNUAL = "firerisk", "annualfirerisk"
@@ -61,7 +62,7 @@ class Choices:
         for name, value in self.values.items():
             if isinstance(value, LayerRef):
                 stored["layers"][name] = value.id
-            elif isinstance(parameters_of(self.job)[name], File):
+            elif isinstance(value, str) and Path(value).is_absolute():
                 stored["files"][name] = project.writePath(value)
             else:
                 stored["values"][name] = value

@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis import core
 from qgis.PyQt import QtWidgets
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 
 from ..engine.reports.page import number
 from ..processing_providers.compat import tr
@@ -20,6 +20,7 @@ from .results import show_only
 from .runs import Run
 
 SAME_WITHIN_ERRORS = 2
+RESIZE_MS = 100
 Side = tuple[Run, dict[str, str]]  # with one of its variants
 
 
@@ -122,11 +123,17 @@ class Compare(QtWidgets.QWidget):
             window.splitDockWidget(dock, panel, Qt.Orientation.Horizontal)
             window.resizeDocks([panel, dock], widths, Qt.Orientation.Horizontal)
             dock.show()
+        second.setExtent(canvas.extent())  # a new view has none, and so no scale
         for option in dock.findChildren(QtWidgets.QCheckBox):
             if option.objectName() in ("mSyncExtentCheck", "mSyncScaleCheck"):
                 option.setChecked(True)
-        second.setCenter(canvas.center())
-        second.zoomScale(canvas.scale())
+        # Once both have their new size.
+        QTimer(second, singleShot=True, timeout=lambda: _follow(canvas, second)).start(RESIZE_MS)
+
+
+def _follow(canvas: Any, second: Any) -> None:
+    second.setCenter(canvas.center())
+    second.zoomScale(canvas.scale())
 
 
 def _dock_of(widget: Any) -> Any:

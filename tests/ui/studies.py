@@ -155,6 +155,8 @@ def compare(own):
     click(own.compare.maps_button)
     wait(then_ms=800)
     shoot("compare")
+    seen["height"] = iface.mainWindow().height()
+    seen["scales"] = [canvas.scale() for canvas in iface.mapCanvases()]
     ids = {own.id for own in own.results.run.layers.values()}
     seen["maps"] = [
         sorted({layer.id() in ids for layer in canvas.layers() if layer.name() == "Pipe risk"})

@@ -79,6 +79,11 @@ def test_two_runs_side_by_side(walk):
     assert same.count("=") >= 6 and "None." in same
     assert "MAGNITUDE: 6.93 → 5.5" in other and "=" not in other
     assert walk[0]["maps"] == [[True], [False]]
+    assert walk[0]["scales"][1] == pytest.approx(walk[0]["scales"][0], rel=0.01)
+
+
+def test_the_window_stays_on_a_small_screen(walk):
+    assert walk[0]["height"] == 728
 
 
 def test_a_difference_within_the_error_is_marked():
