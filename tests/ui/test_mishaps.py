@@ -64,5 +64,5 @@ def test_a_new_project_gets_a_new_panel(seen):
 
 def test_reports_and_models_survive_a_reload(seen):
     first, second = seen["reports"]
-    assert first == second and "pipes (12 features" in second
+    assert first == second and "pipes.gpkg (12 features" in second
     assert seen["model after reload"] == seen["undisturbed"]

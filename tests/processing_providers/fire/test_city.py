@@ -89,9 +89,10 @@ def test_the_time_slider_plays_the_fire():
         job = core.QgsMapRendererSequentialJob(settings)
         job.start()
         job.waitForFinished()
-        colors = [job.renderedImage().pixelColor(50 + 110 * i, 50) for i in range(5)]
-        assert all(color.name() != "#ffffff" for color in colors)
-        return sum(color.blue() < 200 for color in colors)
+        image, middles = job.renderedImage(), range(50, 540, 110)
+        for x in middles:  # a building that waits for the fire keeps its outline
+            assert any(image.pixelColor(x, y).name() != "#ffffff" for y in range(100))
+        return sum(image.pixelColor(x, 50).blue() < 200 for x in middles)
 
     assert [burning(minutes) for minutes in (10, 60, 115)] == [1, 3, 5]
 
