@@ -1,15 +1,19 @@
 """Timing whole processes and calls."""
 
+import compileall
 import json
 import os
 import subprocess
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
-from headless import QGIS_PROCESS, scratch_profile
+from headless import QGIS_PROCESS, ROOT, scratch_profile
+
+RELEASE_1_0 = "77d10cd"
 
 
 def timed(function, *arguments, **options):
@@ -18,8 +22,25 @@ def timed(function, *arguments, **options):
     return time.perf_counter() - start, result
 
 
-def process(algorithm, **parameters):
-    """Seconds and peak MB of a whole `qgis_process` run, QGIS's start included."""
+@contextmanager
+def _plugin(release):
+    if not release:
+        yield ROOT
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.run(["git", "-C", ROOT, "archive", release], capture_output=True)
+        if archive.returncode:
+            pytest.skip(f"this clone does not have the commit {release}")
+        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+        compileall.compile_dir(folder, quiet=1)
+        yield Path(folder)
+
+
+def process(algorithm, release=None, **parameters):
+    """Seconds and peak MB of a whole `qgis_process` run, QGIS's start included.
+
+    `release` is the commit to run in place of this checkout.
+    """
     command = [
         QGIS_PROCESS,
         "run",
@@ -27,7 +48,11 @@ def process(algorithm, **parameters):
         *(f"--{k}={v}" for k, v in parameters.items()),
     ]
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed plugin is compiled once
-    with scratch_profile() as environment, tempfile.TemporaryFile("w+") as log:
+    with (
+        _plugin(release) as plugin,
+        scratch_profile(plugin) as environment,
+        tempfile.TemporaryFile("w+") as log,
+    ):
         start = time.perf_counter()
         child = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
         peak_kb = 0
