@@ -17,6 +17,8 @@ from .loads import Loads, Vulnerability
 from .uncertainty import RateFactors
 
 PATCH_LN_PGA_STEP = 0.02
+SIGMA_STEP, LN_PGV_STEP = 0.02, 0.2
+FAR_BELOW_LIMIT = 3.5  # in ln PGV, where the truncation no longer matters
 MAX_DAMAGE_AT_ONCE = 5_000_000
 
 
@@ -142,13 +144,13 @@ class DamageProcess:
         """`stations` is the PGA at further places, which is sampled in the same field."""
         self._loads, self._variability, self._stations = loads, variability, stations
         self._cell = variability.cell if variability else np.zeros(len(loads.covered), dtype=int)
-        cells = variability.sampler.cell_count if variability else 1
         from_shaking, from_ground = loads.from_shaking(), loads.from_ground()
         self.at_crossings = loads.at_crossings()
         self.surface_probability = loads.crossings.probability
         unknown = loads.pipes.unknown_welds
-        self._shaken = GroupsByWeld(self._cell, from_shaking, cells, unknown)
         self._gain = _ShakingGain(loads, from_shaking, variability) if variability else None
+        group = self._gain.group if self._gain else self._cell
+        self._shaken = GroupsByWeld(group, from_shaking, group.max() + 1, unknown)
         self._patches = _Patches(loads, self._cell) if variability and loads.pipes.ground else None
         self._failing = (
             self._patches.groups
@@ -161,7 +163,7 @@ class DamageProcess:
             (self._shaken.totals * gain).sum() + from_ground.sum() + self.at_crossings.sum()
         )
         self.values_per_iteration = (
-            cells
+            len(self._shaken.totals)
             + (4 * len(self._patches.groups.totals) if self._patches else 0)
             + (len(stations.ln_median) if stations else 0)
         )
@@ -239,16 +241,21 @@ class DamageProcess:
 
 
 class _ShakingGain:
-    """The rate is a power of PGV, so a residual scales a whole cell's rate alike."""
+    """The rate is a power of PGV, so a residual scales alike all pipe of one cell and one scatter."""
 
     def __init__(self, loads: Loads, weights: Floats, variability: Variability) -> None:
-        cell, cells = variability.cell, variability.sampler.cell_count
         power, limit = loads.pipes.model.shaking_power, variability.max_pgv_cms
+        pgv = [np.nan_to_num(values, neginf=0) for values in loads.pgv]
+        likeness = [np.round(np.hypot(pgv[1], pgv[2]) / SIGMA_STEP)]
+        if limit:
+            likeness.append(
+                np.round(np.maximum(pgv[0], np.log(limit) - FAR_BELOW_LIMIT) / LN_PGV_STEP)
+            )
+        first, self.group = group_rows(variability.cell, *likeness)
+        self._cell = variability.cell[first]
         ln_median, self._tau, self._phi = (
-            (power * mean_by(cell, np.nan_to_num(values, neginf=0), weights, cells)).astype(
-                np.float32
-            )[:, None]
-            for values in loads.pgv
+            (power * mean_by(self.group, values, weights, len(first))).astype(np.float32)[:, None]
+            for values in pgv
         )
         self._sigma = np.hypot(self._tau, self._phi)
         self._room = np.float32(power * np.log(limit)) - ln_median if limit else None
@@ -259,7 +266,7 @@ class _ShakingGain:
         self.mean = (gain / self._divisor)[:, 0]
 
     def of(self, residual: Residual) -> Floats:
-        ln_gain = self._tau * residual.between + self._phi * residual.within
+        ln_gain = self._tau * residual.between + self._phi * residual.within[self._cell]
         if self._room is not None:
             ln_gain = truncated(ln_gain, self._sigma, self._room)
         return np.exp(ln_gain) / self._divisor

@@ -24,6 +24,8 @@ PGA_PGV_CORRELATION = 0.73  # Bradley (2012)
 NEIGHBORS = 16
 CELL_M = 250.0
 MAX_CELLS = 20_000
+DOUBLINGS = 5  # of a cell where little happens, so up to 8 km
+LARGEST_SHARE = 1 / 500  # of all that happens, in a cell that is larger than the least
 REMOTE_SIGMAS = 3.5  # a limit beyond this is reached too seldom to reshape the distribution
 
 
@@ -36,8 +38,28 @@ def cells(lonlat: Floats, size_m: float = CELL_M, limit: int = MAX_CELLS) -> tup
         if len(first) <= limit:
             break
         size_m *= 1.5
-    sums = [sum_by(cell, axis, len(first)) for axis in earth.cartesian_m(lonlat).T]
-    return cell, np.column_stack(sums) / np.bincount(cell)[:, None] / 1000
+    return cell, _centers_km(lonlat, cell)
+
+
+def cells_by_weight(lonlat: Floats, weights: Floats) -> tuple[Ints, Floats]:
+    """Like `cells`, but larger where little weight lies.
+
+    Sharing a residual changes no mean. It adds variance only within a cell, and so next to none.
+    """
+    at = np.floor(earth.Mercator.around(lonlat).points_to_map(lonlat) / CELL_M)
+    first, least = group_rows(*at.T)
+    at, weights = at[first], sum_by(least, weights, len(first))
+    size = np.ones(len(at))
+    for doubled in 2.0 ** np.arange(1, DOUBLINGS + 1):
+        _, merged = group_rows(*np.floor(at / doubled).T)
+        size[sum_by(merged, weights, 0)[merged] <= LARGEST_SHARE * weights.sum()] = doubled
+    cell = group_rows(size, *np.floor(at.T / size))[1][least]
+    return cell, _centers_km(lonlat, cell)
+
+
+def _centers_km(lonlat: Floats, cell: Ints) -> Floats:
+    sums = [sum_by(cell, axis, 0) for axis in earth.cartesian_m(lonlat).T]
+    return np.column_stack(sums) / np.bincount(cell)[:, None] / 1000
 
 
 class CorrelatedField:

@@ -32,8 +32,7 @@ def all_outputs(folder):
 def prepared(parameters):
     inputs = job_inputs("firerisk", **parameters)
     study, scenarios = FireStudy(inputs, no_progress), read_scenarios(inputs)
-    variability = fire_risk.read_variability(study, scenarios)
-    return fire_risk.strike(study, scenarios[0], variability, no_progress).simulation
+    return fire_risk.strike(study, scenarios[0], no_progress).simulation
 
 
 def beside_oracle(simulation):

@@ -97,11 +97,14 @@ def overlaps(envelopes: Ellipses, group: Ints, offset: Floats) -> tuple[Ints, In
 
 
 def union_chords(
-    ellipses: Ellipses, group: Ints, pairs: tuple[Ints, Ints], offset: Floats
+    ellipses: Ellipses, group: Ints, pairs: tuple[Ints, Ints], offset: Floats, is_mapped: bool
 ) -> Iterator[Chords]:
-    """In batches. `pairs` come from `overlaps`; `offset` is a uniform number per ellipse."""
+    """In batches. `pairs` come from `overlaps`; `offset` is a uniform number per ellipse.
+
+    Only a zone that is mapped polygon by polygon needs close chords in every ellipse.
+    """
     area = np.pi * ellipses.along * ellipses.across
-    by_width = np.minimum(2 * ellipses.across / CHORD_SPACING_M, MAX_CHORDS)
+    by_width = np.minimum(2 * ellipses.across / CHORD_SPACING_M, MAX_CHORDS * is_mapped)
     by_share = LEAST_CHORDS_PER_GROUP * area / (sum_by(group, area, 0)[group] + 1e-9)
     counts = np.ceil(np.maximum(by_width, by_share)).astype(np.int64)
     return uncovered_chords(ellipses, counts, pairs, offset)

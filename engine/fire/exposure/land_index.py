@@ -53,10 +53,12 @@ class LandIndex:
         progress(0.4)
         home, home_keys = (parcel, parcel_keys) if shared else self._spans(homes)
         progress(0.6)
-        self._keys = np.unique(np.concatenate([[-np.inf, np.inf], parcel_keys, home_keys]))
+        keys = np.concatenate([[-np.inf, np.inf], parcel_keys, *[home_keys] * (not shared)])
+        self._keys, position = np.unique(keys, return_inverse=True)
+        of_parcels, of_homes = np.split(position[2:], [len(parcel_keys)])
         self._finder = RowFinder(self._keys, self._width, int(self._height / self._row_m) + 2)
         progress(0.8)
-        span, run = self._runs(parcel_keys)
+        span, run = ranges(of_parcels[::2], of_parcels[1::2])
         largest_first = np.argsort(-land.parcel_rank[parcel[span]], kind="stable")
         self.parcel = np.full(len(self._keys), self.no_parcel, dtype=np.int32)
         self.parcel[run[largest_first]] = parcel[span[largest_first]]
@@ -65,7 +67,7 @@ class LandIndex:
         self.overlap_share = 1 - covered_m / claimed_m if claimed_m else 0.0
         self.is_covered, self._is_stacked = self._stacking(parcel[span], run, run_m[run])
         progress(0.9)
-        span, run = (span, run) if shared else self._runs(home_keys)
+        span, run = (span, run) if shared else ranges(of_homes[::2], of_homes[1::2])
         count = len(self._keys)
         self.people_per_m2 = [
             np.bincount(run, density[home[span]], count).astype(np.float32)
@@ -90,6 +92,17 @@ class LandIndex:
             np.concatenate([np.arange(len(y)), chord]),
             np.concatenate([first, run]),
             np.concatenate([np.minimum(end, first_end) - start, length]),
+        )
+
+    def may_reach_parcels(self, ellipses: Ellipses) -> Bools:
+        (west, south), (east, north) = self._parcels_box
+        x, y, reach, across = ellipses.x, ellipses.y, ellipses.reach, ellipses.across
+        return (
+            (across > 0)
+            & (x + reach > west)
+            & (x - reach < east)
+            & (y + across > south)
+            & (y - across < north)
         )
 
     def parcels_reached(self, shapes: Ellipses) -> tuple[Ints, Ints]:
@@ -130,6 +143,10 @@ class LandIndex:
         return is_covered, is_stacked
 
     @cached_property
+    def _parcels_box(self) -> tuple[Floats, Floats]:
+        return self._parcels.xy.min(axis=0), self._parcels.xy.max(axis=0)
+
+    @cached_property
     def _edges(self) -> EdgeIndex:
         return EdgeIndex(self._parcels)
 
@@ -157,10 +174,6 @@ class LandIndex:
         polygon = polygons.owner[part].astype(np.int32)[edge]
         order = np.lexsort((keys, polygon))
         return polygon[order[::2]], keys[order]
-
-    def _runs(self, span_keys: Floats) -> tuple[Ints, Ints]:
-        positions = np.searchsorted(self._keys, span_keys)
-        return ranges(positions[::2], positions[1::2])
 
 
 def _near(polygons: Shapes, sites: cKDTree, reach_m: float) -> Shapes:

@@ -118,7 +118,9 @@ class ExposureModel:
         pairs = overlaps(places.envelopes(self._envelope, fires), fires.iteration, fires.offset)
         for name in (name for name in CONTOURS if name in ZONES or name in lethal):
             ellipses = places.ellipses(self.footprints, fires, name)
-            for chords in union_chords(ellipses, fires.iteration, pairs, fires.offset):
+            for chords in union_chords(
+                ellipses, fires.iteration, pairs, fires.offset, name == self.mapped_zone
+            ):
                 chord, run, length = self.index.pieces(chords.y, chords.west, chords.east)
                 sums.add(name, chords.ellipse[chord], run, length * chords.width[chord])
             if points := self._points:
@@ -220,7 +222,7 @@ class _Sums:
     def add_reached(self, ellipses: Ellipses) -> None:
         if not self._index.reaches_parcels:
             return
-        present = np.flatnonzero(ellipses.across > 0)
+        present = np.flatnonzero(self._index.may_reach_parcels(ellipses))
         fire, parcel = self._index.parcels_reached(ellipses.take(present))
         fire, parcel = map(np.concatenate, zip((present[fire], parcel), *self._reached))
         slots = self._index.no_parcel + 1

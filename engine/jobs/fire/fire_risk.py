@@ -21,8 +21,6 @@ The retrofit case replaces all pipes, or those of an expression, on the same ran
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ...base.errors import InputError
@@ -30,6 +28,7 @@ from ...base.feedback import Progress, span, step
 from ...fire.simulation.scenario import Simulation
 from ...fire.spread.city import City
 from ...gas.damage_process import DamageProcess, Variability
+from ...gas.loads import Loads
 from ...gas.uncertainty import RateFactors
 from ...geo.layer import LINES, POLYGONS
 from ...parallel.chunks import Runner, chunk_random
@@ -113,26 +112,23 @@ def _simulate(inputs: Inputs, runner: Runner) -> Result:
             "Lower ITERATIONS, or leave that output out."
         )
     require_memory(study, len(scenarios), inputs[Keys.ITERATIONS], "ITERATIONS")
-    variability = read_variability(study, scenarios)
+    _announce_variability(inputs, scenarios[0])
     tables = FireRiskTables(study)
     for number, scenario in enumerate(scenarios):
         own = step(span(progress, SETUP_SHARE, 1), number, len(scenarios))
-        struck = strike(study, scenario, variability, span(own, 0, 0.05))
+        struck = strike(study, scenario, span(own, 0, 0.05))
         tables.add(struck, struck.simulation.run(runner, span(own, 0.05, 0.98)))
     mapped = earthquake_tables(inputs, scenarios, study.pipes.segments.middle, span(progress, 1, 1))
     return Result({**tables.outputs(), **mapped}, tables)
 
 
-def read_variability(study: FireStudy, scenarios: Sequence[Scenario]) -> Variability | None:
-    inputs = study.inputs
+def _announce_variability(inputs: Inputs, first: Scenario) -> None:
     if not inputs[VARIABILITY]:
         inputs.feedback.info(
             "The shaking is held at its median. With VARIABILITY, mean damage is typically "
             "two to three times as high."
         )
-        return None
-    first = scenarios[0]
-    if isinstance(first, MappedScenario) and first.is_recorded:
+    elif isinstance(first, MappedScenario) and first.is_recorded:
         inputs.feedback.info(
             f"The rasters are of a recorded earthquake: RASTER_TAU is {first.tau:g}, and the scatter "
             f"of RASTER_PHI {first.phi:g} leaves the mean damage from shaking as it is."
@@ -143,17 +139,22 @@ def read_variability(study: FireStudy, scenarios: Sequence[Scenario]) -> Variabi
             f"{first.phi:g}, which raise the mean damage. For a recorded earthquake, set "
             "RASTER_KIND to recorded."
         )
-    middles = study.pipes.segments.middle
-    cell, centers_km = residuals.cells(
-        np.vstack([middles, study.city.sites]) if study.city else middles
-    )
-    sampler = residuals.ResidualSampler(centers_km, inputs[VS30_CLUSTERED])
-    return Variability(cell[: len(middles)], sampler, inputs[MAX_PGV], cell[len(middles) :])
 
 
-def strike(
-    study: FireStudy, scenario: Scenario, variability: Variability | None, progress: Progress
-) -> Strike:
+def _variability(study: FireStudy, loads: Loads, in_city: Motion | None) -> Variability:
+    """The field is finest where the pipes take their damage, and where fires start in buildings."""
+    lonlat, count = study.pipes.segments.middle, len(loads.covered)
+    weights = [loads.from_shaking() + loads.from_ground()]
+    if study.city and in_city:
+        lonlat = np.vstack([lonlat, study.city.sites])
+        weights.append(study.city.floor_shares * np.nan_to_num(in_city.median) ** 2)
+    shares = np.concatenate([own / (own.sum() or 1) for own in weights])
+    cell, centers_km = residuals.cells_by_weight(lonlat, shares)
+    sampler = residuals.ResidualSampler(centers_km, study.inputs[VS30_CLUSTERED])
+    return Variability(cell[:count], sampler, study.inputs[MAX_PGV], cell[count:])
+
+
+def strike(study: FireStudy, scenario: Scenario, progress: Progress) -> Strike:
     inputs, shaken = study.inputs, study.shaken
     loads = shaken.loads(scenario, progress, study.consequences.ignition.needs_pga)
     if not loads.covered.any():
@@ -162,6 +163,7 @@ def strike(
             "Check their positions and CRS."
         )
     in_city = _city_pga(inputs, study.city, scenario, progress) if study.city else None
+    variability = _variability(study, loads, in_city) if inputs[VARIABILITY] else None
     process = DamageProcess(loads, variability, in_city)
     count, seed = inputs[Keys.ITERATIONS], inputs[SEED]
     factors = (
