@@ -167,7 +167,8 @@ class Algorithm(core.QgsProcessingAlgorithm):
             read = reader.read(messages)
             if isinstance(feedback, Log):
                 feedback.inputs = read
-            inputs = Inputs(self.job.parameters, read, asked, messages, reader.origins)
+            streamed = [name for name, own in asked.items() if own.is_streamed]
+            inputs = Inputs(self.job.parameters, read, asked, messages, reader.origins, streamed)
             result = self.job.run(inputs)
             outputs = dict(result.outputs)
             if REPORT.name in asked:

@@ -11,7 +11,7 @@ from qgis.core import (
     Qgis,
     QgsField,
 )
-from qgis.PyQt.QtCore import QCoreApplication, QMetaType, QVariant
+from qgis.PyQt.QtCore import QCoreApplication, QDateTime, QMetaType, QVariant
 
 
 def _enum(new: str, old: str) -> Any:
@@ -58,6 +58,8 @@ _FIELD_TYPES: dict[type, Any] = (
     else {str: QVariant.String, float: QVariant.Double, int: QVariant.Int}
 )
 _NESTED_TYPE_IDS = (8, 9, 11)  # Qt's map, list and string list
+_SIMPLE_TYPE_IDS = (1, 2, 4, 6, 10, 14, 16)  # truth values, numbers, text, dates and moments
+_PYTHON_TYPES = (str, float, int, bool, type(None))
 
 
 def make_field(name: str, kind: type) -> QgsField:
@@ -72,8 +74,25 @@ def is_nested(field: QgsField) -> bool:
     return getattr(field.type(), "value", field.type()) in _NESTED_TYPE_IDS
 
 
+def is_simple(field: QgsField) -> bool:
+    return getattr(field.type(), "value", field.type()) in _SIMPLE_TYPE_IDS
+
+
+def stored_value(value: Any) -> Any:
+    """Of a simple field, as a GeoPackage holds it."""
+    if type(value) in _PYTHON_TYPES:
+        return value
+    if isinstance(value, QDateTime) and value.isValid():
+        is_local = value.timeSpec() == type(value.timeSpec())(0)
+        moment = (value if is_local else value.toUTC()).toPyDateTime()
+        return moment.isoformat(timespec="milliseconds") + "Z" * (not is_local)
+    return python_value(value)
+
+
 def python_value(value: Any) -> Any:
     """NULL is a QVariant on Qt 5 and None on Qt 6. Dates become ISO text."""
+    if type(value) in _PYTHON_TYPES:
+        return value
     if isinstance(value, QVariant):
         return None if value.isNull() else value.value()
     for method in ("toPyDateTime", "toPyDate", "toPyTime"):

@@ -13,11 +13,13 @@ from typing import Any
 from qgis import core
 from qgis.PyQt.QtCore import QStorageInfo
 
+from ..engine.base.feedback import Progress
 from ..engine.base.staging import check_room
 from .gdal_calls import layer_names, open_file, quietly, sql, strictly
 
 DATABASES = ("GPKG", "SQLite")
 WORKBOOKS = ("XLSX", "ODS")
+ROWS_PER_CHECK = 10_000
 _RESERVED = re.compile(r"layer_styles$|qgis_projects$|gpkg|rtree_|sqlite_", re.I)
 
 
@@ -85,7 +87,9 @@ def check_workbook(path: Path, sheet: str) -> None:
 
 
 @contextmanager
-def transaction(path: Path, draft: Path, names: list[str]) -> Iterator[Callable[[], None]]:
+def transaction(
+    path: Path, draft: Path, names: list[str], progress: Progress
+) -> Iterator[Callable[[], None]]:
     """Copies tables of the draft into a database. They show once the yielded function is called.
 
     The file itself stays, since programs that have it open would corrupt or miss a new one.
@@ -115,7 +119,7 @@ def transaction(path: Path, draft: Path, names: list[str]) -> Iterator[Callable[
             version = sql(open_file(path), "PRAGMA user_version")[0][0]
             sql(database, f"PRAGMA user_version = {version}")
         with strictly():
-            _copy_tables(open_file(draft), database, names)
+            _copy_tables(open_file(draft), database, names, progress)
             pages, size = (sql(database, f"PRAGMA page_{what}")[0][0] for what in ("count", "size"))
         check_room(path, int(pages) * int(size))  # or the result could never leave the log
         yield commit
@@ -130,7 +134,7 @@ def transaction(path: Path, draft: Path, names: list[str]) -> Iterator[Callable[
             database = None  # closes the file
 
 
-def _copy_tables(source: Any, database: Any, names: list[str]) -> None:
+def _copy_tables(source: Any, database: Any, names: list[str], progress: Progress) -> None:
     """Row by row, since GDAL's own ways to copy a layer commit as they go."""
     for name in names:
         with quietly():
@@ -147,11 +151,18 @@ def _copy_tables(source: Any, database: Any, names: list[str]) -> None:
         copy = database.CreateLayer(name, table.GetSpatialRef(), table.GetGeomType(), options)
         is_copied = copy is not None and not (
             any(map(copy.CreateField, table.schema))
-            or any(map(copy.CreateFeature, iter(table.GetNextFeature, None)))
+            or any(map(copy.CreateFeature, _features(table, progress)))
             or copy.SyncToDisk()
         )
         if not is_copied or copy.GetFeatureCount() != table.GetFeatureCount():
             raise OSError(f"its table '{name}' would be incomplete")
+
+
+def _features(table: Any, progress: Progress) -> Iterator[Any]:
+    for number, feature in enumerate(iter(table.GetNextFeature, None)):
+        if number % ROWS_PER_CHECK == 0:
+            progress(0)
+        yield feature
 
 
 def _is_local(path: Path) -> bool:

@@ -13,6 +13,7 @@ from qgis import core
 from ..engine.base.feedback import Progress, step
 from ..engine.base.staging import Draft, Staging, placed, real_path, writing
 from ..engine.jobs.spec.outputs import Grid, Table
+from ..engine.jobs.spec.rows import AnyTable, LongTable
 from . import containers, destinations, finishing, sources, writer
 from .destinations import Destination
 from .finishing import Finisher
@@ -66,7 +67,7 @@ class Delivery:
                     )
             _hear_interrupt()
             progress(1)  # the last chance to cancel
-            drafts.commit()
+            drafts.commit(lambda _: progress(1))
             on_failure.pop_all()
         self._changed = [self.asked[name] for name in names if self.asked[name].is_staged]
         for name, finisher in finishers.items():
@@ -89,7 +90,7 @@ class Delivery:
                     _reload(layer)
 
     def _write_directly(self, name: str, value: Any, context: Any, progress: Progress) -> str:
-        if isinstance(value, Table):
+        if isinstance(value, (Table, LongTable)):
             return writer.write_sink(
                 name, value, self._algorithm, self._parameters, context, progress
             )
@@ -111,7 +112,7 @@ class _Drafts(Staging):
     def write(
         self,
         name: str,
-        value: Table | Grid | str,
+        value: AnyTable | Grid | str,
         destination: Destination,
         finisher: Finisher | None,
         progress: Progress,
@@ -123,7 +124,7 @@ class _Drafts(Staging):
             self._databases[draft].append(destination.layer_name)
         file = draft.path
         try:
-            if isinstance(value, Table):
+            if isinstance(value, (Table, LongTable)):
                 file = writer.write_table(
                     name, value, destination, file, self._context, self._warn, progress
                 )
@@ -134,12 +135,12 @@ class _Drafts(Staging):
         except OSError as error:
             draft.seal()  # names a full disk more plainly than a driver does
             raise OSError(str(error.strerror or error).replace(str(file), path.name)) from error
-        if finisher and not isinstance(value, str) and _takes_style(path, destination):
-            self._add_style(path, finisher.style_text(value, file))
+        if finisher and _takes_style(path, destination):
+            self._add_style(path, finisher.style_text(file))
         draft.seal()
         return str(path if file == draft.path else real_path(path).with_name(file.name))
 
-    def commit(self) -> None:
+    def commit(self, progress: Progress) -> None:
         """What can be taken back comes first: the copying into databases, then the files."""
         with ExitStack() as transactions:
             commits = []
@@ -147,7 +148,7 @@ class _Drafts(Staging):
                 path = real_path(draft.destination)
                 with writing(draft.destination):
                     if containers.is_database(path):
-                        begun = containers.transaction(path, draft.path, tables)
+                        begun = containers.transaction(path, draft.path, tables, progress)
                         commits.append((path, transactions.enter_context(begun)))
                     else:
                         self._files.append(draft)

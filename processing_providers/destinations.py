@@ -68,6 +68,12 @@ class Destination:
         return cls(path, table, driver, uri, column, settings)
 
     @property
+    def is_streamed(self) -> bool:
+        """A temporary layer and a workbook hold all their rows in memory."""
+        is_temporary = self.uri == TEMPORARY or self.uri.startswith("memory:")
+        return not is_temporary and self.driver not in containers.WORKBOOKS
+
+    @property
     def layer_name(self) -> str:
         name = self.table or (self.path.stem if self.path else "")
         if self.driver == "SQLite":  # as its driver would change it

@@ -12,7 +12,8 @@ from typing import Any
 from qgis import core
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..engine.jobs.spec.outputs import Grid, Table
+from ..engine.jobs.spec.outputs import Grid
+from ..engine.jobs.spec.rows import AnyTable
 from .compat import tr
 from .styles import Style
 from .writer import empty_layer
@@ -23,8 +24,10 @@ _SIGNATURE = re.compile(rb"<!-- QuakeLine replaces this style of a (\S*) file un
 class Finisher(core.QgsProcessingLayerPostProcessorInterface):
     _waiting: list[Finisher] = []  # QGIS does not keep a post-processor's Python half alive
 
-    def __init__(self, result: Table | Grid, style: Style | None) -> None:
+    def __init__(self, output: AnyTable | Grid, style: Style | None) -> None:
         super().__init__()
+        result = output if isinstance(output, Grid) else output.sample
+        self._table = None if isinstance(result, Grid) else result
         self._aliases = (
             {}
             if isinstance(result, Grid)
@@ -33,6 +36,7 @@ class Finisher(core.QgsProcessingLayerPostProcessorInterface):
         self._styler = style.fit(result) if style else None
 
     def attach(self, location: str, context: core.QgsProcessingContext) -> None:
+        self._table = None  # QGIS may keep this object for long
         if context.willLoadLayerOnCompletion(location):
             self._waiting.append(self)
             context.layerToLoadOnCompletionDetails(location).setPostProcessor(self)
@@ -54,9 +58,9 @@ class Finisher(core.QgsProcessingLayerPostProcessorInterface):
         if self._styler:
             self._styler(layer)
 
-    def style_text(self, result: Table | Grid, file: Path) -> str:
+    def style_text(self, file: Path) -> str:
         """As a .qml. QGIS keeps a vector file open once it has read it, so a stand-in is styled."""
-        layer = empty_layer(result) if isinstance(result, Table) else core.QgsRasterLayer(str(file))
+        layer = core.QgsRasterLayer(str(file)) if self._table is None else empty_layer(self._table)
         if not layer.isValid():
             return ""
         self.apply(layer)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,12 @@ class Features:
     fields: core.QgsFields
     wkb_type: Any
     items: list[core.QgsFeature]
+    geometry_types: set[Any]  # that occur
+
+    @cached_property
+    def values(self) -> list[tuple[Any, ...]]:
+        """By field."""
+        return list(zip(*(item.attributes() for item in self.items))) or [()] * len(self.fields)
 
 
 class _Columns(Mapping[str, Sequence[Any]]):
@@ -148,12 +155,15 @@ def _crs(
 
 def _features(vector: VectorSnapshot, name: str, crs: Crs | None, log: Feedback) -> Layer:
     items: list[core.QgsFeature] = []
-    blobs, invalid = [], []
+    blobs, invalid, types = [], [], set()
     for item in vector.features():
         if len(items) % FEATURES_PER_CHECK == 0:
             log.progress(0)
         items.append(item)
-        blob, is_invalid = _linear_wkb(item.geometry()) if crs else (None, False)
+        geometry = item.geometry()
+        if not geometry.isNull():
+            types.add(geometry.wkbType())
+        blob, is_invalid = _linear_wkb(geometry) if crs else (None, False)
         blobs.append(blob)
         invalid.append(is_invalid)
     if any("\ufffd" in str(item.attributes()) for item in items[:: 1 + len(items) // 200]):
@@ -161,7 +171,7 @@ def _features(vector: VectorSnapshot, name: str, crs: Crs | None, log: Feedback)
             f"Layer '{name}' has text that is not in its encoding, so different names may look the "
             "same. Set the encoding in the layer's properties, or save the file as UTF-8."
         )
-    features = Features(vector.fields, vector.wkb_type, items)
+    features = Features(vector.fields, vector.wkb_type, items, types)
     ids = [item.id() for item in items]
     return gis_layer(name, ids, _Columns(features), blobs, crs, log, invalid, features)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import glob
 from collections.abc import Callable
-from itertools import count, islice
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +15,11 @@ from qgis.PyQt import sip
 from ..engine.base.errors import InputError
 from ..engine.base.feedback import Progress
 from ..engine.jobs.spec.outputs import Grid, Table
-from . import compat, containers, shapefile
+from ..engine.jobs.spec.rows import AnyTable
+from . import compat, containers, geopackage, shapefile
 from .destinations import Destination
 from .gdal_calls import open_file, strictly
-from .layout import ROWS_PER_BATCH, Layout
+from .layout import Layout
 from .transforms import qgis_crs
 
 NO_DATA = -9999.0
@@ -32,7 +33,7 @@ _OWN_COLUMNS = {
 
 def write_table(
     name: str,
-    table: Table,
+    table: AnyTable,
     destination: Destination,
     file: Path,
     context: Any,
@@ -40,9 +41,11 @@ def write_table(
     progress: Progress,
 ) -> Path:
     """To `file`, in the destination's format. Returns the file to open."""
-    layout = Layout(table)
+    layout = Layout(table.sample)
+    is_direct = destination.driver == "GPKG" and not destination.id_column
+    is_direct = is_direct and len(table) > 0 and geopackage.can_fill(layout)
     if destination.driver == shapefile.DRIVER:
-        shapefile.check_text(name, table, warn)
+        shapefile.check_text(name, table.sample, warn)
         layout.fields = shapefile.narrowed(layout.fields)
         if file.suffix.lower() == ".dbf":
             layout.wkb_type = compat.NO_GEOMETRY
@@ -58,7 +61,8 @@ def write_table(
         try:
             if sink.hasError() != core.QgsVectorFileWriter.WriterError.NoError:
                 raise _creation_error(name, layout, sink.errorMessage())
-            _fill(sink, layout.features(destination.driver == "CSV"), len(table), progress)
+            if not is_direct:
+                _fill(sink, layout, table, destination.driver == "CSV", progress)
         finally:
             sip.delete(sink)  # closes the file, also where a traceback holds the sink
     if not file.exists():  # QGIS adds the first suffix of a format that has several
@@ -66,16 +70,18 @@ def write_table(
         if len(renamed) != 1:
             raise OSError("its format does not take this suffix. Try a GeoPackage")
         renamed[0].rename(file)
+    if is_direct:
+        geopackage.fill(file, destination.layer_name, layout, table.parts(), len(table), progress)
     if len(table) and (destination.is_container or destination.driver in _COUNTABLE):
         _check_rows(file, destination, len(table))
     return file
 
 
 def write_sink(
-    name: str, table: Table, algorithm: Any, parameters: Any, context: Any, progress: Progress
+    name: str, table: AnyTable, algorithm: Any, parameters: Any, context: Any, progress: Progress
 ) -> str:
     """To a temporary layer or a database server. Returns the layer's id or URI."""
-    layout = Layout(table)
+    layout = Layout(table.sample)
     encoding = context.defaultEncoding()
     context.setDefaultEncoding("UTF-8")
     try:
@@ -88,7 +94,7 @@ def write_sink(
         context.setDefaultEncoding(encoding)
     if sink is None:
         raise OSError("it could not be created")
-    _fill(sink, layout.features(location.lower().endswith(".csv")), len(table), progress)
+    _fill(sink, layout, table, location.lower().endswith(".csv"), progress)
     return str(location)
 
 
@@ -141,11 +147,14 @@ def _creation_error(name: str, layout: Layout, message: str) -> Exception:
     )
 
 
-def _fill(sink: Any, features: Any, rows: int, progress: Progress) -> None:
-    for start in range(0, rows, ROWS_PER_BATCH):
-        progress(start / rows)
-        if not sink.addFeatures(list(islice(features, ROWS_PER_BATCH))):
-            raise OSError(sink.lastError())
+def _fill(sink: Any, layout: Layout, table: AnyTable, guard_text: bool, progress: Progress) -> None:
+    done, rows = 0, len(table)
+    for part in table.parts():
+        for features in layout.features(part, guard_text):
+            progress(done / rows)
+            if not sink.addFeatures(features):
+                raise OSError(sink.lastError())
+            done += len(features)
     if not sink.flushBuffer():
         raise OSError(sink.lastError())
 

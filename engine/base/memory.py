@@ -21,7 +21,7 @@ def require(needed_bytes: float, what: str, remedy: str) -> None:
     """Call it before the work, with a low estimate: what could fit should run."""
     if needed_bytes > ALWAYS_FITS_BYTES and needed_bytes > (at_hand := available_bytes()):
         raise InputError(
-            f"{what} would need about {_shown(needed_bytes)} of memory, and {_shown(at_hand)} is "
+            f"{what} would need about {shown(needed_bytes)} of memory, and {shown(at_hand)} is "
             f"free. {remedy}"
         )
 
@@ -41,7 +41,7 @@ def available_bytes() -> float:
     return max(min(found, default=FALLBACK_BYTES), 0)
 
 
-def _shown(size: float) -> str:
+def shown(size: float) -> str:
     return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{size / 1e6:.0f} MB"
 
 

@@ -19,6 +19,7 @@ from ..jobs.spec import parameters as p
 from ..jobs.spec.inputs import Inputs
 from ..jobs.spec.job import Job, find_job
 from ..jobs.spec.outputs import REPORT, Grid, Output, Table, ValueOutput
+from ..jobs.spec.rows import LongTable
 from .progress import progress_bar
 from .rasters import from_grid, read_raster
 from .report import Report
@@ -128,10 +129,6 @@ def _check_conditions(inputs: Inputs) -> None:
 
 
 def _deliver(value: Any) -> Any:
-    return (
-        to_frame(value)
-        if isinstance(value, Table)
-        else from_grid(value)
-        if isinstance(value, Grid)
-        else value
-    )
+    if isinstance(value, (Table, LongTable)):
+        return to_frame(value.whole())
+    return from_grid(value) if isinstance(value, Grid) else value

@@ -11,11 +11,12 @@ from ..fire.simulation import summary
 from ..fire.simulation.annual_totals import REPLICATES
 from ..jobs.fire.inputs.annual import AnnualKeys
 from ..jobs.fire.tables.annual import RISKS, AnnualTables
+from ..jobs.fire.tables.places import severity
 from ..jobs.spec.inputs import Inputs
-from ..jobs.spec.outputs import Table
+from ..jobs.spec.rows import AnyTable
 from ..shaking.measures import PGV
 from . import annual_summary, assumptions, city, criterion, fire_maps, plots, retrofit, valves
-from .fire_summary import case_name, headline_keys, severity
+from .fire_summary import case_name, headline_keys
 from .logic_tree import describe_tree
 from .page import Page
 from .palette import SERIES
@@ -106,6 +107,7 @@ def report(inputs: Inputs, tables: AnnualTables) -> Page:
     return page.assuming([*ASSUMPTIONS, *assumptions.statements(inputs)])
 
 
-def _rows(table: Table, fields: tuple[str, ...], **wanted: str) -> list[tuple[Any, ...]]:
+def _rows(output: AnyTable, fields: tuple[str, ...], **wanted: str) -> list[tuple[Any, ...]]:
+    table = output.whole()
     chosen = np.all([table.columns[name] == value for name, value in wanted.items()], axis=0)
     return list(zip(*(table.columns[name][chosen] for name in fields)))

@@ -46,7 +46,7 @@ def first_page(page: Page, tables: AnnualTables, variants: list[Variant]) -> Non
         periods = sorted(asked)[-2:]
         rows = []
         for metric, values in main_series(study, totals.yearly).items():
-            each = totals.of_earthquakes(*tables.key(metric))
+            each = totals.of_earthquakes(*tables.study.key_of(metric))
             rare = (tables.risk.at_return_period(each, years)[0] for years in periods)
             rows.append((MAIN[metric], _with_error(values), *rare))
         page.table(("", "Mean a year", *(f"Once in {years:,g} years" for years in periods)), rows)
@@ -113,7 +113,7 @@ def _comparison(page: Page, tables: AnnualTables, variants: list[Variant]) -> No
 
 def _drivers(tables: AnnualTables, variant: Variant) -> list[str]:
     risk, events, lead = tables.risk, tables.simulation.events, lead_metric(tables.study)
-    parts = risk.weight * risk.totals[variant].of_earthquakes(*tables.key(lead))
+    parts = risk.weight * risk.totals[variant].of_earthquakes(*tables.study.key_of(lead))
     if not parts.sum() > 0:
         return []
     parts = parts / parts.sum()

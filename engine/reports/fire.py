@@ -8,24 +8,20 @@ from ..fire.flames.zones import ZONES
 from ..fire.simulation import summary
 from ..fire.simulation.totals import standard_error
 from ..jobs.fire.inputs.study import FireStudy, StudyKeys
-from ..jobs.fire.tables.scenario import FireRiskTables, Run
+from ..jobs.fire.tables.scenario import MAX_MAPPED_SCENARIOS, FireRiskTables, Run
 from ..jobs.shaking.inputs.earthquakes import describe
 from ..jobs.spec.inputs import Inputs
 from . import assumptions, city, drivers, fire_maps, fire_summary, plots, retrofit, valves
-from .fire_summary import case_name, headline_keys, run_name, severity
+from .fire_summary import case_name, headline_keys, run_name
 from .names import isolated
 from .page import Page
 from .palette import ZONE_LABELS
 from .stretches import StretchRisk
 
-MAX_MAPPED_SCENARIOS = 12
-
 
 def report(inputs: Inputs, tables: FireRiskTables) -> Page:
     page, study = Page("Gas fire risk after an earthquake", inputs, digits=2), tables.study
-    runs = sorted(
-        tables.runs, key=lambda own: severity(study, own.variant, own.totals), reverse=True
-    )
+    runs = tables.runs
     fire_summary.first_page(page, study, runs)
     page.warnings()
     if len(runs) > fire_summary.MAX_CASES:

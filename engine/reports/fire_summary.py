@@ -31,38 +31,27 @@ MAX_CASES, MAX_COMPARED = 6, 12
 TAIL = 0.05
 
 
-def key_of(study: FireStudy, metric: str) -> tuple[str, str]:
-    return metric, study.inputs[StudyKeys.ZONE] * (metric in BY_ZONE)
-
-
 def headline_keys(study: FireStudy, totals: Totals) -> dict[str, tuple[str, str]]:
     within = f" within {ZONE_LABELS[study.inputs[StudyKeys.ZONE]]}"
     return {
-        label + within * (metric in BY_ZONE): key_of(study, metric)
+        label + within * (metric in BY_ZONE): study.key_of(metric)
         for metric, label in summary.METRIC_LABELS.items()
-        if key_of(study, metric) in totals.series
+        if study.key_of(metric) in totals.series
     }
 
 
 def main_series(study: FireStudy, totals: Totals) -> dict[str, Floats]:
     """Of the main metrics that are known."""
     return {
-        metric: totals.series[key_of(study, metric)].astype(float)
+        metric: totals.series[study.key_of(metric)].astype(float)
         for metric in MAIN
-        if key_of(study, metric) in totals.series
+        if study.key_of(metric) in totals.series
         and (study.land.has_people or metric not in summary.NEED_PEOPLE)
     }
 
 
 def lead_metric(study: FireStudy) -> str:
     return "deaths" if study.land.has_people else "ignitions"
-
-
-def severity(study: FireStudy, variant: Variant, totals: Totals) -> tuple[float, ...]:
-    """For ordering: the network as built comes before its retrofit."""
-    metrics = "deaths", "people", "ignitions", "repairs"
-    means = (float(totals.series[key_of(study, metric)].mean()) for metric in metrics)
-    return (variant.case != RETROFIT, *means)
 
 
 def case_name(variant: Variant) -> str:

@@ -170,7 +170,7 @@ import os, sys
 from pathlib import Path
 import plugin_loader
 from quakeline.processing_providers.containers import transaction
-with transaction(Path(sys.argv[1]), Path(sys.argv[2]), ["a"]):
+with transaction(Path(sys.argv[1]), Path(sys.argv[2]), ["a"], lambda _: None):
     os.kill(os.getpid(), 9)
 """
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...base.arrays import Floats
@@ -59,6 +61,12 @@ class Totals:
     def forget_classes(self) -> None:
         """Frees the largest arrays once they are summarized."""
         self._class_samples.clear()
+
+    def keep_only(self, keys: Sequence[tuple[str, str]]) -> None:
+        """These series, and nothing by place."""
+        self.series = {key: self.series[key] for key in keys}
+        self.stretch_sums, self.pipe_credits, self.parcel_sums = {}, {}, {}
+        self.building_sums, self.section_sums = {}, {}
 
 
 def accumulate(sums: dict[str, Floats], more: dict[str, Floats]) -> None:

@@ -21,8 +21,9 @@ from ...gas.friction import REYNOLDS_RANGE
 from ...geo.layer import LINES, POINTS, Layer
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
-from ..spec.outputs import Table, TableOutput, per_feature
+from ..spec.outputs import Table, TableOutput
 from ..spec.parameters import REQUIRED, Group, on, with_default
+from ..spec.rows import Rows
 from .inputs import pipes
 from .inputs.network import GasSystem, NetworkKeys, read_system
 from .inputs.pipes import PIPES
@@ -144,28 +145,24 @@ def run(inputs: Inputs) -> Result:
     layer = inputs[PIPES]
     system = read_system(inputs, pipes.read_segments(layer), pipes.read_diameters_mm(inputs, layer))
     flows = solve_periods(inputs, system, inputs.feedback.progress)
-    blocks = [
-        {"period": name, **_pipe_columns(system, solved, len(layer))}
-        for name, solved in zip(system.periods, flows)
-    ]
-    outputs = {
-        "OUTPUT": per_feature(layer, blocks),
-        "OUTPUT_UNSUPPLIED": _unsupplied(layer, system, flows[0]),
-    }
+    rows = Rows(layer)
+    for name, solved in zip(system.periods, flows):
+        rows.add({"period": name, **_pipe_columns(system, solved, len(layer))})
+    outputs = {"OUTPUT": rows.table(), "OUTPUT_UNSUPPLIED": _unsupplied(layer, system, flows[0])}
     if demands := inputs[NetworkKeys.DEMANDS]:
-        owner, blocks = demands.shapes.owner, []
+        owner, rows = demands.shapes.owner, Rows(demands)
         for name, solved, demand_kgs in zip(system.periods, flows, system.demand_kgs):
             lowest_bar = _extreme(
                 np.fmin, owner, solved.gauge_pa[system.demand_node] / PA_PER_BAR, len(demands)
             )
-            blocks.append(
+            rows.add(
                 {
                     "period": name,
                     "demand_kgs": sum_by(owner, demand_kgs, len(demands)),
                     "p_bar": lowest_bar,
                 }
             )
-        outputs["OUTPUT_DEMANDS"] = per_feature(demands, blocks)
+        outputs["OUTPUT_DEMANDS"] = rows.table()
     return Result(outputs)
 
 

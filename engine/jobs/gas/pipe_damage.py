@@ -31,8 +31,9 @@ from ..shaking.inputs.raster_labels import RASTER_COMPONENT
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.limits import require_scenario_rows
-from ..spec.outputs import TableOutput, per_feature
+from ..spec.outputs import TableOutput
 from ..spec.parameters import on
+from ..spec.rows import Rows
 from .inputs.pipes import MODEL_UNCERTAINTY, PIPES, MaterialKeys, PipeKeys, read_pipes
 
 PARAMETERS = (
@@ -150,17 +151,17 @@ def _expected(loads: Loads, segments: Segments) -> tuple[Floats, Floats, Floats,
 
 def run(inputs: Inputs) -> Result:
     scenarios = earthquakes.read_scenarios(inputs)
-    require_scenario_rows(len(scenarios), inputs[PIPES], columns=10)
+    require_scenario_rows(inputs, len(scenarios), inputs[PIPES], columns=10)
     pipes = read_pipes(inputs)
     shaken = ShakenPipes(inputs, pipes)
     radius_m = release.impact_radius_m(pipes.diameter_mm, pipes.pressure_pa)
-    blocks, crossed = [], {}
+    rows, crossed = Rows(inputs[PIPES]), {}
     for number, scenario in enumerate(scenarios):
         loads = shaken.loads(scenario, step(inputs.feedback.progress, number, len(scenarios)))
         crossed[scenario.name] = loads.crossings
         leaks, breaks, from_ground, p_fail = _expected(loads, pipes.segments)
         columns = shaken.columns(loads)
-        blocks.append(
+        rows.add(
             {
                 "scenario": scenario.name,
                 **columns,
@@ -172,13 +173,8 @@ def run(inputs: Inputs) -> Result:
                 "pir_m": np.where(inputs[PIPES].in_use, radius_m, np.nan),
             }
         )
-    layer = inputs[PIPES]
-    return Result(
-        {
-            "OUTPUT": per_feature(layer, blocks),
-            CROSSINGS.name: crossing_table(layer, pipes.segments, crossed),
-        }
-    )
+    at_faults = crossing_table(inputs[PIPES], pipes.segments, crossed)
+    return Result({"OUTPUT": rows.table(), CROSSINGS.name: at_faults})
 
 
 JOB = Job(

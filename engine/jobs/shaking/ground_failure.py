@@ -24,8 +24,9 @@ from ...shaking.measures import PGA
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.limits import require_scenario_rows
-from ..spec.outputs import Table, TableOutput, per_feature, stack
+from ..spec.outputs import Table, TableOutput, stack
 from ..spec.parameters import REQUIRED, Group, Source, on
+from ..spec.rows import Rows
 from .inputs import earthquakes, ground
 from .inputs.coverage import warn_of_limits
 from .inputs.ground import GroundKeys
@@ -47,7 +48,7 @@ FIELDS = ("p_liq", "spread_m", "settle_m", "p_slide", "slide_m", "given_m")
 def run(inputs: Inputs) -> Result:
     layer = inputs[Keys.INPUT]
     scenarios = earthquakes.read_scenarios(inputs)
-    require_scenario_rows(len(scenarios), layer, columns=len(FIELDS) + 4)
+    require_scenario_rows(inputs, len(scenarios), layer, columns=len(FIELDS) + 4)
     is_line = layer.shapes.dimension == LINES
     segments = Segments.along(layer.shapes.keep_parts(is_line))
     anchors = layer.shapes.keep_parts(~is_line).anchors()
@@ -70,7 +71,7 @@ def run(inputs: Inputs) -> Result:
     def mean(values: Floats, by: Floats | float = 1.0) -> Floats:
         return _mean(feature, values, weights, by, len(layer))
 
-    blocks, crossed = [], {}
+    rows, crossed = Rows(layer), {}
     for number, scenario in enumerate(scenarios):
         ground.require_magnitude(inputs, scenario.magnitude)
         warn_of_limits(inputs, scenario.region, scenario.magnitude)
@@ -100,10 +101,10 @@ def run(inputs: Inputs) -> Result:
             (columns["offset_m"] > 0) | (soil is None), np.fmax(pgd_m, columns["offset_m"]), pgd_m
         )
         earthquakes.warn_outside(layer, np.isnan(mean(pga_g)))
-        blocks.append({"scenario": scenario.name, "pga_g": mean(pga_g), **columns, "pgd_m": pgd_m})
+        rows.add({"scenario": scenario.name, "pga_g": mean(pga_g), **columns, "pgd_m": pgd_m})
     return Result(
         {
-            "OUTPUT": per_feature(layer, blocks),
+            "OUTPUT": rows.table(),
             CROSSINGS.name: crossing_table(layer, segments, crossed),
         }
     )

@@ -15,8 +15,9 @@ from ...shaking.scenarios import ModeledScenario
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
 from ..spec.limits import require_scenario_rows
-from ..spec.outputs import TableOutput, per_feature
+from ..spec.outputs import TableOutput
 from ..spec.parameters import REQUIRED, Group, Numbers, Source, on
+from ..spec.rows import Rows
 from .inputs import earthquakes
 from .inputs.ground_motion import read_vs30
 
@@ -37,8 +38,8 @@ def run(inputs: Inputs) -> Result:
     lonlat = assets.shapes.anchors()
     vs30_ms = read_vs30(inputs, lonlat, assets)
     periods = {field_name(imt): imt for imt in map(spectral, inputs[Keys.SA_PERIODS] or ())}
-    require_scenario_rows(len(scenarios), assets, columns=7 + len(DISTANCES) + len(periods))
-    blocks = []
+    require_scenario_rows(inputs, len(scenarios), assets, columns=7 + len(DISTANCES) + len(periods))
+    rows = Rows(assets, aliases={field: f"{imt} (g)" for field, imt in periods.items()})
     for number, scenario in enumerate(scenarios):
         peaks = [imt for imt in (PGA, PGV) if scenario.has(imt)]
         if PGV not in peaks:
@@ -52,7 +53,7 @@ def run(inputs: Inputs) -> Result:
         outside = np.isnan([shaking.median(imt) for imt in peaks]).any(axis=0)
         earthquakes.warn_outside(assets, outside)
         is_modeled = isinstance(scenario, ModeledScenario)
-        blocks.append(
+        rows.add(
             {
                 "scenario": scenario.name,
                 "mw": float(scenario.magnitude),
@@ -67,8 +68,7 @@ def run(inputs: Inputs) -> Result:
                 "pga_sigma": shaking.motions[PGA].sigma if is_modeled else unknown,
             }
         )
-    aliases = {field: f"{imt} (g)" for field, imt in periods.items()}
-    return Result({"OUTPUT": per_feature(assets, blocks, **aliases)})
+    return Result({"OUTPUT": rows.table()})
 
 
 JOB = Job(

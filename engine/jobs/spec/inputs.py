@@ -21,11 +21,13 @@ class Inputs:
         wanted: Collection[str],
         feedback: Feedback,
         origins: Mapping[str, str] | None = None,
+        streamed: Collection[str] = (),
     ) -> None:
         """`origins` are for the report: the source of each layer that was read as it is stored,
-        the text of each expression, and the code of each extent's CRS.
+        the text of each expression, and the code of each extent's CRS. `streamed` are the outputs
+        that go to a file row by row, and so need not fit in memory.
         """
-        self.origins = origins or {}
+        self.origins, self.streamed = origins or {}, streamed
         self.read: set[str] = set()  # the parameters that have been looked at
         self.replaced: set[str] = set()  # and those that a step gave another value
         self.parameters = list(parameters)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -36,9 +37,29 @@ class Table:
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
 
-    @property
+    @cached_property
     def source_rows(self) -> Ints:
         return np.arange(len(self)) if self.rows is None else self.rows
+
+    def take(self, rows: Ints) -> Table:
+        return replace(
+            self,
+            columns={name: np.asarray(values)[rows] for name, values in self.columns.items()},
+            rows=None if self.source is None else self.source_rows[rows],
+            shapes=self.shapes and self.shapes.take(rows),
+        )
+
+    # As in a `LongTable`, so that a face can treat both alike.
+
+    def parts(self) -> Iterator[Table]:
+        yield self
+
+    @property
+    def sample(self) -> Table:
+        return self
+
+    def whole(self) -> Table:
+        return self
 
     def alias(self, name: str) -> str:
         known = {row["field"]: row["alias"] for row in read_rows("tables/field_aliases.csv")}
@@ -83,12 +104,6 @@ def _as_array(values: Any) -> Any:
 def whole_numbers(values: Floats) -> Any:
     """As a column of integers, with None for NaN."""
     return np.where(np.isnan(values), None, np.nan_to_num(values).astype(np.int64).astype(object))  # type: ignore[call-overload]
-
-
-def per_feature(source: Layer, blocks: Sequence[Mapping[str, Any]], **aliases: str) -> Table:
-    """Each block gives every feature of the source a row."""
-    rows = np.tile(np.arange(len(source)), len(blocks))
-    return Table(stack(blocks), source, rows, aliases=aliases)
 
 
 @dataclass(frozen=True)

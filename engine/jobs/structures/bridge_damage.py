@@ -19,8 +19,9 @@ from ...structures.fragility import STATES, state_probabilities
 from ..shaking.inputs.asset_shaking import asset_shaking_parameters, read_asset_shaking
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
-from ..spec.outputs import REPORT, TableOutput, per_feature
+from ..spec.outputs import REPORT, TableOutput
 from ..spec.parameters import REQUIRED, Group, Source
+from ..spec.rows import Rows
 from .inputs.bridges import BridgeKeys, read_fitted, read_hazus, unrated_rows
 
 SA10, SA03 = measures.spectral(1.0), measures.spectral(0.3)
@@ -43,10 +44,9 @@ def run(inputs: Inputs) -> Result:
     else:
         hazus = read_hazus(inputs, layer)
         imt, classes = SA10, hazus.names
-    blocks, intensities = [], []
+    rows, reported = Rows(layer), []
     for shaking in read_asset_shaking(inputs, imt, [SA03] if hazus else [], columns=13):
         intensity = shaking.values[imt]
-        intensities.append(intensity)
         if hazus:
             if np.isnan(shaking.values[SA03]).all():
                 inputs.feedback.warn(
@@ -61,19 +61,19 @@ def run(inputs: Inputs) -> Result:
         state = (np.cumsum(chances, axis=1)[:, :-1] <= 0.5).sum(axis=1)
         state[np.isnan(chances[:, 0])] = -1
         measured = {measures.field_name(name): values for name, values in shaking.values.items()}
-        blocks.append(
-            {
-                **shaking.labels,
-                **(measured if shaking.labels else {}),
-                "frag_class": [None if why else name for name, why in zip(classes, note)],
-                **dict(zip(STATE_FIELDS, chances.T)),
-                "p_closed": chances[:, 3:].sum(axis=1),
-                "state": np.array(["none", *STATES, None])[state],
-                "traffic": np.array([*bridges.TRAFFIC, None])[state],
-                "note": note,
-            }
-        )
-    return Result({"OUTPUT": per_feature(layer, blocks)}, (imt, list(zip(blocks, intensities))))
+        block = {
+            **shaking.labels,
+            **(measured if shaking.labels else {}),
+            "frag_class": [None if why else name for name, why in zip(classes, note)],
+            **dict(zip(STATE_FIELDS, chances.T)),
+            "p_closed": chances[:, 3:].sum(axis=1),
+            "state": np.array(["none", *STATES, None])[state],
+            "traffic": np.array([*bridges.TRAFFIC, None])[state],
+            "note": note,
+        }
+        rows.add(block)
+        reported += [(block, intensity)] * inputs.wants(REPORT.name)
+    return Result({"OUTPUT": rows.table()}, (imt, reported))
 
 
 JOB = Job(

@@ -34,8 +34,9 @@ from ..shaking.inputs.faults import FAULTS
 from ..shaking.inputs.quake_keys import MAGNITUDE_RANGE, QuakeKeys
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
-from ..spec.outputs import REPORT, TableOutput, per_feature, whole_numbers
+from ..spec.outputs import REPORT, TableOutput, whole_numbers
 from ..spec.parameters import REQUIRED, Field, Group, Source, folded, on
+from ..spec.rows import Rows
 from .inputs.dams import DamKeys, Dams, read_dams
 
 TRACE_STEP_M = 50.0
@@ -85,10 +86,9 @@ def run(inputs: Inputs) -> Result:
         "its terms are unconfirmed."
     )
     pdi_field, pdi_curve = inputs[Keys.PDI_FIELD], inputs[Keys.PDI_CURVE]
-    blocks, shakings = [], []
+    rows, reported = Rows(layer), []
     for shaking in read_asset_shaking(inputs, PGA, columns=20):
         pga_g = shaking.values[PGA]
-        shakings.append(pga_g)
         constant = None if np.isnan(shaking.magnitude) else shaking.magnitude
         own_field = field or (layer.find("mw", "mw_mean") if constant is None else None)
         magnitude = layer.numbers(own_field, constant, MAGNITUDE_RANGE)
@@ -114,28 +114,28 @@ def run(inputs: Inputs) -> Result:
         layer.warn(
             settlement > 5, "crest settlement is over 5 %, beyond the case histories behind it."
         )
-        blocks.append(
-            {
-                **shaking.labels,
-                **({"pga_g": pga_g, "mw": magnitude} if shaking.labels else {}),
-                "fault_km": fault_km,
-                "site_class": whole_numbers(dams.icold_site_class(pga_g, fault_km)),
-                "icold_sum": whole_numbers(total),
-                "icold_cls": whole_numbers(dams.icold_risk_class(total)),
-                **factors,
-                "esi": esi,
-                "pdi": pdi,
-                "pdi_approx": is_approximate,
-                "pdf": 2.5 * pdi,
-                "trf": trf,
-                "trf_class": whole_numbers(dams.total_risk_class(trf)),
-                "trf_rank": whole_numbers(ranks(trf)),
-                "assumed": assumed,
-                "crest_pct": settlement,
-                "crest_m": settlement / 100 * (inventory.height_m + inventory.alluvium_m),
-            }
-        )
-    return Result({"OUTPUT": per_feature(layer, blocks)}, list(zip(blocks, shakings)))
+        block = {
+            **shaking.labels,
+            **({"pga_g": pga_g, "mw": magnitude} if shaking.labels else {}),
+            "fault_km": fault_km,
+            "site_class": whole_numbers(dams.icold_site_class(pga_g, fault_km)),
+            "icold_sum": whole_numbers(total),
+            "icold_cls": whole_numbers(dams.icold_risk_class(total)),
+            **factors,
+            "esi": esi,
+            "pdi": pdi,
+            "pdi_approx": is_approximate,
+            "pdf": 2.5 * pdi,
+            "trf": trf,
+            "trf_class": whole_numbers(dams.total_risk_class(trf)),
+            "trf_rank": whole_numbers(ranks(trf)),
+            "assumed": assumed,
+            "crest_pct": settlement,
+            "crest_m": settlement / 100 * (inventory.height_m + inventory.alluvium_m),
+        }
+        rows.add(block)
+        reported += [(block, pga_g)] * inputs.wants(REPORT.name)
+    return Result({"OUTPUT": rows.table()}, reported)
 
 
 def _factors(inputs: Inputs, layer: Layer, inventory: Dams) -> tuple[dict[str, Floats], list[str]]:

@@ -29,8 +29,9 @@ from ..shaking.inputs.asset_shaking import (
 )
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
-from ..spec.outputs import TableOutput, per_feature
+from ..spec.outputs import TableOutput
 from ..spec.parameters import REQUIRED, Group, Source, Text, folded
+from ..spec.rows import Rows
 from .inputs.trees import MODEL, TOP, TreeKeys, read_top, read_tree
 
 VALUES_AT_ONCE = 2_000_000
@@ -65,13 +66,13 @@ def run(inputs: Inputs) -> Result:
     ]
     if any(event.fragility and name not in own for name, event in events.items()):
         scenarios = read_asset_shaking(inputs, PGA, columns=4)
-    blocks = []
+    rows = Rows(layer, aliases={"p_top": f"Probability of {top}"})
     for shaking in scenarios:
         probability, pga_g = np.empty((len(events), len(layer))), shaking.values[PGA]
         for row, (name, event) in enumerate(events.items()):
             probability[row] = own[name] if name in own else event.given_shaking(pga_g)
-        blocks.append({**shaking.labels, **_solve(circuit, top, probability, is_failure, progress)})
-    return Result({"OUTPUT": per_feature(layer, blocks, p_top=f"Probability of {top}")})
+        rows.add({**shaking.labels, **_solve(circuit, top, probability, is_failure, progress)})
+    return Result({"OUTPUT": rows.table()})
 
 
 def _mention_fixed(layer: Layer, tree: Tree, top: str) -> None:

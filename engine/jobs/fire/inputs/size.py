@@ -1,9 +1,8 @@
-"""Refusing a simulation whose results cannot fit in memory."""
+"""Refusing a simulation whose results cannot be held."""
 
 from __future__ import annotations
 
-from ....base import memory
-from ...spec.limits import FEWER_SCENARIOS, rows_bytes
+from ...spec.limits import FEWER_SCENARIOS, require_room
 from .buildings import BuildingKeys
 from .land import LandKeys
 from .study import FireStudy
@@ -22,13 +21,15 @@ def require_memory(study: FireStudy, scenarios: int, draws: int, draws_key: str)
         "OUTPUT_BUILDINGS": (len(inputs[BuildingKeys.BUILDINGS] or ()), 5),
         "OUTPUT_ITERATIONS": (draws, SERIES),
     }
-    sizes = {name: runs * rows_bytes(*size) for name, size in places.items() if inputs.wants(name)}
-    series = 4.0 * SERIES * draws
-    if inputs.wants("OUTPUT_REPORT"):  # keeps the totals of every run
-        sizes["OUTPUT_REPORT"] = runs * (series + 8.0 * sum(rows for rows, _ in places.values()))
+    series_bytes = 4.0 * SERIES * draws * variants
+    if inputs.wants("OUTPUT_REPORT"):  # compares four series of every run
+        series_bytes += 4.0 * 4 * draws * runs
+    sizes = {name: (runs * rows, own) for name, (rows, own) in places.items() if inputs.wants(name)}
     largest = f", leave out {max(sizes, key=sizes.__getitem__)}" if sizes else ""
-    memory.require(
-        variants * series + sum(sizes.values()),
+    require_room(
+        inputs,
+        sizes,
         f"The rows of {scenarios:,} scenario(s) in {variants} variant(s), with {draws:,} draws each,",
         f"{FEWER_SCENARIOS if scenarios > 1 else 'Run on a smaller area'}{largest}, or lower {draws_key}.",
+        series_bytes,
     )

@@ -12,6 +12,7 @@ from ....fire.exposure.model import ExposureModel
 from ....fire.flames import releases
 from ....fire.flames.zones import ZONES
 from ....fire.simulation.consequences import Consequences, Replacement
+from ....fire.simulation.totals import BY_ZONE
 from ....gas import materials, release
 from ....gas.pipes import Pipes, Stretches
 from ....gas.supply import Supply
@@ -137,6 +138,10 @@ class FireStudy:
         np.maximum.at(highest_pa, self.pipes.segments.pipe, self.pressure_pa.max(axis=0))
         radius_m = release.impact_radius_m(self.pipes.diameter_mm, highest_pa)
         return np.where(self.inputs[PIPES].in_use, radius_m, np.nan)
+
+    def key_of(self, metric: str) -> tuple[str, str]:
+        """Of its series: in the chosen zone, or from all causes."""
+        return metric, self.inputs[StudyKeys.ZONE] * (metric in BY_ZONE)
 
     def _replacement(self) -> Replacement:
         inputs, pipes, chosen = self.inputs, self.pipes, self.inputs[StudyKeys.RETROFIT_FILTER]

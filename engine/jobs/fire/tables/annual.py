@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,13 +12,12 @@ from ....fire.simulation import summary
 from ....fire.simulation.annual import AnnualRisk, AnnualSimulation, mean_and_error
 from ....fire.simulation.annual_totals import REPLICATES, AnnualTotals
 from ....fire.simulation.consequences import Variant
-from ....fire.simulation.totals import BY_ZONE
 from ....hazard.logic_tree import LogicTree
 from ....shaking.measures import PGA, PGV
 from ...spec.outputs import Grid, Table
 from ..inputs.annual import AnnualKeys
 from ..inputs.land import warn_of_unpeopled
-from ..inputs.study import FireStudy, StudyKeys
+from ..inputs.study import FireStudy
 from .criterion import CAVEAT, Comparison
 from .places import PlaceTables
 
@@ -28,20 +26,8 @@ FN_LEVELS = np.outer(10.0 ** np.arange(8), (1, 2, 3, 5, 7)).ravel()
 PER_YEAR = (
     *("shut", "gas_kg", "shut_off", "gas_saved", "gas_each", "sup_saved"),
     *("leaks", "breaks", "fires", "people", "deaths", "fires_km", "people_km", "area_m2"),
-    *(
-        "ppl_saved",
-        "dth_saved",
-        "fire_saved",
-        "cut_off",
-        "cut_saved",
-        "bld_burned",
-        "bld_saved",
-        "p_burn",
-        "p_by_pipe",
-        "p_reach",
-        "mean",
-        "reduction",
-    ),
+    *("ppl_saved", "dth_saved", "fire_saved", "cut_off", "cut_saved", "bld_burned", "bld_saved"),
+    *("p_burn", "p_by_pipe", "p_reach", "mean", "reduction"),
 )
 ERROR_TO_WARN = 0.1
 
@@ -79,14 +65,8 @@ class AnnualTables(PlaceTables):
                 },
             )
 
-    def outputs(self) -> dict[str, Table]:
-        return {
-            name: replace(table, aliases={f: f"{table.alias(f)} a year" for f in PER_YEAR})
-            for name, table in super().outputs().items()
-        }
-
-    def key(self, metric: str) -> tuple[str, str]:
-        return metric, self.study.inputs[StudyKeys.ZONE] * (metric in BY_ZONE)
+    def _aliases(self, output: str) -> dict[str, str]:
+        return {field: f"{Table({}).alias(field)} a year" for field in PER_YEAR}
 
     def _if_known(self, metric: str, values: Any) -> Floats:
         return summary.unknown_without_people(metric, np.asarray(values), self.study.land)
@@ -94,7 +74,7 @@ class AnnualTables(PlaceTables):
     def _check(self, totals: AnnualTotals) -> None:
         inputs, series = self.study.inputs, totals.yearly.series
         if self.study.land.has_people:
-            area_m2 = float(series[self.key("area_m2")].mean())
+            area_m2 = float(series[self.study.key_of("area_m2")].mean())
             warn_of_unpeopled(inputs, totals.yearly.unpeopled_m2, area_m2, "Over all earthquakes")
         mean, error = mean_and_error(
             series["deaths" if self.study.land.has_people else "ignitions", ""]
@@ -140,7 +120,7 @@ class AnnualTables(PlaceTables):
 
     def _add_exceedance(self, labels: dict[str, str], totals: AnnualTotals) -> None:
         years = np.array(self.study.inputs[AnnualKeys.RETURN_PERIODS])
-        for metric, zone in map(self.key, summary.METRIC_LABELS):
+        for metric, zone in map(self.study.key_of, summary.METRIC_LABELS):
             if (metric, zone) not in totals.yearly.series:
                 continue
             values, own = (
@@ -164,7 +144,7 @@ class AnnualTables(PlaceTables):
         names, named = np.unique([source.name for source in events.sources], return_inverse=True)
         group = named[events.source][self.risk.stratum]
         for metric in RISKS:
-            values = totals.of_earthquakes(*self.key(metric))
+            values = totals.of_earthquakes(*self.study.key_of(metric))
             sums = self._if_known(metric, self.risk.sums_by(group, values, len(names)))
             mean, error = mean_and_error(sums)
             whole = mean.sum() or np.nan

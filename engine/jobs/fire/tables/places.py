@@ -6,32 +6,42 @@ from typing import Any
 
 import numpy as np
 
-from ....base.arrays import Bools, Floats, sum_by
+from ....base.arrays import Bools, Floats, Ints, sum_by
 from ....fire.simulation import summary
 from ....fire.simulation.consequences import AS_BUILT, RETROFIT, Variant
 from ....fire.simulation.totals import Totals
 from ....geo.layer import LINES, POINTS
 from ....geo.shapes import Shapes
 from ...gas.inputs.pipes import PIPES
-from ...spec.outputs import Table, per_feature, stack
-from ...spec.parameters import AnyParameter
+from ...spec.rows import AnyTable, Rows
 from ..inputs.buildings import BuildingKeys
 from ..inputs.land import LandKeys
 from ..inputs.study import FireStudy, StudyKeys
 from .valves import PRIORITY, SECTIONS, priority_columns, section_columns
 
 PIPE_FIELD_OF = {"ignitions": "fires"}
-LAYER_OF: dict[str, AnyParameter] = {
-    "OUTPUT_PIPES": PIPES,
-    "OUTPUT_LANDUSE": LandKeys.LANDUSE,
-    "OUTPUT_BUILDINGS": BuildingKeys.BUILDINGS,
-}
+COMPARED = "deaths", "people", "ignitions", "repairs"  # the first that differs tells the worse
+
+
+def severity(study: FireStudy, variant: Variant, totals: Totals) -> tuple[float, ...]:
+    """For ordering: the network as built comes before its retrofit."""
+    means = (float(totals.series[study.key_of(metric)].mean()) for metric in COMPARED)
+    return (variant.case != RETROFIT, *means)
 
 
 class PlaceTables:
     def __init__(self, study: FireStudy) -> None:
         self.study = study
-        self._blocks: dict[str, list[dict[str, Any]]] = {}
+        inputs, self._rows = study.inputs, dict[str, Rows]()
+        pipes = inputs[PIPES]
+        self._shared: dict[str, dict[str, Any]] = {
+            "OUTPUT_PIPES": {"source": pipes},
+            "OUTPUT_STRETCHES": {"source": pipes, "kind": LINES},
+            "OUTPUT_LANDUSE": {"source": inputs[LandKeys.LANDUSE]},
+            "OUTPUT_BUILDINGS": {"source": inputs[BuildingKeys.BUILDINGS]},
+            SECTIONS.name: {"kind": LINES, "crs": pipes.crs},
+            PRIORITY.name: {"kind": POINTS, "crs": pipes.crs},
+        }
 
     def add_places(
         self,
@@ -64,6 +74,8 @@ class PlaceTables:
             self._append(
                 "OUTPUT_STRETCHES",
                 {**labels, **own, **_per_km(sums, covered_km), **more.get("OUTPUT_STRETCHES", {})},
+                stretches.pipe,
+                stretches.shapes(),
             )
         if inputs.wants("OUTPUT_LANDUSE") and inputs[LandKeys.LANDUSE]:
             placed = study.land.parcels.present
@@ -75,9 +87,12 @@ class PlaceTables:
         study, sums = self.study, totals.section_sums
         if study.valves and study.inputs.wants(SECTIONS.name):
             period = study.consequences.periods.index(labels["period"])
-            self._append(SECTIONS.name, {**labels, **section_columns(study, sums, period)})
+            columns, shapes = section_columns(study, sums, period), study.valves.sections.shapes()
+            self._append(SECTIONS.name, {**labels, **columns}, shapes=shapes)
         if study.valves and study.inputs.wants(PRIORITY.name):
-            self._append(PRIORITY.name, {**labels, **priority_columns(study.valves, sums)})
+            columns = priority_columns(study.valves, sums)
+            lonlat = study.valves.sections.network.stations.lonlat(columns.pop("station_m"))
+            self._append(PRIORITY.name, {**labels, **columns}, shapes=Shapes.points(lonlat))
 
     def add_buildings(
         self, labels: dict[str, str], chances: dict[str, Floats], known: Bools | None = None
@@ -127,33 +142,23 @@ class PlaceTables:
             self._append("OUTPUT_SUMMARY", {**labels, **kept, **blank, **saved})
         return reductions
 
-    def outputs(self) -> dict[str, Table]:
-        inputs, stretches, valves = self.study.inputs, self.study.stretches, self.study.valves
-        tables = {}
-        for name, blocks in self._blocks.items():
-            if name in LAYER_OF:
-                tables[name] = per_feature(inputs.need(LAYER_OF[name]), blocks)
-            elif name == "OUTPUT_STRETCHES":
-                shapes = Shapes.concatenate([stretches.shapes()] * len(blocks))
-                rows = np.tile(stretches.pipe, len(blocks))
-                tables[name] = Table(stack(blocks), inputs[PIPES], rows, shapes, LINES)
-            elif name == SECTIONS.name and valves:
-                shapes = Shapes.concatenate([valves.sections.shapes()] * len(blocks))
-                tables[name] = Table(
-                    stack(blocks), shapes=shapes, kind=LINES, crs=inputs[PIPES].crs
-                )
-            elif name == PRIORITY.name and valves:
-                columns = stack(blocks)
-                lonlat = valves.sections.network.stations.lonlat(columns.pop("station_m"))
-                tables[name] = Table(
-                    columns, shapes=Shapes.points(lonlat), kind=POINTS, crs=inputs[PIPES].crs
-                )
-            else:
-                tables[name] = Table(stack(blocks))
-        return tables
+    def outputs(self) -> dict[str, AnyTable]:
+        return {name: rows.table() for name, rows in self._rows.items()}
 
-    def _append(self, output: str, block: dict[str, Any]) -> None:
-        self._blocks.setdefault(output, []).append(block)
+    def _append(
+        self,
+        output: str,
+        block: dict[str, Any],
+        rows: Ints | None = None,
+        shapes: Shapes | None = None,
+    ) -> None:
+        if output not in self._rows:
+            shared = {"aliases": self._aliases(output), **self._shared.get(output, {})}
+            self._rows[output] = Rows(**shared)
+        self._rows[output].add(block, rows, shapes)
+
+    def _aliases(self, output: str) -> dict[str, str]:
+        return {}
 
     def _known(self, sums: dict[str, Floats]) -> dict[str, Floats]:
         land = self.study.land

@@ -16,17 +16,19 @@ from ....fire.simulation.totals import Totals
 from ....fire.spread.city import CAUSES
 from ....gas.loads import Loads
 from ....geo.layer import POLYGONS
-from ....geo.shapes import Shapes
 from ....ground.offset import Crossings
 from ....shaking.scenarios import Scenario
 from ...gas.inputs.pipes import PIPES
 from ...shaking.ground_failure import CROSSINGS, crossing_table
-from ...spec.outputs import Table
+from ...spec.rows import AnyTable
 from ..fire_zones import zone_rows
 from ..inputs.buildings import BuildingKeys
 from ..inputs.land import warn_of_unpeopled
 from ..inputs.study import FireStudy, StudyKeys
-from .places import PlaceTables
+from .places import COMPARED, PlaceTables, severity
+
+MAX_MAPPED_SCENARIOS = 12
+COUNTS = "repairs", "leaks", "breaks", "ignitions", "building_ignitions", "buildings_burned"
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Run:
     causes: dict[str, float]  # expected repairs at median shaking, as built
     reductions: dict[tuple[str, str], dict[str, float]]  # of the retrofit case
     spread: dict[str, tuple[float, float]]  # of the repairs as built, from each unknown alone
+    severity: tuple[float, ...]
 
     @property
     def title(self) -> str:
@@ -60,9 +63,10 @@ class FireRiskTables(PlaceTables):
     def __init__(self, study: FireStudy) -> None:
         super().__init__(study)
         self.runs: list[Run] = []
-        self._ellipses: list[Shapes] = []
         self._crossings: dict[str, Crossings] = {}
-        self._aliases: dict[str, str] = {}
+        self._series_aliases: dict[str, str] = {}
+        self._shared["OUTPUT_ZONES"] = {"kind": POLYGONS, "crs": study.inputs[PIPES].crs}
+        self._shared["OUTPUT_BURNED"] = {"source": study.inputs[BuildingKeys.BUILDINGS]}
 
     def add(self, strike: Strike, results: dict[Variant, Totals]) -> None:
         inputs, scenario, simulation = self.study.inputs, strike.scenario, strike.simulation
@@ -104,44 +108,40 @@ class FireRiskTables(PlaceTables):
                     )
             totals.forget_classes()
             if inputs.wants("OUTPUT_REPORT"):
+                rank = severity(self.study, variant, totals)
                 self.runs.append(
-                    Run(scenario, variant, totals, examples, causes, reductions, spread)
+                    Run(scenario, variant, totals, examples, causes, reductions, spread, rank)
                 )
+        self._forget_lesser_runs()
 
-    def outputs(self) -> dict[str, Table]:
-        tables = super().outputs()
-        tables[CROSSINGS.name] = crossing_table(
-            self.study.inputs[PIPES], self.study.pipes.segments, self._crossings
-        )
-        if self._ellipses:
-            shapes, crs = Shapes.concatenate(self._ellipses), self.study.inputs[PIPES].crs
-            columns = tables["OUTPUT_ZONES"].columns
-            tables["OUTPUT_ZONES"] = Table(columns, shapes=shapes, kind=POLYGONS, crs=crs)
-        if (burned := tables.get("OUTPUT_BURNED")) is not None:
-            columns, layer = dict(burned.columns), self.study.inputs[BuildingKeys.BUILDINGS]
-            rows = columns.pop("building")
-            tables["OUTPUT_BURNED"] = Table(columns, layer, rows, aliases={"cause": "Cause"})
-        if self._aliases:
-            columns = tables["OUTPUT_ITERATIONS"].columns
-            tables["OUTPUT_ITERATIONS"] = Table(columns, aliases=self._aliases)
-        return tables
+    def outputs(self) -> dict[str, AnyTable]:
+        layer, segments = self.study.inputs[PIPES], self.study.pipes.segments
+        return {
+            **super().outputs(),
+            CROSSINGS.name: crossing_table(layer, segments, self._crossings),
+        }
+
+    def _aliases(self, output: str) -> dict[str, str]:
+        own = {"OUTPUT_ITERATIONS": self._series_aliases, "OUTPUT_BURNED": {"cause": "Cause"}}
+        return own.get(output, {})
+
+    def _forget_lesser_runs(self) -> None:
+        """Sorts them, the worst first. Only the worst scenarios keep what their maps need."""
+        self.runs.sort(key=lambda run: run.severity, reverse=True)
+        names = list(dict.fromkeys(run.scenario.name for run in self.runs))
+        for run in self.runs:
+            if run.scenario.name not in names[:MAX_MAPPED_SCENARIOS]:
+                run.totals.keep_only([self.study.key_of(metric) for metric in COMPARED])
+                run.examples.clear()
 
     def _add_iterations(self, labels: dict[str, str], totals: Totals) -> None:
         block: dict[str, Any] = {**labels, "iteration": np.arange(1, totals.iterations + 1)}
         for (metric, zone), series in totals.series.items():
             field = summary.series_field(metric, zone)
-            is_count = metric in (
-                "repairs",
-                "leaks",
-                "breaks",
-                "ignitions",
-                "building_ignitions",
-                "buildings_burned",
-            )
             known = summary.unknown_without_people(metric, series, self.study.land)
-            block[field] = series.astype(np.int32) if is_count else known
+            block[field] = series.astype(np.int32) if metric in COUNTS else known
             label = summary.METRIC_LABELS[metric]
-            self._aliases[field] = (
+            self._series_aliases[field] = (
                 f"{label}: {zone}" if zone in CAUSES else f"{label} in {zone}" if zone else label
             )
         self._append("OUTPUT_ITERATIONS", block)
@@ -157,11 +157,11 @@ class FireRiskTables(PlaceTables):
                 burned = {
                     "cause": np.array(CAUSES)[losses.cause[own]],
                     "arrive_min": losses.minutes[own].round(2),
-                    "building": losses.building[own],
                 }
                 self._append(
                     "OUTPUT_BURNED",
                     {**labels, "example": name, "iteration": iteration + 1, **burned},
+                    losses.building[own],
                 )
 
     def _burn_min(self, simulation: Simulation, iteration: int, variant: Variant) -> Floats | None:
@@ -187,5 +187,4 @@ class FireRiskTables(PlaceTables):
         own = {"fire": fire + 1, "damage": damage, "hole_mm": hole_mm}
         if burn_min is not None:
             own["burn_min"] = burn_min[fire]
-        self._append("OUTPUT_ZONES", {**labels, **own, **columns})
-        self._ellipses.append(ellipses)
+        self._append("OUTPUT_ZONES", {**labels, **own, **columns}, shapes=ellipses)

@@ -16,6 +16,7 @@ from ....shaking import measures
 from ....shaking.scenarios import IMPLAUSIBLE, IMPLAUSIBLE_SA_G
 from ...spec.inputs import Inputs
 from ...spec.limits import require_scenario_rows
+from ...spec.outputs import REPORT
 from ...spec.parameters import REQUIRED, AnyParameter, Field, Source, folded, on
 from . import earthquakes
 from .coverage import warn_of_limits
@@ -66,7 +67,7 @@ def read_asset_shaking(
 ) -> Iterator[AssetShaking]:
     """A picked field comes first, then an earthquake or raster, then a field of the usual name.
 
-    The job will hold so many `columns` for each asset and scenario.
+    The job will have so many `columns` for each asset and scenario.
     """
     layer = inputs[ASSETS]
     imts, unknown = [needed, *optional], np.full(len(layer), np.nan)
@@ -94,7 +95,8 @@ def read_asset_shaking(
             raise InputError(f"This needs {needed}. Give {RASTER_OF[needed]}.")
         inputs = inputs.changed(FAULTS, None)
     scenarios = earthquakes.read_scenarios(inputs)
-    require_scenario_rows(len(scenarios), layer, columns)
+    reported_bytes = 8.0 * len(scenarios) * len(layer) * columns * inputs.wants(REPORT.name)
+    require_scenario_rows(inputs, len(scenarios), layer, columns, reported_bytes)
     layer = layer if layer.crs else placement.located(layer, None)
     lonlat = layer.shapes.anchors()
     sites = lonlat, read_vs30(inputs, lonlat, layer)
