@@ -187,8 +187,11 @@ def _cells(values: np.ndarray) -> np.ndarray:
 
 
 def _objects(values: list[Any]) -> np.ndarray:
-    """With one more at first, or numpy would take blobs of one length for a further axis."""
-    return np.array([None, *values], dtype=object)[1:]
+    """Assigned one by one, since numpy would look into each blob."""
+    array = np.empty(len(values), dtype=object)
+    for index, value in enumerate(values):
+        array[index] = value
+    return array
 
 
 def _quoted(name: str) -> str:

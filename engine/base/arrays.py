@@ -17,7 +17,7 @@ Bools = np.ndarray
 def expand(counts: Ints) -> tuple[Ints, Ints]:
     """For counts [2, 0, 3]: the owner of each item [0, 0, 2, 2, 2] and its rank [0, 1, 0, 1, 2]."""
     owner = np.repeat(np.arange(len(counts), dtype=np.int64), counts)
-    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts).take(owner)
 
 
 def ranges(first: Ints, stop: Ints) -> tuple[Ints, Ints]:
@@ -67,9 +67,9 @@ def ranks_within(group: Ints, values: Floats) -> Ints:
 
 def batches(costs: Ints, budget: int) -> list[slice]:
     """Consecutive slices that each cost about `budget`, to bound the size of work arrays."""
-    if not len(costs):
-        return []
-    cuts = np.flatnonzero(np.diff(np.cumsum(costs, dtype=np.float64) // budget)) + 1
+    if costs.sum(dtype=np.float64) < budget:
+        return [slice(0, len(costs))] * bool(len(costs))
+    cuts = np.flatnonzero(np.diff(np.floor(np.cumsum(costs, dtype=np.float64) / budget))) + 1
     edges = [0, *cuts.tolist(), len(costs)]
     return [slice(start, stop) for start, stop in zip(edges, edges[1:])]
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -22,6 +23,7 @@ CIRCUIT_FRAGILITY = {
     "anchored": ((0.28, 0.30), (0.40, 0.20), (0.72, 0.15), (1.10, 0.15)),
 }
 CIRCUITS_FAILED = (0.04, 0.12, 0.50, 0.80)
+TABLE_STEP_G, TABLE_END_G = 0.0002, 3.0
 
 # HyRAM's methane defaults, immediate plus delayed: below 1, from 1 to 50, and above 50 kg/s.
 HYRAM_PROBABILITIES = (0.01, 0.07, 0.30)
@@ -48,6 +50,13 @@ def failed_circuit_share(pga_g: Floats, components: str = "standard") -> Floats:
         at_least = np.maximum(ndtr((ln_pga - np.log(median_g)) / beta), worse)
         share, worse = share + (at_least - worse) * failed, at_least
     return share
+
+
+@cache
+def _circuit_table(components: str) -> tuple[Floats, Floats]:
+    """The share at each step of PGA, and its rise to the next. Between them it is off by 1e-6."""
+    shares = failed_circuit_share(np.arange(0, TABLE_END_G, TABLE_STEP_G), components)
+    return shares, np.diff(shares)
 
 
 def release_probability(flow_kgs: Floats, curve: str = "hyram") -> Floats:
@@ -101,7 +110,10 @@ class IgnitionModel:
         """Within their reach."""
         if not self.needs_pga:
             return np.zeros(len(pga_g))
-        return self.spark_probability * failed_circuit_share(pga_g, self.components)
+        shares, rises = _circuit_table(self.components)
+        place = np.fmin(pga_g / TABLE_STEP_G, len(rises) - 1)
+        step = place.astype(np.intp)
+        return self.spark_probability * (shares.take(step) + rises.take(step) * (place - step))
 
     def probability(self, from_power_lines: Floats, releases: Releases, release: Ints) -> Floats:
         """The two causes are independent."""
@@ -116,4 +128,4 @@ class IgnitionModel:
             )
         elif self.source != "power_lines":
             own = release_probability(flow_kgs, self.release_curve)
-        return np.where(flow_kgs[release] > 0, 1 - (1 - from_power_lines) * (1 - own[release]), 0.0)
+        return (flow_kgs > 0).take(release) * (1 - (1 - from_power_lines) * (1 - own).take(release))

@@ -51,7 +51,7 @@ class Segments:
         return earth.between(self.start, self.end, 0.5)
 
     def position(self, segment: Ints, fraction: Floats) -> Floats:
-        return earth.between(self.start[segment], self.end[segment], fraction)
+        return earth.between(self.start.take(segment, 0), self.end.take(segment, 0), fraction)
 
     def per_pipe(self, values: Floats) -> Floats:
         """Sums over the segments where the value is known; NaN for a pipe with none."""

@@ -10,7 +10,8 @@ from ..base.arrays import Floats, Ints, batches, expand, ranges
 from .shapes import Shapes
 
 PAIRS_PER_BATCH = 200_000
-BUCKETS_PER_KEY, STEPS_IN_BUCKET = 3, 6
+BUCKETS_PER_KEY, STEPS_IN_BUCKET = 3, 4
+GRID_CELLS_PER_POINT, LEAST_GRID_CELLS = 8, 1_000_000
 ROUNDING_M = 0.01
 
 
@@ -22,8 +23,8 @@ class PointIndex:
         self._west = float(x.min()) - 1 if len(x) else 0.0
         self._width = float(x.max()) - self._west + 2 if len(x) else 1.0
         keys = np.floor(y / band_height) * self._width + (x - self._west)
-        self._order = np.argsort(keys, kind="stable")
-        self._keys = keys[self._order]
+        self.order = np.argsort(keys, kind="stable")
+        self._keys = keys[self.order]
 
     def candidates(
         self, west: Floats, east: Floats, south: Floats, north: Floats
@@ -39,7 +40,40 @@ class PointIndex:
         )
         for batch in batches(high - low, PAIRS_PER_BATCH):
             which, position = ranges(low[batch], high[batch])
-            yield box[batch][which], self._order[position]
+            yield box[batch][which], self.order[position]
+
+
+class PointGrid:
+    """As `PointIndex`, for many more boxes than points: a table replaces its search.
+
+    Points are numbered by their position in `order`.
+    """
+
+    def __init__(self, x: Floats, y: Floats, least_cell: float) -> None:
+        self._corner = [float(own.min()) if len(own) else 0.0 for own in (x, y)]
+        width, height = (float(np.ptp(own)) if len(own) else 0.0 for own in (x, y))
+        most = max(GRID_CELLS_PER_POINT * len(x), LEAST_GRID_CELLS)
+        self._cell = max(least_cell, (width * height / most) ** 0.5, (width + height) / most)
+        self._counts = int(width / self._cell) + 1, int(height / self._cell) + 1
+        cell = self._along(1, y) * self._counts[0] + self._along(0, x)
+        self.order = np.argsort(cell, kind="stable")
+        counts = np.bincount(cell, minlength=self._counts[0] * self._counts[1])
+        self._before = np.append(0, np.cumsum(counts)).astype(np.int32)
+
+    def candidates(
+        self, west: Floats, east: Floats, south: Floats, north: Floats
+    ) -> Iterator[tuple[Ints, Ints]]:
+        box, row = ranges(self._along(1, south), self._along(1, north) + 1)
+        row *= self._counts[0]
+        low = self._before.take(row + self._along(0, west).take(box))
+        high = self._before.take(row + (self._along(0, east) + 1).take(box))
+        for batch in batches(high - low, PAIRS_PER_BATCH // 8):
+            which, point = ranges(low[batch], high[batch])
+            yield box[batch].take(which), point
+
+    def _along(self, axis: int, at: Floats) -> Ints:
+        cells = (at - self._corner[axis]) / self._cell
+        return np.clip(cells, 0, self._counts[axis] - 1).astype(np.intp)
 
 
 class RowFinder:
@@ -71,15 +105,16 @@ class RowFinder:
 
     def last_before(self, row: Ints, keys: Floats) -> Ints:
         """The position of the last key at or below each."""
-        bucket = np.minimum(
-            np.maximum((keys - self._low[row]) * self._per_m[row], 0), self._last[row]
-        )
-        found = self._table[self._first[row] + bucket.astype(np.intp)].astype(np.intp)
+        bucket = keys - self._low.take(row)
+        bucket *= self._per_m.take(row)
+        np.minimum(np.maximum(bucket, 0, out=bucket), self._last.take(row), out=bucket)
+        found = self._table.take(self._first.take(row) + bucket.astype(np.intp)).astype(np.intp)
         following = self._keys[1:]
-        behind = np.flatnonzero(following[found] <= keys)
+        found += following.take(found) <= keys
+        behind = np.flatnonzero(following.take(found) <= keys)
         for _ in range(STEPS_IN_BUCKET):
             found[behind] += 1
-            behind = behind[following[found[behind]] <= keys[behind]]
+            behind = behind[following.take(found.take(behind)) <= keys.take(behind)]
         found[behind] = np.searchsorted(self._keys, keys[behind], "right") - 1
         return found
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
-from ..base.arrays import Floats, Ints
+from ..base.arrays import Floats, Ints, ranges
 from ..base.rounding import number
 from ..geo import earth
 from ..geo.shapes import HOLE, Shapes
@@ -20,6 +20,7 @@ from .palette import NOTHING, PIPE, SERIES, class_breaks
 
 WIDTH_INCHES = 8.4
 SMALL_MAP_INCHES = 4.2, 3.5
+LINES_PER_PATH = 500
 MAX_VECTOR_POINTS, MAX_VECTOR_PARTS = 8000, 600  # a layer of a map with more is drawn as an image
 INK = "#17324d"
 
@@ -173,8 +174,13 @@ class Map:
 
     def lines(self, shapes: Shapes, order: Ints, **style: Any) -> None:
         shapes = shapes.on_map(self._plane)
-        lines = [shapes.part(part) / 1000 for part in order]
-        self._add(LineCollection(lines, capstyle="round", **style), sum(map(len, lines)))
+        # A gap after each joins them into a few paths, which are drawn many times faster.
+        line, vertex = ranges(shapes.starts[order], shapes.starts[order + 1] + 1)
+        xy_km = shapes.xy.take(vertex, 0, mode="clip") / 1000
+        gaps = np.flatnonzero(np.diff(line, append=-1))
+        xy_km[gaps] = np.nan
+        paths = np.split(xy_km, gaps[LINES_PER_PATH::LINES_PER_PATH])
+        self._add(LineCollection(paths, capstyle="round", **style), len(xy_km) - len(gaps))
 
     def graded_lines(self, shapes: Shapes, values: Floats) -> None:
         """One line per value, colored by class."""

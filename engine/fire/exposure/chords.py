@@ -46,6 +46,8 @@ class Ellipses(NamedTuple):
         cls, x: Floats, y: Floats, a: Floats, b: Floats, cos: Floats, sin: Floats
     ) -> Ellipses:
         """With semi-axis `a` at that angle from x."""
+        if not sin.any():
+            return cls(x, y, a, b, sin, a)
         across = np.sqrt((a * sin) ** 2 + (b * cos) ** 2)
         divisor = np.where(across > 0, across, 1)
         shear = (a * a - b * b) * sin * cos / divisor**2
@@ -80,16 +82,20 @@ def overlaps(envelopes: Ellipses, group: Ints, offset: Floats) -> tuple[Ints, In
     size = np.maximum(envelopes.along, envelopes.across)
     if not len(size):
         return group, group
-    rank = np.empty(len(size), dtype=np.int64)
-    rank[np.lexsort((offset, size.astype(np.float32)))] = np.arange(len(size))
+    # Of two equal fires, chance makes one the larger.
+    rank = size.astype(np.float32) * (1 + 1e-8 * offset)
     band = max(4 * float(np.sqrt(np.mean(size**2))), 1.0)
     # Groups are stacked far apart, so that one search serves all.
     x, y = envelopes.x, envelopes.y + group * (np.ptp(envelopes.y) + 4 * size.max() + 2 * band)
-    reach_x, reach_y = envelopes.along + size, envelopes.across + size
-    pairs = [np.empty((2, 0), dtype=np.int64)]
     index = PointIndex(x, y, band)
-    for larger, smaller in index.candidates(x - reach_x, x + reach_x, y - reach_y, y + reach_y):
-        pair = np.array([smaller, larger])[:, rank[smaller] < rank[larger]]
+    own = index.order  # a search is fastest in the order of its keys
+    x, y, reach_x, reach_y = (v[own] for v in (x, y, envelopes.along + size, envelopes.across + size))
+    pairs = [np.empty((2, 0), dtype=np.int64)]
+    for box, smaller in index.candidates(x - reach_x, x + reach_x, y - reach_y, y + reach_y):
+        larger = own[box]
+        lead = rank[larger] - rank[smaller]
+        kept = np.flatnonzero((lead > 0) | (lead == 0) & (smaller < larger))
+        pair = np.array([smaller[kept], larger[kept]])
         pairs.append(pair[:, envelopes.boxes_overlap(*pair)])
     smaller, larger = np.hstack(pairs)
     order = np.argsort(smaller, kind="stable")
@@ -104,10 +110,10 @@ def union_chords(
     Only a zone that is mapped polygon by polygon needs close chords in every ellipse.
     """
     area = np.pi * ellipses.along * ellipses.across
-    by_width = np.minimum(2 * ellipses.across / CHORD_SPACING_M, MAX_CHORDS * is_mapped)
-    by_share = LEAST_CHORDS_PER_GROUP * area / (sum_by(group, area, 0)[group] + 1e-9)
-    counts = np.ceil(np.maximum(by_width, by_share)).astype(np.int64)
-    return uncovered_chords(ellipses, counts, pairs, offset)
+    wanted = area * (LEAST_CHORDS_PER_GROUP / (sum_by(group, area, 0) + 1e-9)).take(group)
+    if is_mapped:
+        wanted = np.maximum(wanted, np.minimum(2 * ellipses.across / CHORD_SPACING_M, MAX_CHORDS))
+    return uncovered_chords(ellipses, np.ceil(wanted).astype(np.int64), pairs, offset)
 
 
 def uncovered_chords(
@@ -118,19 +124,20 @@ def uncovered_chords(
     # The pairs came from the envelopes of all zones; most do not touch in this one.
     touch = ellipses.boxes_overlap(smaller, larger) & (ellipses.across[larger] > 0)
     smaller, larger = smaller[touch], larger[touch]
-    area = np.pi * ellipses.along * ellipses.across
-    strip_area = area / np.maximum(counts, 1)
-    costs = counts * (1 + sum_by(smaller, None, len(counts)).astype(np.int64))
+    per_chord = 1 / np.maximum(counts, 1)
+    steps, strip = (_AREA_STEPS - 1e-9) * per_chord, np.pi / 2 * ellipses.across * per_chord
+    costs, is_sheared = counts * (1 + np.bincount(smaller, None, len(counts))), ellipses.shear.any()
     for batch in batches(costs, CHORDS_PER_BATCH):
         ellipse, rank = expand(counts[batch])
         ellipse += batch.start
-        quantile = ((rank + offset[ellipse]) * (_AREA_STEPS - 1e-9) / counts[ellipse]).astype(
-            np.int64
-        )
-        half = ellipses.along[ellipse] * _HALF_LENGTH[quantile]
-        rise = ellipses.across[ellipse] * _ACROSS[quantile]
-        x, y = ellipses.x[ellipse] + ellipses.shear[ellipse] * rise, ellipses.y[ellipse] + rise
-        chords = Chords(ellipse, y, x - half, x + half, strip_area[ellipse] / (2 * half))
+        quantile = ((rank + offset.take(ellipse)) * steps.take(ellipse)).astype(np.intp)
+        share = _HALF_LENGTH.take(quantile)
+        half = ellipses.along.take(ellipse) * share
+        rise = ellipses.across.take(ellipse) * _ACROSS.take(quantile)
+        x, y = ellipses.x.take(ellipse), ellipses.y.take(ellipse) + rise
+        if is_sheared:
+            x += ellipses.shear.take(ellipse) * rise
+        chords = Chords(ellipse, y, x - half, x + half, strip.take(ellipse) / share)
         here = slice(*np.searchsorted(smaller, (batch.start, batch.stop)))
         if here.stop > here.start:
             pair, rank = expand(counts[smaller[here]])
@@ -153,11 +160,14 @@ def _uncovered(chords: Chords, chord: Ints, ellipses: Ellipses, cover: Ints) -> 
         np.maximum((middle - half) / own_length, 0),
         np.minimum((middle + half) / own_length, 1),
     )
-    hides = np.flatnonzero(end > start)
+    # Most chords that meet another fire lie wholly in it.
+    is_whole = np.ones(len(length), dtype=bool)
+    is_whole[chord[end - start == 1]] = False
+    hides = np.flatnonzero((end > start) & is_whole[chord])
     chord, start, end = chord[hides], start[hides], end[hides]
-    whole = np.ones(len(length), dtype=bool)
-    whole[chord] = False
-    cut = np.flatnonzero(~whole)
+    is_cut = np.zeros(len(length), dtype=bool)
+    is_cut[chord] = True
+    cut, whole = np.flatnonzero(is_cut), np.flatnonzero(is_whole & ~is_cut)
 
     # Chord c lies at 2c to 2c + 1 of one number line, and ends in an empty cover. So one sort and
     # one running maximum find the gaps between the covers of all chords.
@@ -171,7 +181,7 @@ def _uncovered(chords: Chords, chord: Ints, ellipses: Ellipses, cover: Ints) -> 
     west, east = (
         chords.west[owner] + (at[is_gap] - 2 * owner) * length[owner] for at in (gap_start, gap_end)
     )
-    kept = np.concatenate([np.flatnonzero(whole), owner])
+    kept = np.concatenate([whole, owner])
     return Chords(
         chords.ellipse[kept],
         chords.y[kept],

@@ -9,10 +9,10 @@ import numpy as np
 
 from ...base.arrays import Floats, Ints
 from ...geo.shapes import Shapes
-from ...geo.spatial import PointIndex
+from ...geo.spatial import PointGrid
 from .chords import Ellipses
 
-EDGE_M = 25.0
+EDGE_M = 30.0
 MAX_ADDED_EDGES = 3_000_000
 
 
@@ -31,22 +31,34 @@ class EdgeIndex:
         polygons = polygons.divided(self._longest, lengths)
         part, first = polygons.edges()
         half = (polygons.xy[first + 1] - polygons.xy[first]) / 2
-        self.owner = polygons.owner[part]
-        self.mid_x, self.mid_y = np.ascontiguousarray((polygons.xy[first] + half).T)
-        self.half_x, self.half_y = np.ascontiguousarray(half.T)
-        self._index = PointIndex(self.mid_x, self.mid_y, self._longest)
+        middle = polygons.xy[first] + half
+        self._grid = PointGrid(*middle.T, self._longest / 2)
+        order = self._grid.order
+        self.owner = polygons.owner[part[order]]
+        self.mid_x, self.mid_y = np.ascontiguousarray(middle[order].T)
+        self.half_x, self.half_y = np.ascontiguousarray(half[order].T, dtype=np.float32)
+        self._pad_x, self._pad_y = np.abs(half).max(axis=0, initial=0)
 
     def hits(self, ellipses: Ellipses) -> Iterator[Hits]:
         """In batches. No ellipse may be absent."""
-        (x, y, along, across, shear, reach), pad = ellipses, self._longest / 2
-        boxes = x - reach - pad, x + reach + pad, y - across - pad, y + across + pad
-        for ellipse, edge in self._index.candidates(*boxes):
+        x, y, along, across, shear, reach = ellipses
+        wide, high = reach + self._pad_x, across + self._pad_y
+        per_along, per_across, shear = (v.astype(np.float32) for v in (1 / along, 1 / across, shear))
+        for ellipse, edge in self._grid.candidates(x - wide, x + wide, y - high, y + high):
             # Scaled so that the ellipse is the unit circle, the edge is (u, v) ± (du, dv).
-            a, b, slope = along[ellipse], across[ellipse], shear[ellipse]
-            rise, half_rise = self.mid_y[edge] - y[ellipse], self.half_y[edge]
-            u, v = (self.mid_x[edge] - x[ellipse] - slope * rise) / a, rise / b
-            du, dv = (self.half_x[edge] - slope * half_rise) / a, half_rise / b
-            back = np.clip((u * du + v * dv) / (du * du + dv * dv + 1e-18), -1, 1)
+            u = (self.mid_x.take(edge) - x.take(ellipse)).astype(np.float32)
+            v = (self.mid_y.take(edge) - y.take(ellipse)).astype(np.float32)
+            du, dv = self.half_x.take(edge), self.half_y.take(edge)
+            if shear.any():
+                slope = shear.take(ellipse)
+                u -= slope * v
+                du -= slope * dv
+            for scale, at, step in ((per_along, u, du), (per_across, v, dv)):
+                factor = scale.take(ellipse)
+                at *= factor
+                step *= factor
+            back = (u * du + v * dv) / (du * du + dv * dv + np.float32(1e-18))
+            np.minimum(np.maximum(back, -1, out=back), 1, out=back)
             squared = (u - back * du) ** 2 + (v - back * dv) ** 2
             hit = np.flatnonzero(squared < 1)
-            yield Hits(ellipse[hit], edge[hit], back[hit], np.sqrt(squared[hit]))
+            yield Hits(ellipse.take(hit), edge.take(hit), back.take(hit), np.sqrt(squared.take(hit)))

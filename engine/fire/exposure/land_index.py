@@ -66,6 +66,7 @@ class LandIndex:
         claimed_m, covered_m = run_m[run].sum(), run_m[self.parcel[:-1] != self.no_parcel].sum()
         self.overlap_share = 1 - covered_m / claimed_m if claimed_m else 0.0
         self.is_covered, self._is_stacked = self._stacking(parcel[span], run, run_m[run])
+        self._has_stacks = bool(self._is_stacked.any())
         progress(0.9)
         span, run = (span, run) if shared else ranges(of_homes[::2], of_homes[1::2])
         count = len(self._keys)
@@ -81,7 +82,7 @@ class LandIndex:
         row_key = row * self._width - self._west
         start, end = row_key + west, row_key + east
         first = self._finder.last_before(row, start)
-        first_end = self._keys[first + 1]
+        first_end = self._keys[1:].take(first)
         # Most chords lie in one run.
         longer = np.flatnonzero(first_end < end)
         last = self._finder.last_before(row[longer], end[longer])
@@ -110,7 +111,11 @@ class LandIndex:
         ellipses, parcels = [np.arange(len(shapes.x))], [self._parcel_at(shapes.x, shapes.y)]
         edges = self._edges
         for ellipse, edge, back, _ in edges.hits(shapes):
-            owner = edges.owner[edge]
+            owner = edges.owner.take(edge)
+            if not self._has_stacks:
+                ellipses.append(ellipse)
+                parcels.append(owner)
+                continue
             ellipses.append(ellipse[~self.is_covered[owner]])
             parcels.append(owner[~self.is_covered[owner]])
             # What shows of a covered parcel is bounded by its own edges and by those upon it.

@@ -74,7 +74,7 @@ class Places(NamedTuple):
 
     def _placed(self, axes_m: Sequence[Floats], fires: Fires) -> tuple[Floats, ...]:
         x, y, scale, cos, sin = self
-        shift, along, across = (m[fires.footprint] * scale for m in axes_m)
+        shift, along, across = (m.take(fires.footprint) * scale for m in axes_m)
         return x + shift * cos, y + shift * sin, along, across, cos, sin
 
 
@@ -89,11 +89,12 @@ class ExposureModel:
         margin_m: float,
         mapped_zone: str,
         indoor_shares: Sequence[float] = (0.0,),
+        by_parcel: bool = True,
         progress: Progress = no_progress,
     ) -> None:
         """For fires within `margin_m` of the sites. `indoor_shares` has one entry, or one per period."""
         self.land, self.footprints, self.mapped_zone = land, footprints, mapped_zone
-        self._plane = plane
+        self._plane, self.by_parcel = plane, by_parcel
         self.death_weights = [footprints.death_weights(share) for share in indoor_shares]
         present = footprints.across_m > 0
         west_m = np.where(present, footprints.shift_m - footprints.along_m, 0).min(axis=0)
@@ -129,9 +130,9 @@ class ExposureModel:
                     sums.add(
                         name, fire, run, np.zeros(len(at)), of_period(points.people, period)[at]
                     )
-            if name == self.mapped_zone:
+            if name == self.mapped_zone and self.by_parcel:
                 sums.add_reached(ellipses)
-        return sums.exposure(np.argsort(order), (order[pairs[0]], order[pairs[1]]))
+        return sums.exposure(order, (order[pairs[0]], order[pairs[1]]))
 
     def overlaps(self, fires: Fires) -> tuple[Ints, Ints]:
         """Pairs (smaller, larger) of fires of one iteration that may reach the same ground."""
@@ -192,7 +193,7 @@ class _Sums:
         self._first_cell = fires.iteration * self._classes
         self._area_m2, self._people = np.zeros((2, len(ZONES), len(weights) * self._classes))
         self._of_fire = {name: np.zeros(len(fires)) for name in ("people", "deaths")}
-        names = "p_reach", "area_m2", "people", "deaths"
+        names = ("p_reach", "area_m2", "people", "deaths") * model.by_parcel
         self._of_parcel = {name: np.zeros(self._index.no_parcel + 1) for name in names}
         self._unpeopled_m2 = 0.0
         self._reached: list[tuple[Ints, Ints]] = []  # fires and parcels
@@ -200,12 +201,12 @@ class _Sums:
     def add(
         self, contour: str, fire: Ints, run: Ints, map_area: Floats, people: Floats | None = None
     ) -> None:
-        area_m2 = map_area * self._m2_per_map_area[fire]
+        area_m2 = map_area * self._m2_per_map_area.take(fire)
         if people is None:
-            people = area_m2 * (0.0 if self._density is None else self._density[run])
-        parcel = self._index.parcel[run].astype(np.intp)
+            people = area_m2 * (0.0 if self._density is None else self._density.take(run))
+        parcel = self._index.parcel.take(run).astype(np.intp)
         if contour in ZONES:
-            cell = self._first_cell[fire] + self._class_of[parcel]
+            cell = self._first_cell.take(fire) + self._class_of.take(parcel)
             for sums, values in ((self._area_m2, area_m2), (self._people, people)):
                 sums[ZONES.index(contour)] += sum_by(cell, values, sums.shape[1])
         if contour == self._mapped_zone:
@@ -226,17 +227,19 @@ class _Sums:
         fire, parcel = self._index.parcels_reached(ellipses.take(present))
         fire, parcel = map(np.concatenate, zip((present[fire], parcel), *self._reached))
         slots = self._index.no_parcel + 1
-        keys = np.sort(self._iteration[fire].astype(np.int64) * slots + parcel)
+        keys = self._iteration.take(fire).astype(np.int64) * slots + parcel
+        keys = np.sort(keys[np.diff(keys, prepend=-1) != 0])
         iteration, parcel = np.divmod(keys[np.diff(keys, prepend=-1) > 0], slots)
         self._add_to_parcels("p_reach", parcel, self._weights[iteration])
 
-    def exposure(self, fire_order: Ints, pairs: tuple[Ints, Ints]) -> Exposure:
+    def exposure(self, order: Ints, pairs: tuple[Ints, Ints]) -> Exposure:
+        """`order` is each fire's position among those that were given."""
         shape = len(ZONES), len(self._weights), self._classes
         return Exposure(
             area_m2=self._area_m2.reshape(shape),
             people=self._people.reshape(shape),
-            fire_people=self._of_fire["people"][fire_order],
-            fire_deaths=self._of_fire["deaths"][fire_order],
+            fire_people=sum_by(order, self._of_fire["people"], 0),
+            fire_deaths=sum_by(order, self._of_fire["deaths"], 0),
             parcel_sums={name: sums[:-1] for name, sums in self._of_parcel.items()},
             unpeopled_m2=self._unpeopled_m2,
             overlaps=pairs,
@@ -247,4 +250,5 @@ class _Sums:
         self._add_to_parcels(name, parcel, values * weight)
 
     def _add_to_parcels(self, name: str, parcel: Ints, values: Floats) -> None:
-        self._of_parcel[name] += sum_by(parcel, values, self._index.no_parcel + 1)
+        if name in self._of_parcel:
+            self._of_parcel[name] += sum_by(parcel, values, self._index.no_parcel + 1)

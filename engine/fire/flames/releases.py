@@ -36,7 +36,8 @@ class Releases:
         return self.footprints.flow_kgs[: len(self)]
 
     def of(self, period: int, segment: Ints, opening: Ints) -> Ints:
-        return self.column[of_period(self.pipe_type, period)[segment], opening]
+        pipe_type = of_period(self.pipe_type, period).take(segment)
+        return self.column.take(pipe_type * self.column.shape[1] + opening)
 
     def in_wind(self, release: Ints, speed_class: Ints) -> Ints:
         """Their columns of `footprints`."""

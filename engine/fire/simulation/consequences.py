@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -95,6 +96,10 @@ class Consequences:
         cases = (AS_BUILT,) if self.replacement.chosen is None else (AS_BUILT, RETROFIT)
         return [Variant(case, period) for case in cases for period in self.periods]
 
+    @cached_property
+    def _hole_choices(self) -> Ints:
+        return release.hole_choices(self.pipes.diameter_mm)
+
     def outcomes(
         self, damage: Damage, city_pga_g: Floats, rng: np.random.Generator
     ) -> dict[Variant, Outcome]:
@@ -107,7 +112,7 @@ class Consequences:
         size, spark, offset, luck = rng.random((4, len(damage)))
         wind = self.winds.draw(rng, city_pga_g.shape[1])
         houses = self.city.shaken(rng, city_pga_g, wind) if self.city else None
-        holes = release.hole_choices(self.pipes.diameter_mm)[pipe]
+        holes = self._hole_choices[pipe]
         opening = np.where(damage.is_break, BREAK, (size * holes).astype(int))
         is_wired: Bools | bool = True
         if self.ignition.power_lines:
@@ -198,14 +203,12 @@ class Consequences:
         if city:
             series.update(city.series(len(weights)))
             amounts["bld_burned"] = damage, city.of_damage
-        stretch_sums = {
-            name: sum_by(
-                self.stretch[events.segment],
-                amount * weights[events.iteration],
-                self.stretch[-1] + 1,
-            )
-            for name, (events, amount) in amounts.items()
-        }
+        stretch_sums = {}
+        for events in (damage, fires):
+            stretch, weight = self.stretch.take(events.segment), weights.take(events.iteration)
+            for name, (own, amount) in amounts.items():
+                if own is events:
+                    stretch_sums[name] = sum_by(stretch, amount * weight, self.stretch[-1] + 1)
         of_stretches, of_pipes = (
             credits(self.exposure, outcome, exposure, city, part, weights) if is_wanted else {}
             for part, is_wanted in (
@@ -217,7 +220,7 @@ class Consequences:
             counts=series,
             area_m2=exposure.area_m2,
             people=exposure.people,
-            stretch_sums={**stretch_sums, **of_stretches},
+            stretch_sums={**{name: stretch_sums[name] for name in amounts}, **of_stretches},
             pipe_credits=of_pipes,
             parcel_sums=exposure.parcel_sums,
             building_sums=city.of_buildings(weights) if city else {},

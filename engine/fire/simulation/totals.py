@@ -71,7 +71,10 @@ class Totals:
 
 def accumulate(sums: dict[str, Floats], more: dict[str, Floats]) -> None:
     for name, values in more.items():
-        sums[name] = sums[name] + values if name in sums else values
+        if name in sums:
+            sums[name] += values
+        else:
+            sums[name] = values.astype(float)
 
 
 def standard_error(values: Floats) -> float:

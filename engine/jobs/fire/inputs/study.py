@@ -112,6 +112,7 @@ class FireStudy:
             indoor_shares=read_indoor_shares(inputs, periods, fire_model.jet)
             if self.land.has_people
             else [0],
+            by_parcel=inputs.wants("OUTPUT_LANDUSE") and bool(inputs[LandKeys.LANDUSE]),
             progress=span(progress, 0.8, 1),
         )
         self.consequences = Consequences(

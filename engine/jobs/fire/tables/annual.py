@@ -103,11 +103,13 @@ class AnnualTables(PlaceTables):
         more: dict[str, dict[str, Floats]] = {
             "OUTPUT_PIPES": {"length_km": segments.per_pipe(segments.length_km)},
             "OUTPUT_STRETCHES": {},
-            "OUTPUT_LANDUSE": {
-                f"{name}_se": self._if_known(name, totals.parcel_error(name))
-                for name in ("people", "deaths")
-            },
         }
+        if sums := totals.yearly.parcel_sums:
+            errors = {name: totals.parcel_error(name) for name in ("people", "deaths")}
+            more["OUTPUT_LANDUSE"] = {
+                **{f"{name}_se": self._if_known(name, own) for name, own in errors.items()},
+                "p_reach": -np.expm1(-sums["p_reach"]),
+            }
         for metric, field in RISKS.items():
             by_stretch = totals.of_stretches(metric)
             by_pipe = np.array(
@@ -115,7 +117,6 @@ class AnnualTables(PlaceTables):
             )
             for output, values in (("OUTPUT_STRETCHES", by_stretch), ("OUTPUT_PIPES", by_pipe)):
                 more[output][f"{field}_se"] = self._if_known(metric, mean_and_error(values)[1])
-        more["OUTPUT_LANDUSE"]["p_reach"] = -np.expm1(-totals.yearly.parcel_sums["p_reach"])
         self.add_places(labels, totals.yearly, more, np.ones(len(segments), dtype=bool))
 
     def _add_exceedance(self, labels: dict[str, str], totals: AnnualTotals) -> None:
