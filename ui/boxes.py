@@ -142,7 +142,13 @@ class NumberBox(QtWidgets.QDoubleSpinBox):
     """Shows no more decimals than it needs. A default below the range stands for blank."""
 
     def __init__(
-        self, default: float, low: float, high: float, suffix: str = "", step: float = 1
+        self,
+        default: float,
+        low: float,
+        high: float,
+        suffix: str = "",
+        step: float = 1,
+        blank: str = "",
     ) -> None:
         super().__init__()
         self.changed, self._default, self._low = self.valueChanged, default, low
@@ -151,6 +157,7 @@ class NumberBox(QtWidgets.QDoubleSpinBox):
         self.setValue(default)
         self.setSuffix(suffix)
         self.setSingleStep(step)
+        self.setSpecialValueText(blank)
 
     def textFromValue(self, value: float) -> str:
         point = self.locale().decimalPoint()

@@ -30,11 +30,12 @@ from .choices import (
 )
 from .form_rows import form_rows
 
-# What a raster or a file takes the place of.
+# What a raster, a file or a precision takes the place of.
 REPLACES = {
     "SHAKEMAP": ("EPICENTERS", "MAGNITUDE", "MAGNITUDE_FIELD", "NAME_FIELD", "FAULTS", "REGION"),
     "POPULATION_RASTER": ("POPULATION", "POPULATION_FIELD"),
     "WIND_RECORD": ("WIND_SPEED", "WIND_FROM"),
+    "PRECISION": ("ITERATIONS", "EARTHQUAKES"),
 }
 UNITS = {"DIAMETER": MM_PER, "PRESSURE": PA_PER}
 SCENARIO_ONLY = ("NAME_FIELD",)  # the annual risk has one of another layer

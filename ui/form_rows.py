@@ -76,5 +76,6 @@ def form_rows() -> Rows:
         tr("Sampled"): {
             "EARTHQUAKES": NumberBox(20_000, 100, 1_000_000, f" {tr('earthquakes')}", step=1000)
         },
+        tr("Or precision"): {"PRECISION": NumberBox(0.0, 0.1, 50, " %", blank=none)},
         tr("Retrofit"): {"RETROFIT": FlagBox(tr("Compare with new pipe"))},
     }

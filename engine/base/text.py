@@ -76,7 +76,7 @@ def numbers(values: Sequence[Any], table_mark: str | None = None) -> Floats:
     """NaN for what is not a number. The other values, then the table, decide what 1,234 means."""
     if (plain_numbers := _plain_numbers(values, table_mark)) is not None:
         return np.where(np.isfinite(plain_numbers), plain_numbers, np.nan)
-    texts = {value for value in values if isinstance(value, str)}
+    texts = texts_in(values)
     mark = decimal_mark(texts) or table_mark
     parsed = {}
     for text in texts:
@@ -97,9 +97,16 @@ def numbers(values: Sequence[Any], table_mark: str | None = None) -> Floats:
     return np.where(np.isfinite(result), result, np.nan)
 
 
+def texts_in(values: Sequence[Any]) -> set[str]:
+    """Quick for a field of numbers, which has none."""
+    if not any(issubclass(kind, str) for kind in set(map(type, values))):
+        return set()
+    return {value for value in values if isinstance(value, str)}
+
+
 def thousands_point(values: Sequence[Any]) -> str | None:
     """A value such as 1.250 among whole numbers that are larger than it would be as a decimal."""
-    texts = {value.strip() for value in values if isinstance(value, str)}
+    texts = {value.strip() for value in texts_in(values)}
     dotted = sorted(own for own in texts if "." in own)
     if not dotted or not all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", own) for own in dotted):
         return None
@@ -133,9 +140,7 @@ def _plain_numbers(values: Sequence[Any], table_mark: str | None) -> Floats | No
     """The quick way, where every value is a number as Python reads it, or empty."""
     try:
         if set(map(type, values)) != {str}:
-            return (
-                None if any(isinstance(value, str) for value in values) else np.array(values, float)
-            )
+            return None if texts_in(values) else np.array(values, float)
         if table_mark in (",", BOTH_MARKS) or "_" in "".join(values):
             return None
         return np.array([float(value or "nan") for value in values])

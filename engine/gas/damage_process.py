@@ -14,7 +14,7 @@ from ..shaking.model import Motion
 from ..shaking.residuals import Residual, ResidualSampler, mean_gain, truncated
 from .damage import GROUND_BREAK_SHARE, SHAKING_BREAK_SHARE
 from .loads import Loads, Vulnerability
-from .uncertainty import RateFactors
+from .uncertainty import SharedDraws
 
 PATCH_LN_PGA_STEP = 0.02
 SIGMA_STEP, LN_PGV_STEP = 0.02, 0.2
@@ -50,7 +50,7 @@ class Damage:
         crossing: Floats,
         offset_m: Floats | float,
         pipes: Vulnerability,
-        factors: RateFactors,
+        factors: SharedDraws,
     ) -> Damage:
         """Draws which are breaks, and their places, unless `crossing` has that of a fault."""
         fraction, severity = rng.random((2, len(segment)))
@@ -139,9 +139,15 @@ class DamageProcess:
     """One scenario's damage, from shaking, ground failure and fault offset."""
 
     def __init__(
-        self, loads: Loads, variability: Variability | None, stations: Motion | None = None
+        self,
+        loads: Loads,
+        variability: Variability | None,
+        stations: Motion | None = None,
+        harm: Floats | float = 1.0,
     ) -> None:
-        """`stations` is the PGA at further places, which is sampled in the same field."""
+        """`stations` is the PGA at further places, which is sampled in the same field. `harm` is
+        that of a failure in each segment. It only steers the stratification, and may be rough.
+        """
         self._loads, self._variability, self._stations = loads, variability, stations
         self._cell = variability.cell if variability else np.zeros(len(loads.covered), dtype=int)
         from_shaking, from_ground = loads.from_shaking(), loads.from_ground()
@@ -158,9 +164,16 @@ class DamageProcess:
             else GroupsByWeld(0 * self._cell, from_ground, 1, unknown)
         )
         self._crossed = SegmentGroups(0 * loads.crossings.segment, self.at_crossings, 1)
-        gain = self._gain.mean if self._gain else 1.0
+        gain = self._gain.mean if self._gain else np.ones(1)
         self.expected_count = float(
             (self._shaken.totals * gain).sum() + from_ground.sum() + self.at_crossings.sum()
+        )
+        by_cause = harm * from_shaking * gain[group], harm * from_ground
+        total = sum(own.sum() for own in by_cause) or 1
+        self._direction = self._gain.direction(by_cause[0] / total) if self._gain else np.zeros(1)
+        # Of ln harm, as `SharedDraws` takes them.
+        self.slopes = np.array(
+            [np.sqrt((self._direction**2).sum()), *(own.sum() / total for own in by_cause)]
         )
         self.values_per_iteration = (
             len(self._shaken.totals)
@@ -168,10 +181,10 @@ class DamageProcess:
             + (len(stations.ln_median) if stations else 0)
         )
 
-    def draw(self, rng: np.random.Generator, factors: RateFactors) -> tuple[Damage, Floats]:
+    def draw(self, rng: np.random.Generator, factors: SharedDraws) -> tuple[Damage, Floats]:
         """An iteration for each of the factors. Also the PGA as (stations, iterations)."""
         pga, crossings = self._loads.pga, self._loads.crossings
-        of_pga, by_shaking, by_ground = self._rates(rng, len(factors))
+        of_pga, by_shaking, by_ground = self._rates(rng, len(factors), factors.motion)
         found = [
             groups.draw(rng, groups.totals.astype(np.float32)[:, None] * by_shaking * factor)
             for groups, factor in self._shaken.scaled(factors.shaking, factors.weld)
@@ -217,17 +230,18 @@ class DamageProcess:
         return repairs
 
     def _rates(
-        self, rng: np.random.Generator, iterations: int
+        self, rng: np.random.Generator, iterations: int, motion: Floats | None = None
     ) -> tuple[Residual | None, Floats, Floats]:
         """PGA's residuals, and (groups, iterations) of factors on the totals of each cause."""
         same = np.ones((1, iterations), dtype=np.float32)
         if not self._variability or not self._gain:
             return None, same, same
-        of_pga, of_pgv = self._variability.sampler.draw(rng, iterations)
+        steer = None if motion is None or not self.slopes[0] > 0 else (self._direction, motion)
+        of_pga, of_pgv = self._variability.sampler.draw(rng, iterations, steer)
         return (
             of_pga,
             self._gain.of(of_pgv),
-            self._patches.per_km(of_pga) if self._patches else same,
+            self._patches.per_km(of_pga) if self._patches and of_pga else same,
         )
 
     def _draw_crossings(self, rng: np.random.Generator, iterations: int) -> tuple[Ints, Ints]:
@@ -252,7 +266,7 @@ class _ShakingGain:
                 np.round(np.maximum(pgv[0], np.log(limit) - FAR_BELOW_LIMIT) / LN_PGV_STEP)
             )
         first, self.group = group_rows(variability.cell, *likeness)
-        self._cell = variability.cell[first]
+        self._cell, self._sampler = variability.cell[first], variability.sampler
         ln_median, self._tau, self._phi = (
             (power * mean_by(self.group, values, weights, len(first))).astype(np.float32)[:, None]
             for values in pgv
@@ -264,6 +278,12 @@ class _ShakingGain:
         # Rates fitted to recorded maps already hold the scatter that such maps smooth away.
         self._divisor = gain if loads.is_recorded else np.ones_like(gain)
         self.mean = (gain / self._divisor)[:, 0]
+
+    def direction(self, shares: Floats) -> Floats:
+        """From each segment's share of the harm."""
+        shares = sum_by(self.group, shares, len(self._cell))
+        within = sum_by(self._cell, shares * self._phi[:, 0], self._sampler.cell_count)
+        return self._sampler.direction((shares * self._tau[:, 0]).sum(), within)
 
     def of(self, residual: Residual) -> Floats:
         ln_gain = self._tau * residual.between + self._phi * residual.within[self._cell]

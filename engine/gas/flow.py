@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -69,6 +70,7 @@ def solve(
     rise = (
         2 * GRAVITY_MS2 * (height_m[b] - height_m[a]) / (gas.specific_constant * gas.temperature_k)
     )
+    matrix, is_inner, slot = _pattern(np.r_[a, a, b, b], np.r_[a, b, a, b], free, count)
 
     for step in range(MAX_STEPS):
         progress(step / (step + 5))
@@ -86,19 +88,11 @@ def solve(
         entries = np.concatenate(
             [conductance, -lift * conductance, -conductance, lift * conductance]
         )
-        matrix = sparse.csr_matrix(
-            (entries, (np.r_[a, a, b, b], np.r_[a, b, a, b])), (count, count)
-        )
         change = np.zeros(count)
         if len(free):
-            factors = splu(
-                matrix[free][:, free].tocsc(),
-                "MMD_AT_PLUS_A",
-                0,
-                options={"SymmetricMode": True},
-                relax=1,
-                panel_size=4,
-            )
+            matrix.data[:] = sum_by(slot, entries[is_inner], matrix.nnz)
+            options = {"SymmetricMode": True}
+            factors = splu(matrix, "MMD_AT_PLUS_A", 0, options=options, relax=1, panel_size=4)
             change[free] = factors.solve(imbalance[free])
         moved += conductance * (change[a] - lift * change[b])
         squared = squared + change
@@ -111,6 +105,18 @@ def solve(
     raise InputError(
         "The gas flow did not converge. Check the diameters, the demands and their units."
     )
+
+
+def _pattern(row: Ints, column: Ints, free: Ints, count: int) -> tuple[Any, Bools, Ints]:
+    """A matrix over the free nodes, which of the entries lie in it, and their places in its data."""
+    number, size = np.full(count, -1, dtype=np.int64), len(free)
+    number[free] = np.arange(size)
+    row, column = number[row], number[column]
+    is_inner = (row >= 0) & (column >= 0)
+    keys, slot = np.unique((column * size + row)[is_inner], return_inverse=True)
+    starts = np.searchsorted(keys, np.arange(size + 1) * size)
+    parts = np.zeros(len(keys)), keys % max(size, 1), starts
+    return sparse.csc_matrix(parts, (size, size)), is_inner, slot
 
 
 def _mean_pressure_pa(squared_a: Floats, squared_b: Floats) -> Floats:

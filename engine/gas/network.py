@@ -7,18 +7,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..base.arrays import Floats, Ints, batches, components, group_rows
+from ..base.arrays import Floats, Ints, batches, components, group_rows, sum_by
 from ..geo import earth
-from ..geo.segments import SEGMENT_M, Segments
+from ..geo.segments import Segments
 from ..geo.spatial import PAIRS_PER_BATCH, PointIndex
 
 TOUCH_M = 0.01  # nearer than this is the same place
 LINE_GAP_M = 1.0  # between lines, on the scale of stations
-FIRST_CANDIDATES = 8
+BAND_M = 20.0
+FIRST_CANDIDATES = 3
 
 
 class Stations:
@@ -33,7 +35,12 @@ class Stations:
         self.line_start_m = self.at(self.first_segment, 0.0)
         self.line_end_m = self.at(self.last_segment, 1.0)
         self.plane = earth.Mercator.around(segments.middle)
-        self._a, self._b = map(self.plane.points_to_map, (segments.start, segments.end))
+        start, end = map(self.plane.points_to_map, (segments.start, segments.end))
+        self._start, self._step = start.T.copy(), (end - start).T.copy()  # x and y
+
+    @cached_property
+    def _middles(self) -> cKDTree:
+        return cKDTree((self._start + self._step / 2).T, balanced_tree=False)
 
     def at(self, segment: Ints, fraction: Floats | float) -> Floats:
         return self._start_m[segment] + fraction * self._length_m[segment]
@@ -49,8 +56,7 @@ class Stations:
     def nearest(self, lonlat: Floats) -> tuple[Floats, Floats]:
         """The station nearest to each position, and its distance in meters."""
         xy = self.plane.points_to_map(lonlat)
-        tree = cKDTree((self._a + self._b) / 2, balanced_tree=False)
-        longest_half = np.hypot(*(self._b - self._a).T).max() / 2
+        tree, longest_half = self._middles, np.hypot(*self._step).max() / 2
         station_m, distance = np.empty((2, len(xy)))
         unsure, count = np.arange(len(xy)), FIRST_CANDIDATES
         while len(unsure):
@@ -58,25 +64,28 @@ class Stations:
             for batch in batches(np.full(len(unsure), count, dtype=np.int64), PAIRS_PER_BATCH):
                 own = unsure[batch]
                 to_middle, segment = tree.query(xy[own], list(range(1, count + 1)))
-                stations_m, distances = self._project(xy[own, None], segment)
+                stations_m, distances = self._project(xy[own, :1], xy[own, 1:], segment)
                 best = np.arange(len(own)), distances.argmin(axis=1)
                 station_m[own], distance[own] = stations_m[best], distances[best]
                 # A long segment can pass nearer than many short ones whose middles are nearer.
-                is_sure[batch] = to_middle[:, -1] - longest_half >= distance[own]
+                least = np.maximum(to_middle[:, -1] - longest_half, TOUCH_M / 10)
+                is_sure[batch] = distance[own] <= least
             unsure, count = unsure[~is_sure & (count < tree.n)], 4 * count
         return station_m, distance / self.plane.scale(lonlat[:, 1])
 
     def within(self, lonlat: Floats, reach_m: float) -> tuple[Ints, Floats, Floats]:
         """Each pass of a line within reach of a position: the position, station and distance."""
         xy, scale = self.plane.points_to_map(lonlat), self.plane.scale(lonlat[:, 1])
-        pad = (reach_m + SEGMENT_M / 2 + 0.1) * scale
-        middle = (self._a + self._b) / 2
-        index = PointIndex(middle[:, 0], middle[:, 1], SEGMENT_M + reach_m)
+        # Segments look for the positions, since most are far shorter than the longest.
+        x, y = xy.T.copy()
+        pad = (reach_m + 0.1) * scale.max(initial=1)
+        (west, south), (east, north) = (
+            self._start + bound(self._step, 0) + sign * pad
+            for bound, sign in ((np.minimum, -1), (np.maximum, 1))
+        )
         found = [np.empty((4, 0))]
-        for point, segment in index.candidates(
-            xy[:, 0] - pad, xy[:, 0] + pad, xy[:, 1] - pad, xy[:, 1] + pad
-        ):
-            station_m, distance = self._project(xy[point], segment)
+        for segment, point in PointIndex(x, y, BAND_M + pad).candidates(west, east, south, north):
+            station_m, distance = self._project(x[point], y[point], segment)
             rows = np.array([point, segment, station_m, distance / scale[point]])
             found.append(rows[:, rows[3] <= reach_m])
         rows = np.hstack(found)
@@ -87,9 +96,9 @@ class Stations:
         best = np.lexsort((distance_m, np.cumsum(is_new)))[is_new]
         return point[best].astype(int), station_m[best], distance_m[best]
 
-    def _project(self, xy: Floats, segment: Ints) -> tuple[Floats, Floats]:
-        x, y = (xy[..., axis] - self._a[:, axis][segment] for axis in (0, 1))
-        dx, dy = (axis[segment] for axis in (self._b - self._a).T)
+    def _project(self, x: Floats, y: Floats, segment: Ints) -> tuple[Floats, Floats]:
+        x, y = x - self._start[0].take(segment), y - self._start[1].take(segment)
+        dx, dy = (axis.take(segment) for axis in self._step)
         share = np.clip((x * dx + y * dy) / (dx * dx + dy * dy + 1e-18), 0, 1)
         return self.at(segment, share), np.sqrt((x - share * dx) ** 2 + (y - share * dy) ** 2)
 
@@ -106,11 +115,11 @@ class Network:
     node_count: int
     taps: list[Ints]  # the nodes of each set of attached stations
 
-    @property
+    @cached_property
     def pipe(self) -> Ints:
         return self.stations.segments.pipe[self.stations.segment_at(self.start_m)]
 
-    @property
+    @cached_property
     def islands(self) -> Ints:
         return components(self.node_count, self.from_node, self.to_node)
 
@@ -142,8 +151,9 @@ def build(
     cut_m = everything[order][is_new]
     starts, ends, a, b, *taps = np.split(cut, np.cumsum([len(members) for members in sets[:-1]]))
     # A line shorter than the precision of the cuts still needs an edge.
-    first = np.union1d(np.setdiff1d(np.arange(len(cut_m)), ends), starts)
-    second = np.where(np.isin(first, ends), first, first + 1)
+    is_end = sum_by(ends, None, len(cut_m)) > 0
+    first = np.flatnonzero(~is_end | (sum_by(starts, None, len(cut_m)) > 0))
+    second = first + ~is_end[first]
     node = components(len(cut_m), a, b)
     end_m = np.maximum(cut_m[second], cut_m[first] + TOUCH_M / 10)
     tap_nodes = [node[members] for members in taps]

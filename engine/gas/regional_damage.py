@@ -6,21 +6,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..base.arrays import Floats, Ints, group_rows, mean_by, ranges
+from ..base.arrays import Floats, Ints, group_rows, mean_by
 from ..geo import earth
 from ..geo.segments import SEGMENT_M, Segments
-from ..ground.offset import Crossings, surface_rupture_probability, trace_crossings
+from ..ground.offset import surface_rupture_probability
 from ..hazard.event_set import Earthquakes
 from ..shaking import residuals
 from ..shaking.measures import PGA, PGV
 from ..shaking.residuals import Residual
-from ..shaking.rupture import Rupture, squared_to_segment
 from .damage_process import Damage, GroupsByWeld, poisson_events
 from .loads import Vulnerability
-from .uncertainty import RateFactors
+from .sampled_crossings import SampledCrossings
+from .site_blocks import SiteBlocks, SiteView
+from .uncertainty import SharedDraws
 
 LN_VS30_STEP = 0.02
-PAIRS_AT_ONCE = 200_000
+TYPICAL_TAU = 0.35
+PAIRS_AT_ONCE = 1_000_000
 
 
 class RegionalDamage:
@@ -66,12 +68,10 @@ class RegionalDamage:
         )
         self.xyz_m = np.vstack([np.column_stack(center_m), earth.cartesian_m(stations[0])])
         self._vs30_ms = np.append(own_vs30_ms, stations[1]).astype(np.float32)
-        self._radius_km = (
-            np.linalg.norm(xyz_m - self.xyz_m[self.site], axis=1).max() + SEGMENT_M
-        ) / 1000
-        self._by_site = np.argsort(self.site, kind="stable")
-        self._site_starts = np.searchsorted(
-            self.site[self._by_site], np.arange(len(self._cell) + 1)
+        self._blocks = SiteBlocks(self.xyz_m)
+        radius_m = np.linalg.norm(xyz_m - self.xyz_m[self.site], axis=1).max() + SEGMENT_M
+        self._crossings = SampledCrossings(
+            segments, pipes.ground_factor, self.site, len(self._cell), radius_m / 1000
         )
 
         self._shaken = GroupsByWeld(
@@ -92,6 +92,13 @@ class RegionalDamage:
         return self._shaken.totals
 
     @property
+    def slopes(self) -> Floats:
+        """As `SharedDraws` takes them; rough."""
+        motion = self._pipes.model.shaking_power * TYPICAL_TAU * bool(self._sampler)
+        shares = (0.5, 0.5) if self._ground else (1, 0)
+        return np.array([motion, *np.multiply(shares, self._is_uncertain)])
+
+    @property
     def station_count(self) -> int:
         return len(self._stations)
 
@@ -104,24 +111,26 @@ class RegionalDamage:
         return max(PAIRS_AT_ONCE // len(self._cell), 1)
 
     def draw(
-        self, batches: Iterator[Earthquakes], count: int, rng: np.random.Generator
+        self,
+        batches: Iterator[Earthquakes],
+        severity: Floats,
+        weld_marks: Floats,
+        rng: np.random.Generator,
     ) -> tuple[Damage, Floats]:
         """Also the stations' shaking, as (PGA and PGV, earthquakes, stations)."""
-        drawn = dict(zip((PGA, PGV), self._sampler.draw(rng, count))) if self._sampler else {}
-        drawn = {
-            imt: Residual(r.between, np.ascontiguousarray(r.within.T)) for imt, r in drawn.items()
-        }
-        factors = (
-            RateFactors.draw(rng, count, is_whole_run=False)
-            if self._is_uncertain
-            else RateFactors.certain(count)
+        count, marks = len(severity), weld_marks if self._is_uncertain else None
+        factors = SharedDraws.at(rng, severity, marks, self.slopes)
+        drawn = (
+            dict(zip((PGA, PGV), self._sampler.mirrored(rng, factors.motion)))
+            if self._sampler
+            else {}
         )
         at_stations, parts, source = np.zeros((2, count, len(self._stations))), [], None
         for batch in batches:
             if batch.source is not source:
-                source, xy_km = batch.source, batch.source.plane.cartesian_to_km(self.xyz_m)
+                source, view = batch.source, self._blocks.on(batch.source.plane)
             field = _Field(
-                batch, xy_km, self._vs30_ms, self._cell, drawn, self._max_km, self._max_pgv_cms
+                batch, view, self._vs30_ms, self._cell, drawn, self._max_km, self._max_pgv_cms
             )
             parts.append(self._damage(field, factors[batch.rows], rng))
             if len(self._stations):
@@ -131,10 +140,11 @@ class RegionalDamage:
         return Damage.of(rng, *where, self._pipes, factors), at_stations
 
     def _damage(
-        self, field: _Field, factors: RateFactors, rng: np.random.Generator
+        self, field: _Field, factors: SharedDraws, rng: np.random.Generator
     ) -> tuple[Floats, ...]:
         """Each damage's earthquake, segment, cause and PGA, and at a fault its place and offset."""
-        model, near, found = self._pipes.model, field.sites_in_range(), []
+        model, found = self._pipes.model, []
+        near, some, stands_for = field.view.in_range(field.batch.ruptures, self._max_km, rng)
 
         def scatter(split: GroupsByWeld, sites: Ints, per_km: Floats, of_cause: Floats) -> None:
             for groups, factor in split.scaled(of_cause, factors.weld):
@@ -143,10 +153,10 @@ class RegionalDamage:
                 no_fault = np.full(len(quake), np.nan)
                 found.append((quake, groups.place(rng, sites[site]), no_fault, no_fault))
 
-        scatter(self._shaken, near, model.shaking_per_km(field.at(PGV, near)), factors.shaking)
+        per_km = model.shaking_per_km(field.at(PGV, some)) * stands_for
+        scatter(self._shaken, some, per_km, factors.shaking)
         shaken_count = sum(len(part[0]) for part in found)
-        weak = near[self._failing.totals[near] > 0]
-        if self._ground and len(weak):
+        if self._ground and len(weak := near[self._failing.totals[near] > 0]):
             pga_g, magnitude = np.maximum(field.at(PGA, weak), 1e-6), field.batch.ruptures.magnitude
             per_km = model.on_ground_per_km(self._ground[weak], pga_g, magnitude)
             scatter(self._failing, weak, per_km, factors.ground)
@@ -161,45 +171,17 @@ class RegionalDamage:
     def _offsets(
         self, field: _Field, near: Ints, rng: np.random.Generator
     ) -> Iterator[tuple[Ints, Ints, Floats, Floats]]:
-        ruptures, plane = field.batch.ruptures, field.batch.source.plane
+        ruptures = field.batch.ruptures
         surfaces = rng.random(len(ruptures)) < surface_rupture_probability(ruptures.magnitude)
-        xy_km, last_km, crossed = field.xy_km[near], np.empty(0), None
-        for quake in np.flatnonzero(surfaces & field.batch.can_surface):
-            rupture = Rupture(
-                ruptures.magnitude, ruptures.rake_deg, plane, 0, ruptures.panels_km(quake)
-            )
-            # Ruptures that fill their fault's length all have one trace.
-            traces_km = np.round(rupture.surface_traces_km(), 9)
-            if not np.array_equal(traces_km, last_km):
-                last_km, crossed = traces_km, self._crossings(rupture, traces_km, near, xy_km)
-            if crossed:
-                expected = self._pipes.crossing_repairs(crossed)
-                if self._pipes.breaks_at_crossings:
-                    hit = np.flatnonzero(rng.random(len(expected)) < expected)
-                else:
-                    _, hit = poisson_events(rng, expected[None])
-                offset_m = np.full(len(hit), crossed.offset_m)
-                yield (
-                    np.full(len(hit), quake),
-                    crossed.segment[hit],
-                    crossed.fraction[hit],
-                    offset_m,
-                )
-
-    def _crossings(
-        self, rupture: Rupture, traces_km: Floats, sites: Ints, xy_km: Floats
-    ) -> Crossings | None:
-        """None if the trace passes near none of the sites."""
-        is_close = np.zeros(len(sites), dtype=bool)
-        for start, end in traces_km:
-            is_close |= (
-                squared_to_segment(xy_km[:, 0], xy_km[:, 1], start, end) < self._radius_km**2
-            )
-        if not is_close.any():
-            return None
-        _, at = ranges(self._site_starts[sites[is_close]], self._site_starts[sites[is_close] + 1])
-        weakness = self._pipes.ground_factor
-        return trace_crossings(rupture, traces_km, self._segments, self._by_site[at], weakness)
+        quakes = np.flatnonzero(surfaces & field.batch.can_surface)
+        for quake, crossed in self._crossings.of(field.batch, quakes, near, field.view.xy_km):
+            expected = self._pipes.crossing_repairs(crossed)
+            if self._pipes.breaks_at_crossings:
+                hit = np.flatnonzero(rng.random(len(expected)) < expected)
+            else:
+                _, hit = poisson_events(rng, expected[None])
+            offset_m = np.full(len(hit), crossed.offset_m)
+            yield np.full(len(hit), quake), crossed.segment[hit], crossed.fraction[hit], offset_m
 
 
 class _Field:
@@ -208,35 +190,28 @@ class _Field:
     def __init__(
         self,
         batch: Earthquakes,
-        xy_km: Floats,
+        view: SiteView,
         vs30_ms: Floats,
         cell: Ints,
         drawn: dict[str, Residual],
         max_km: float,
         max_pgv_cms: float | None,
     ) -> None:
-        self.batch, self.xy_km, self._max_pgv_cms = batch, xy_km, max_pgv_cms
+        self.batch, self.view, self._max_pgv_cms = batch, view, max_pgv_cms
         self._vs30_ms, self._cell, self._drawn, self._max_km = vs30_ms, cell, drawn, max_km
-
-    def sites_in_range(self) -> Ints:
-        """With a margin."""
-        ruptures = self.batch.ruptures
-        middles_km = ruptures.hypocenter_km[:, :2]
-        center_km = middles_km.mean(axis=0)
-        reach_km = self._max_km + ruptures.reach_km + np.hypot(*(middles_km - center_km).T).max()
-        x, y = (self.xy_km - center_km).T
-        return np.flatnonzero(x * x + y * y <= reach_km**2)
 
     def at(self, imt: str, sites: Ints) -> Floats:
         """(earthquakes, sites); zero beyond the greatest distance."""
         rows, _, ruptures, model = self.batch
-        context = ruptures.context(self.xy_km[sites], self._vs30_ms[sites], model.distances)
+        context = ruptures.context(
+            self.view.xy_km.take(sites, 0), self._vs30_ms[sites], model.distances
+        )
         ln_value, tau, phi = model.motion(imt, context)
         if self._drawn:
             between, within = self._drawn[imt]
             median = ln_value
             ln_value = (
-                median + tau * between[rows, None] + phi * within[rows].take(self._cell[sites], 1)
+                median + tau * between[rows, None] + phi * within[rows[:, None], self._cell[sites]]
             )
             if imt == PGV and self._max_pgv_cms:
                 room = np.float32(np.log(self._max_pgv_cms)) - median

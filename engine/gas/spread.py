@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import pdtrik
 
 from .damage_process import DamageProcess
-from .uncertainty import RateFactors
+from .uncertainty import whole_run
 
 SHAKING, WELDS, SCATTER, SURFACE, CHANCE = "shaking", "welds", "scatter", "surface", "chance"
 FIELDS = 400  # of sampled shaking
@@ -20,7 +20,7 @@ def ranges(
     """From 5 to 95 %, with all else at its mean. Unknowns that play no part are left out."""
     sizes = np.diff([*range(0, FIELDS, at_once), FIELDS])
     fields = np.concatenate([process.expected(rng, size) for size in sizes], axis=2)
-    means, factors = fields.mean(axis=2), RateFactors.draw(rng, FACTORS, is_whole_run=True)
+    means, factors = fields.mean(axis=2), whole_run(rng, FACTORS, process.slopes, True)[0]
     at_faults, surfaces = process.at_crossings.sum(), process.surface_probability
     along, offset = means.sum(), at_faults * surfaces
     samples = {

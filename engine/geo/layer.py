@@ -143,19 +143,21 @@ class Layer:
                     Weight.MINOR,
                 )
         column = self._for_numbers(name)
-        split = {own: units.split(own) for own in {v for v in column if isinstance(v, str)}}
-        pairs = [split[own] if isinstance(own, str) else (own, None) for own in column]
-        values = self._parsed(name, [number for number, _ in pairs])
-        typed = np.array([unit or "" for _, unit in pairs], dtype=str)
+        split = {own: units.split(own) for own in text.texts_in(column)}
+        typed = np.zeros(len(column), dtype=str)
+        if split:
+            pairs = [split[own] if isinstance(own, str) else (own, None) for own in column]
+            column, typed = [own for own, _ in pairs], np.array([own or "" for _, own in pairs])
+        values, typed_units = self._parsed(name, column), set(typed.tolist()) if split else {""}
         bare = np.where((typed == "") & self.in_use, values, np.nan)
         is_code = np.isin(bare, NO_DATA_CODES)
         with np.errstate(over="ignore"):
-            for unit in set(typed.tolist()):
+            for unit in typed_units:
                 factor, addend = units.conversion(unit or field_unit)
                 values[typed == unit] = values[typed == unit] * factor + addend
             factor, addend = units.conversion(field_unit)
             alike = np.where(np.isnan(bare) & self.in_use, (values - addend) / factor, bare)
-        if others := sorted(set(typed.tolist()) - {"", field_unit}):
+        if others := sorted(typed_units - {"", field_unit}):
             self.feedback.info(
                 f"'{name}': values typed in {', '.join(others)} were converted"
                 + f"; bare numbers are in {field_unit}" * bool(np.isfinite(bare).any())

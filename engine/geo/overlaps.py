@@ -16,6 +16,7 @@ SAME_LINE_M = 0.1  # above the rounding of coordinates, and below the spacing of
 LEAST_SHARED_M = 5.0  # lines that fork or cross at a small angle share less
 NEARLY_ALL = 0.9
 SLIVER_SHARE = 0.05  # of the smaller polygon
+SMALLEST_CLASS_M = 4.0
 EDGES_PER_BATCH = 20_000
 CUTS_PER_POLYGON = 16
 LEAST_CROSSINGS = 400_000
@@ -68,7 +69,7 @@ def of_lines(lines: Shapes) -> Overlap:
 
 def _near_pairs(middle: Floats, length_m: Floats) -> Iterator[tuple[Ints, Ints]]:
     """Pairs of edges that may meet, each once. Edges search as far as their own size class needs."""
-    size = np.ceil(np.log2(np.maximum(length_m, SAME_LINE_M)))
+    size = np.ceil(np.log2(np.maximum(length_m, SMALLEST_CLASS_M)))
     order = np.argsort(size, kind="stable")
     for level in np.unique(size):
         first, stop = np.searchsorted(size[order], [level, level + 1])
@@ -85,7 +86,7 @@ def _near_pairs(middle: Floats, length_m: Floats) -> Iterator[tuple[Ints, Ints]]
 
 
 def _tree(points: Floats) -> cKDTree:
-    return cKDTree(points, balanced_tree=False)
+    return cKDTree(points, balanced_tree=False, compact_nodes=False)
 
 
 def _shared_span(start: Floats, end: Floats, a: Floats, b: Floats) -> tuple[Floats, Floats]:

@@ -70,7 +70,9 @@ class Packer:
         low, high = (f.reduceat(boxes[order], starts) for f in (np.minimum, np.maximum))
         self._boxes.append(np.where([True, False] * 2, low, high))
 
-        heads = np.column_stack([np.full(count, depth * (self._next == ROOT)), np.diff(starts, append=len(ids))])
+        heads = np.column_stack(
+            [np.full(count, depth * (self._next == ROOT)), np.diff(starts, append=len(ids))]
+        )
         data = np.zeros((count, self._bytes), dtype=np.uint8)
         data[:, :4] = heads.astype(">u2").view(np.uint8)
         data[:, 4 : 4 + self._room * _CELL.itemsize] = cells.view(np.uint8).reshape(count, -1)

@@ -5,7 +5,6 @@ Flat arrays make whole layers as fast with shapely 1.8 as with shapely 2. WKB is
 
 from __future__ import annotations
 
-import math
 import struct
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -17,10 +16,8 @@ import shapely.wkb
 
 from ..base.arrays import Bools, Floats, Ints, expand, ranges, sum_by
 from . import earth
+from .wkb import HOLE, LINE, POINT, SHELL, read_parts
 
-POINT, LINE, SHELL, HOLE = range(4)
-_LEAST_VERTICES = (1, 2, 4, 4)
-_Part = tuple[int, bytes, Any]  # its role, its packed x and y, and its Z or None
 _DIMENSION_OF_ROLE = np.array([0, 1, 2, 2])
 
 
@@ -55,19 +52,12 @@ class Shapes:
     @classmethod
     def from_wkb(cls, blobs: Iterable[bytes | None], with_z: bool = False) -> Shapes:
         """Reads linear geometries of any type. `with_z` adds a third column, NaN without Z."""
-        parts: list[_Part] = []
-        ends = [0]
-        for blob in blobs:
-            if blob:
-                _read_geometry(blob, 0, parts)
-            ends.append(len(parts))
-        roles, packed, heights = zip(*parts) if parts else ((), (), ())
+        roles, packed, heights, ends = read_parts(blobs)
         xy = np.frombuffer(b"".join(packed), "<f8").reshape(-1, 2)
         starts = np.cumsum([0, *map(len, packed)]) // 16
         xy = np.column_stack([xy, np.full(len(xy), np.nan)]) if with_z else xy.copy()
-        for start, z in zip(starts, heights if with_z else ()):
-            if z is not None:
-                xy[start : start + len(z), 2] = z
+        for part, z in heights.items() if with_z else ():
+            xy[starts[part] : starts[part + 1], 2] = z
         owner = np.repeat(np.arange(len(ends) - 1), np.diff(ends))
         return cls(xy, starts, owner, np.array(roles, dtype=int), len(ends) - 1)
 
@@ -257,37 +247,3 @@ class Shapes:
             elif shape.length > 0 and shape.geom_type == "MultiLineString":
                 anchors[feature] = shape.interpolate(0.5, normalized=True).coords[0]
         return anchors
-
-
-def _read_geometry(blob: bytes, at: int, found: list[_Part]) -> int:
-    """Appends the parts of the geometry at `at`, and returns where it ends."""
-    order = "<" if blob[at] else ">"
-    (code,) = struct.unpack_from(order + "I", blob, at + 1)
-    at += 9 if code & 0x20000000 else 5
-    extra, kind = divmod(code & 0xFFFF, 1000)  # ISO codes; the high bits are PostGIS's flags
-    has_z = extra % 2 or code >> 31
-    width = 2 + has_z + (extra // 2 or code >> 30 & 1)
-    count = 1
-    if kind > 1:
-        (count,) = struct.unpack_from(order + "I", blob, at)
-        at += 4
-    is_polygon = kind in (3, 17)  # or a triangle
-    if kind > 2 and not is_polygon:
-        for _ in range(count):
-            at = _read_geometry(blob, at, found)
-        return at
-    for ring in range(count if is_polygon else 1):
-        role = (HOLE if ring else SHELL) if is_polygon else kind - 1
-        if is_polygon:
-            (count,) = struct.unpack_from(order + "I", blob, at)
-            at += 4
-        packed, z = blob[at : at + 8 * count * width], None
-        at += len(packed)
-        if width > 2 or order == ">":
-            vertices = np.frombuffer(packed, order + "f8").reshape(count, width)
-            packed, z = vertices[:, :2].astype("<f8").tobytes(), vertices[:, 2] if has_z else None
-        if count >= _LEAST_VERTICES[role] and (
-            role or not math.isnan(*struct.unpack_from("<d", packed))
-        ):
-            found.append((role, packed, z))  # an empty point is NaN
-    return at

@@ -11,7 +11,7 @@ from ..base.arrays import Floats, Ints
 from ..geo.segments import Segments
 from ..shaking import scaling
 from ..shaking.rupture import Rupture
-from .contacts import BAND_KM, contacts
+from .contacts import BAND_KM, Contacts, contacts
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,15 @@ class Crossings:
     probability: float  # that it does
     rake_deg: float
     touching: Ints  # the segments on the trace, also those whose crossing a neighbor counts
+
+    @classmethod
+    def of(cls, rupture: Rupture, found: Contacts) -> Crossings:
+        return cls(
+            **found._asdict(),
+            offset_m=float(scaling.average_displacement_m(rupture.magnitude, rupture.rake_deg)),
+            probability=surface_rupture_probability(rupture.magnitude),
+            rake_deg=rupture.rake_deg,
+        )
 
 
 def surface_rupture_probability(magnitude: float) -> float:
@@ -54,12 +63,5 @@ def trace_crossings(
     among = among[near]
     weakness = np.zeros(len(among)) if weakness is None else weakness[among]
     found = contacts(start[near], end[near], traces_km, weakness)
-    return Crossings(
-        segment=among[found.segment],
-        fraction=found.fraction,
-        angle_deg=found.angle_deg,
-        offset_m=float(scaling.average_displacement_m(rupture.magnitude, rupture.rake_deg)),
-        probability=surface_rupture_probability(rupture.magnitude),
-        rake_deg=rupture.rake_deg,
-        touching=among[found.touching],
-    )
+    numbered = found._replace(segment=among[found.segment], touching=among[found.touching])
+    return Crossings.of(rupture, numbered)

@@ -19,15 +19,9 @@ from .rupture_sets import Counts, RuptureSet
 from .sources import Source, SourceGroup
 
 PAIRS_AT_ONCE = 100_000
-
-
 # Where a model takes one distance, it is worked out at these only, and rates are spread to them.
 NODE_STEP, NODE_SCALE_KM, NODE_COUNT = 0.02, 5.0, 275
-
-
 NODES_KM = NODE_SCALE_KM * np.expm1(NODE_STEP * np.arange(NODE_COUNT))
-
-
 # A model that reads a depth is worked out at these steps of it, where ruptures have many depths.
 DEPTH_STEP, DEPTH_SCALE_KM = 0.04, 30.0
 RUPTURES_PER_DEPTH = 30  # with fewer, working out each is faster
@@ -183,7 +177,7 @@ def _by_depth(model: Model, context: Context) -> list[tuple[Depths, Ints | slice
 def _summed(rate: Floats, chances: Floats) -> Floats:
     """(sites, levels) from (items, sites) and (items, sites, levels), either of which may lack sites."""
     if chances.shape[1] == 1:
-        return np.einsum("is,il->sl", rate.astype(float, copy=False), chances[:, 0])
+        return np.einsum("is,il->ls", np.ascontiguousarray(rate, float), chances[:, 0], order="C").T
     return np.einsum("is,isl->sl", np.broadcast_to(rate, chances.shape[:2]), chances)
 
 

@@ -84,6 +84,12 @@ class FaultSource:
         return float(self.placed(self.magnitudes.min(), one, one, one).hypocenter_km[0, 2])
 
     @cached_property
+    def surface_traces_km(self) -> Floats:
+        """Where the plane, continued upward, meets the ground: (edges, 2 ends, 2)."""
+        line_km = self.top_km - self._down[:2] * self.upper_km / self._down[2]
+        return np.stack([line_km[:-1], line_km[1:]], axis=1)
+
+    @cached_property
     def _down(self) -> Floats:
         return down_vector(traces.right_of(self.top_km), self.dip_deg)
 

@@ -51,7 +51,7 @@ def first_page(page: Page, tables: AnnualTables, variants: list[Variant]) -> Non
             rows.append((MAIN[metric], _with_error(values), *rare))
         page.table(("", "Mean a year", *(f"Once in {years:,g} years" for years in periods)), rows)
         page.text(
-            f"From {study.inputs[AnnualKeys.EARTHQUAKES]:,} sampled earthquakes. ± is two "
+            f"From {len(tables.risk.weight):,} sampled earthquakes. ± is two "
             "standard errors of that sample; the models are uncertain by a factor of several. "
             + exposed_means(study),
             "note",

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..fire.flames.zones import ZONES
 from ..fire.simulation import summary
-from ..fire.simulation.totals import standard_error
 from ..jobs.fire.inputs.study import FireStudy, StudyKeys
 from ..jobs.fire.tables.scenario import MAX_MAPPED_SCENARIOS, FireRiskTables, Run
 from ..jobs.shaking.inputs.earthquakes import describe
@@ -141,7 +140,7 @@ def _details(page: Page, study: FireStudy, run: Run) -> None:
     page.table(
         ("", "Mean", "Standard error", "5 %", "Median", "95 %"),
         [
-            (name, v.mean(), standard_error(v), *np.percentile(v, (5, 50, 95)))
+            (name, v.mean(), run.totals.standard_error(v), *np.percentile(v, (5, 50, 95)))
             for name, v in series.items()
         ],
     )

@@ -14,6 +14,7 @@ from scipy.spatial import cKDTree
 from scipy.special import ndtr, ndtri
 
 from ..base.arrays import Floats, Ints, group_rows, sum_by
+from ..base.errors import present
 from ..geo import earth
 
 # Jayaram and Baker (2009): correlation exp(-3 h / range). PGV takes the range of SA(1.0).
@@ -95,6 +96,13 @@ class CorrelatedField:
             field[points] += weights @ field
         return field
 
+    def slopes_in_noise(self, slopes: Floats) -> Floats:
+        """From the slopes of anything in the field's points."""
+        slopes = slopes.astype(float)
+        for points, weights in reversed(self._levels):
+            slopes += weights.T @ slopes[points]
+        return slopes * self._spread[:, 0]
+
 
 def _coarse_to_fine(xyz: Floats) -> Ints:
     """Each point is the farthest from those before it, so that the first carry the long range."""
@@ -140,6 +148,17 @@ def _kriging(xyz_km: Floats, parents: Ints, range_km: float) -> tuple[Floats, Fl
     return weights, np.sqrt(np.maximum(1 - (weights * toward).sum(axis=1), 0))
 
 
+def with_projection(normals: Floats, direction: Floats, values: Floats) -> Floats:
+    """Changes columns of unit normals so that they have these values along the direction.
+
+    If the values are unit normals too, the distribution is the same as before.
+    """
+    unit = (direction / np.sqrt((direction**2).sum())).astype(normals.dtype)
+    missing = values - np.einsum("i,ij->j", unit, normals)  # BLAS would vary with its threads
+    normals += unit[:, None] * missing.astype(normals.dtype)
+    return normals
+
+
 def truncated(residual: Floats, sigma: Floats, room: Floats) -> Floats:
     """Normal residuals, each moved to its own quantile of the normal that ends at `room`.
 
@@ -169,18 +188,46 @@ class Residual(NamedTuple):
 class ResidualSampler:
     """PGA and PGV residuals together, since one drives ignition and the other damage."""
 
-    def __init__(self, cell_xyz_km: Floats, vs30_clustered: bool = False) -> None:
+    def __init__(
+        self, cell_xyz_km: Floats, vs30_clustered: bool = False, with_pga: bool = True
+    ) -> None:
         self.cell_count = len(cell_xyz_km)
         pga_range_km = PGA_RANGE_CLUSTERED_KM if vs30_clustered else PGA_RANGE_KM
-        self._pga = CorrelatedField(cell_xyz_km, pga_range_km)
+        self._pga = CorrelatedField(cell_xyz_km, pga_range_km) if with_pga else None
         self._pgv = CorrelatedField(cell_xyz_km, PGV_RANGE_KM)
 
-    def draw(self, rng: np.random.Generator, draws: int) -> tuple[Residual, Residual]:
-        """For PGA and for PGV."""
-        pga, pgv = rng.standard_normal((2, self.cell_count + 1, draws), dtype=np.float32)
-        pga *= (1 - PGA_PGV_CORRELATION**2) ** 0.5
-        pga += PGA_PGV_CORRELATION * pgv
-        return (
-            Residual(pga[0], self._pga.correlate(pga[1:])),
-            Residual(pgv[0], self._pgv.correlate(pgv[1:])),
-        )
+    def direction(self, between: float, within: Floats) -> Floats:
+        """In which anything rises fastest that has these slopes in the residuals of PGV."""
+        return np.append(between, self._pgv.slopes_in_noise(within))
+
+    def draw(
+        self, rng: np.random.Generator, draws: int, steer: tuple[Floats, Floats] | None = None
+    ) -> tuple[Residual | None, Residual]:
+        """For PGA and for PGV. `steer` is a `direction`, and each draw's unit normal along it."""
+        pgv = rng.standard_normal((self.cell_count + 1, draws), dtype=np.float32)
+        pgv = with_projection(pgv, *steer) if steer else pgv
+        of_pga = None
+        if self._pga:
+            pga = _pga_noise(rng, pgv)
+            of_pga = Residual(pga[0], self._pga.correlate(pga[1:]))
+        return of_pga, Residual(pgv[0], self._pgv.correlate(pgv[1:]))
+
+    def mirrored(self, rng: np.random.Generator, pgv_between: Floats) -> tuple[Residual, Residual]:
+        """With `within` as (draws, cells). Each field serves again with its sign turned, which
+        halves the work. The two are not independent, but their errors tend to cancel.
+        """
+        count, pgv_between = len(pgv_between), pgv_between.astype(np.float32)
+        drawn, found = self.draw(rng, -(-count // 2)), []
+        for own, between in zip(drawn, (_pga_noise(rng, pgv_between), pgv_between)):
+            within = np.empty((count + count % 2, self.cell_count), dtype=np.float32)
+            within[::2] = present(own).within.T
+            np.negative(within[::2], out=within[1::2])
+            found.append(Residual(between, within[:count]))
+        return found[0], found[1]
+
+
+def _pga_noise(rng: np.random.Generator, of_pgv: Floats) -> Floats:
+    noise = rng.standard_normal(of_pgv.shape, dtype=np.float32)
+    noise *= (1 - PGA_PGV_CORRELATION**2) ** 0.5
+    noise += PGA_PGV_CORRELATION * of_pgv
+    return noise

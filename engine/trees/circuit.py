@@ -34,11 +34,11 @@ class Circuit:
         count = diagram.count
         used = np.zeros(count, dtype=bool)
         used[[0, *(edge >> 1 for edge in edges.values())]] = True
-        order = np.argsort(-diagram.level[:count].astype(np.int16), kind="stable")
+        order = np.argsort(-diagram.level[:count], kind="stable")
         for nodes in np.split(order, np.flatnonzero(np.diff(diagram.level[order])) + 1)[::-1]:
             nodes = nodes[used[nodes]]
             used[diagram.low[nodes] >> 1] = used[diagram.high[nodes] >> 1] = True
-        order, number = order[used[order]], np.zeros(count, dtype=np.int64)
+        order, number = order[used[order]], np.zeros(count, dtype=np.int32)
         number[order] = np.arange(len(order))
 
         def renumbered(edge: Ints) -> Ints:

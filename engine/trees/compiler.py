@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..base import memory
 from ..base.errors import InputError
 from ..base.feedback import Progress
 from .circuit import Circuit
@@ -17,6 +18,7 @@ from .diagram import FALSE, TRUE, Diagram, TooLarge
 from .model import Gate, Order, Tree
 
 FIRST_TRY_NODES = 300_000
+BYTES_PER_NODE = 100
 MAX_ROUNDS = 2000
 
 
@@ -80,12 +82,14 @@ def compile_tree(tree: Tree, roots: Sequence[str], node_limit: int, progress: Pr
         if isinstance(found, Circuit):
             return found
         reached.append(found)
-    found = _compile(tree, roots, orders[int(np.argmax(reached))], node_limit, progress)
+    limit = min(node_limit, max(int(memory.available_bytes() / BYTES_PER_NODE), first_try))
+    found = _compile(tree, roots, orders[int(np.argmax(reached))], limit, progress)
     if isinstance(found, Circuit):
         return found
+    remedy = "Raise NODE_LIMIT" if limit == node_limit else "No more fit: free some memory"
     raise InputError(
-        f"'{tree.name}' needs more than {node_limit:,} nodes to be solved exactly. Raise NODE_LIMIT "
-        "(a million nodes take about 100 MB), or solve its branches one by one with TOP."
+        f"'{tree.name}' needs more than {limit:,} nodes to be solved exactly. {remedy} (a million "
+        f"nodes take about {BYTES_PER_NODE} MB), or solve its branches one by one with TOP."
     )
 
 

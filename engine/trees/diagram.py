@@ -26,11 +26,11 @@ class TooLarge(Exception):
 
 class Diagram:
     def __init__(self, variables: int, node_limit: int, progress: Progress) -> None:
-        self.count, self.level = 1, np.full(1024, variables)
-        self.low, self.high = np.zeros((2, 1024), dtype=np.int64)
+        self.count, self.level = 1, np.full(1024, variables, dtype=np.int16)
+        self.low, self.high = np.zeros((2, 1024), dtype=np.int32)
         self._node_limit, self._work, self._progress = node_limit, 0, progress
         # Per level: the sorted pairs of children, ending in one that no pair passes, and their nodes.
-        empty = np.array([np.iinfo(np.int64).max]), np.zeros(1, dtype=np.int64)
+        empty = np.array([np.iinfo(np.int64).max]), np.zeros(1, dtype=np.int32)
         self._known = [empty] * variables
 
     def variable(self, level: int) -> int:
@@ -87,7 +87,10 @@ class Diagram:
         pairs, inverse = np.unique(packed, return_inverse=True)
         known_pairs, known_nodes = self._known[level]
         place = np.asarray(np.searchsorted(known_pairs, pairs))
-        nodes, new = known_nodes[place], np.flatnonzero(known_pairs[place] != pairs)
+        nodes, new = (
+            known_nodes[place].astype(np.int64),
+            np.flatnonzero(known_pairs[place] != pairs),
+        )
         if len(new):
             fresh = slice(self.count, self.count + len(new))
             if fresh.stop > len(self.level):

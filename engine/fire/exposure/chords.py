@@ -89,7 +89,9 @@ def overlaps(envelopes: Ellipses, group: Ints, offset: Floats) -> tuple[Ints, In
     x, y = envelopes.x, envelopes.y + group * (np.ptp(envelopes.y) + 4 * size.max() + 2 * band)
     index = PointIndex(x, y, band)
     own = index.order  # a search is fastest in the order of its keys
-    x, y, reach_x, reach_y = (v[own] for v in (x, y, envelopes.along + size, envelopes.across + size))
+    x, y, reach_x, reach_y = (
+        v[own] for v in (x, y, envelopes.along + size, envelopes.across + size)
+    )
     pairs = [np.empty((2, 0), dtype=np.int64)]
     for box, smaller in index.candidates(x - reach_x, x + reach_x, y - reach_y, y + reach_y):
         larger = own[box]

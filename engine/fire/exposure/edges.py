@@ -32,7 +32,7 @@ class EdgeIndex:
         part, first = polygons.edges()
         half = (polygons.xy[first + 1] - polygons.xy[first]) / 2
         middle = polygons.xy[first] + half
-        self._grid = PointGrid(*middle.T, self._longest / 2)
+        self._grid = PointGrid(middle[:, 0], middle[:, 1], self._longest / 2)
         order = self._grid.order
         self.owner = polygons.owner[part[order]]
         self.mid_x, self.mid_y = np.ascontiguousarray(middle[order].T)
@@ -43,7 +43,9 @@ class EdgeIndex:
         """In batches. No ellipse may be absent."""
         x, y, along, across, shear, reach = ellipses
         wide, high = reach + self._pad_x, across + self._pad_y
-        per_along, per_across, shear = (v.astype(np.float32) for v in (1 / along, 1 / across, shear))
+        per_along, per_across, shear = (
+            v.astype(np.float32) for v in (1 / along, 1 / across, shear)
+        )
         for ellipse, edge in self._grid.candidates(x - wide, x + wide, y - high, y + high):
             # Scaled so that the ellipse is the unit circle, the edge is (u, v) ± (du, dv).
             u = (self.mid_x.take(edge) - x.take(ellipse)).astype(np.float32)
@@ -61,4 +63,6 @@ class EdgeIndex:
             np.minimum(np.maximum(back, -1, out=back), 1, out=back)
             squared = (u - back * du) ** 2 + (v - back * dv) ** 2
             hit = np.flatnonzero(squared < 1)
-            yield Hits(ellipse.take(hit), edge.take(hit), back.take(hit), np.sqrt(squared.take(hit)))
+            yield Hits(
+                ellipse.take(hit), edge.take(hit), back.take(hit), np.sqrt(squared.take(hit))
+            )

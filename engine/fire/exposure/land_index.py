@@ -49,13 +49,14 @@ class LandIndex:
         self._row_m = max(FINEST_ROW_M, rise_m / MAX_CROSSINGS)
 
         progress(0.2)
-        parcel, parcel_keys = self._spans(self._parcels)
+        parcel, parcel_ends, parcel_keys = self._spans(self._parcels)
         progress(0.4)
-        home, home_keys = (parcel, parcel_keys) if shared else self._spans(homes)
+        home, home_ends, home_keys = (parcel, parcel_ends, []) if shared else self._spans(homes)
         progress(0.6)
-        keys = np.concatenate([[-np.inf, np.inf], parcel_keys, *[home_keys] * (not shared)])
-        self._keys, position = np.unique(keys, return_inverse=True)
-        of_parcels, of_homes = np.split(position[2:], [len(parcel_keys)])
+        self._keys, position = _merged(
+            np.concatenate([[-np.inf], parcel_keys, home_keys, [np.inf]])
+        )
+        of_parcels = position[1:].take(parcel_ends)
         self._finder = RowFinder(self._keys, self._width, int(self._height / self._row_m) + 2)
         progress(0.8)
         span, run = ranges(of_parcels[::2], of_parcels[1::2])
@@ -68,7 +69,9 @@ class LandIndex:
         self.is_covered, self._is_stacked = self._stacking(parcel[span], run, run_m[run])
         self._has_stacks = bool(self._is_stacked.any())
         progress(0.9)
-        span, run = (span, run) if shared else ranges(of_homes[::2], of_homes[1::2])
+        if not shared:
+            of_homes = position[1 + len(parcel_keys) :].take(home_ends)
+            span, run = ranges(of_homes[::2], of_homes[1::2])
         count = len(self._keys)
         self.people_per_m2 = [
             np.bincount(run, density[home[span]], count).astype(np.float32)
@@ -163,8 +166,10 @@ class LandIndex:
         y = np.clip(polygons.xy[:, 1] - self._south, 0, self._height)
         return float(np.abs(y[first + 1] - y[first]).sum())
 
-    def _spans(self, polygons: Shapes) -> tuple[Ints, Floats]:
-        """Where rows run inside polygons: each span's polygon, and keys as start, end, start…"""
+    def _spans(self, polygons: Shapes) -> tuple[Ints, Ints, Floats]:
+        """Where rows run inside polygons: each span's polygon, positions as start, end, start…,
+        and the sorted keys at those positions.
+        """
         part, first = polygons.edges()
         x, y = (polygons.xy - (self._west, self._south)).T
         # Edges are taken upward, so that neighbors get the very same crossing.
@@ -176,9 +181,20 @@ class LandIndex:
             slope = (x[high] - x[low]) / (y[high] - y[low])
         crossing = x[low][edge] + ((row + 0.5) * self._row_m - y[low][edge]) * slope[edge]
         keys = row * self._width + np.clip(crossing, 0, self._width)
-        polygon = polygons.owner[part].astype(np.int32)[edge]
-        order = np.lexsort((keys, polygon))
-        return polygon[order[::2]], keys[order]
+        order = np.argsort(keys, kind="stable")
+        # numpy sorts small integers fastest.
+        polygon = polygons.owner[part].astype(np.min_scalar_type(polygons.count))[edge[order]]
+        ends = np.argsort(polygon, kind="stable")
+        return polygon[ends[::2]].astype(np.int32), ends, keys[order]
+
+
+def _merged(keys: Floats) -> tuple[Floats, Ints]:
+    """As `np.unique` with its inverse, and faster where the keys are a few sorted runs."""
+    order = np.argsort(keys, kind="stable")
+    keys, position = keys[order], np.empty(len(keys), dtype=np.int64)
+    is_new = np.append(True, keys[1:] != keys[:-1])
+    position[order] = np.cumsum(is_new) - 1
+    return keys[is_new], position
 
 
 def _near(polygons: Shapes, sites: cKDTree, reach_m: float) -> Shapes:

@@ -12,6 +12,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from ...base.arrays import Floats, Ints, batches, sum_by
 from ...base.feedback import Progress
@@ -27,6 +28,9 @@ from .scenario import DAMAGE_PER_CHUNK, MAX_ITERATIONS_PER_CHUNK, RESIDUALS_PER_
 from .windows import Windows
 
 GAIN_FROM_VARIABILITY = 3  # rough; it only sizes the chunks
+# Severe draws are taken more often and weigh less. No weight grows more than twofold.
+SEVERITY_SHIFT, SEVERITY_WIDTH = 0.4, 1.15
+EVEN_STEPS = (5**0.5 - 1) / 2, 2**0.5 - 1
 
 
 class Chunk(NamedTuple):
@@ -34,6 +38,8 @@ class Chunk(NamedTuple):
     number: int
     strata: Ints
     weights: Floats  # the rate a year that each earthquake stands for, within its replicate
+    severity: Floats
+    weld_marks: Floats
 
 
 class Found(NamedTuple):
@@ -93,9 +99,9 @@ class AnnualSimulation:
         )
 
     def tally(self, chunk: Chunk) -> Found:
-        rng, count = chunk_random(self.seed, chunk.replicate, chunk.number), len(chunk.strata)
+        rng = chunk_random(self.seed, chunk.replicate, chunk.number)
         placed = self.events.place(chunk.strata, rng, self.damage.earthquakes_at_once)
-        damage, shaking = self.damage.draw(placed, count, rng)
+        damage, shaking = self.damage.draw(placed, chunk.severity, chunk.weld_marks, rng)
         shaking, city_pga_g = shaking[..., : self.stations], shaking[0, :, self.stations :].T
         tallies, burning, steps = {}, {}, {}
         for variant, outcome in self.consequences.outcomes(damage, city_pga_g, rng).items():
@@ -122,15 +128,27 @@ class AnnualSimulation:
         least = max(
             self.damage.values_per_earthquake / RESIDUALS_PER_CHUNK, 1 / MAX_ITERATIONS_PER_CHUNK
         )
-        cost = np.maximum(GAIN_FROM_VARIABILITY * events.effect / DAMAGE_PER_CHUNK, least)
         for replicate in range(REPLICATES):
-            strata = events.strata(
-                self._size(replicate), chunk_random(self.seed, replicate).random()
+            count, offsets = self._size(replicate), chunk_random(self.seed, replicate).random(3)
+            strata = events.strata(count, offsets[0])
+            # Steps of an irrational share spread evenly over any run of neighbors.
+            marks, weld_marks = (offsets[1:, None] + np.outer(EVEN_STEPS, np.arange(count))) % 1
+            severity, ratio = (
+                _toward_severe(marks) if self.damage.slopes.any() else (0 * marks, 1.0)
             )
-            weights = events.rate[strata] / (events.chance[strata] * len(strata))
-            for number, own in enumerate(batches(cost[strata], 1)):
-                chunks.append(Chunk(replicate, number, strata[own], weights[own]))
+            weights = ratio * events.rate[strata] / (events.chance[strata] * count)
+            cost = GAIN_FROM_VARIABILITY * events.effect[strata] / DAMAGE_PER_CHUNK
+            for number, own in enumerate(batches(np.maximum(cost, least), 1)):
+                drawn = (values[own] for values in (strata, weights, severity, weld_marks))
+                chunks.append(Chunk(replicate, number, *drawn))
         return chunks
+
+
+def _toward_severe(marks: Floats) -> tuple[Floats, Floats]:
+    """Normal draws, wider and higher than unit ones, and the weights that undo that."""
+    unit = ndtri(np.clip(marks, 1e-15, 1 - 1e-15))
+    severity = SEVERITY_SHIFT + SEVERITY_WIDTH * unit
+    return severity, SEVERITY_WIDTH * np.exp((unit**2 - severity**2) / 2)
 
 
 @dataclass(frozen=True)

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ...base.arrays import Floats, Ints
 from ...base.feedback import Progress
 from ...gas import spread
 from ...gas.damage_process import DamageProcess
-from ...gas.uncertainty import RateFactors
+from ...gas.uncertainty import SharedDraws, whole_run
 from ...parallel.chunks import Runner, chunk_random
 from ..exposure.model import Fires
 from ..outcome import Outcome
@@ -18,8 +20,8 @@ from .consequences import Consequences, Tally, Variant
 from .totals import Totals
 
 # A chunk's size follows from the problem alone, so that results do not depend on the machine.
-DAMAGE_PER_CHUNK = 150_000
-RESIDUALS_PER_CHUNK = 1_000_000
+DAMAGE_PER_CHUNK = 250_000
+RESIDUALS_PER_CHUNK = 2_000_000
 MAX_ITERATIONS_PER_CHUNK = 1000
 
 
@@ -29,16 +31,28 @@ class Simulation:
     process: DamageProcess
     iterations: int
     seed: int
-    factors: RateFactors | None = None  # per iteration; None takes the rates as certain
+    is_uncertain: bool = False  # the repair rates
+
+    @cached_property
+    def _shared(self) -> tuple[SharedDraws, Ints]:
+        slopes = self.process.slopes
+        draws, group = whole_run(
+            chunk_random(self.seed), self.iterations, slopes, self.is_uncertain
+        )
+        return draws, group * (self.is_uncertain or slopes[0] > 0)
 
     @property
     def chunk_size(self) -> int:
         by_damage = DAMAGE_PER_CHUNK / max(self.process.expected_count, 1)
         by_residuals = RESIDUALS_PER_CHUNK / self.process.values_per_iteration
-        return max(int(min(by_damage, by_residuals, MAX_ITERATIONS_PER_CHUNK)), 1)
+        chunks = self.iterations / max(min(by_damage, by_residuals, MAX_ITERATIONS_PER_CHUNK), 1)
+        # An even number of equal chunks keeps two threads busy to the end.
+        return math.ceil(self.iterations / (2 * math.ceil(chunks / 2) if chunks > 1 else 1))
 
     def run(self, runner: Runner, progress: Progress) -> dict[Variant, Totals]:
-        totals = {variant: Totals(self.iterations) for variant in self.consequences.variants}
+        totals = {
+            own: Totals(self.iterations, self._shared[1]) for own in self.consequences.variants
+        }
         chunks = range(-(-self.iterations // self.chunk_size))
         for chunk, tallies in zip(chunks, runner.map(Simulation.tally, self, chunks, progress)):
             for variant, tally in tallies.items():
@@ -53,14 +67,12 @@ class Simulation:
 
     def draw(self, chunk: int) -> dict[Variant, Outcome]:
         rng = chunk_random(self.seed, chunk)
-        count = len(self._weights(chunk))
-        rows = slice(chunk * self.chunk_size, chunk * self.chunk_size + count)
-        factors = RateFactors.certain(count) if self.factors is None else self.factors[rows]
+        factors = self._shared[0][chunk * self.chunk_size : (chunk + 1) * self.chunk_size]
         return self.consequences.outcomes(*self.process.draw(rng, factors), rng)
 
     def spread(self) -> dict[str, tuple[float, float]]:
         """The range of repairs from each unknown alone; empty if the rates are taken as certain."""
-        if self.factors is None:
+        if not self.is_uncertain:
             return {}
         return spread.ranges(self.process, chunk_random(self.seed), self.chunk_size)
 

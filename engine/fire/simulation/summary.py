@@ -11,7 +11,7 @@ from ...base.arrays import Floats
 from ..exposure.land import Land
 from ..flames.zones import ZONES
 from ..spread.city import HOUSE_GAS, OTHER, PIPES
-from .totals import BY_ZONE, Totals, standard_error
+from .totals import BY_ZONE, Totals
 
 PERCENTILES = {"p05": 5, "p50": 50, "p95": 95}
 EXAMPLES = {"typical": 0.5, "bad": 0.95}
@@ -59,7 +59,7 @@ def summary_rows(totals: Totals, land: Land) -> Iterator[dict[str, Any]]:
     """Blocks of rows: each total, with its causes as classes, then each class within each zone."""
     for (metric, zone), series in totals.series.items():
         values = unknown_without_people(metric, series, land)
-        moments = {"mean": values.mean(dtype=float), "se": standard_error(values)}
+        moments = {"mean": values.mean(dtype=float), "se": totals.standard_error(values)}
         zone, cause = (zone, "") if metric in BY_ZONE else ("", zone)
         yield {"metric": metric, "zone": zone, "class": cause, **moments, **_percentiles(values, 0)}
     if not land.class_names:
@@ -99,9 +99,9 @@ def reductions(
         share = saved.mean() / mean
         values = (
             saved.mean(),
-            standard_error(saved),
+            as_built.standard_error(saved),
             100 * share,
-            100 * standard_error(saved - share * before) / mean,
+            100 * as_built.standard_error(saved - share * before) / mean,
         )
         found[key] = dict(zip(REDUCTION_FIELDS, values))
     return found

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ...base.arrays import Floats, Ints, sum_by
 from ..flames.zones import ZONES
 from .consequences import Tally
 
@@ -17,8 +17,9 @@ BY_ZONE = ("area_m2", "people")
 class Totals:
     """Of one variant. A series is one number per iteration, keyed by metric and zone or cause."""
 
-    def __init__(self, iterations: int) -> None:
-        self.iterations = iterations
+    def __init__(self, iterations: int, group: Ints | None = None) -> None:
+        """`group` is each iteration's group of neighboring strata, if they are stratified."""
+        self.iterations, self._group = iterations, group
         self.series: dict[tuple[str, str], Floats] = {}
         self.stretch_sums: dict[str, Floats] = {}
         self.pipe_credits: dict[str, Floats] = {}
@@ -54,6 +55,16 @@ class Totals:
         self.unpeopled_m2 += tally.unpeopled_m2
         self._done = rows.stop
 
+    def standard_error(self, values: Floats) -> float:
+        """Of their mean. What differs between groups is no error, since each has its exact share."""
+        group = np.zeros(len(values), dtype=int) if self._group is None else self._group
+        count = np.bincount(group)
+        if count.min() < 2:
+            group, count = 0 * group, count.sum(keepdims=True)
+        squares = sum_by(group, (values - (sum_by(group, values, 0) / count)[group]) ** 2, 0)
+        variance = (squares * count / (count - 1)).sum() if len(values) > 1 else np.nan
+        return float(np.sqrt(variance) / len(values))
+
     def class_sample(self, metric: str) -> Floats:
         """(zones, iterations, classes)"""
         return np.concatenate(self._class_samples[metric], axis=1)
@@ -66,7 +77,7 @@ class Totals:
         """These series, and nothing by place."""
         self.series = {key: self.series[key] for key in keys}
         self.stretch_sums, self.pipe_credits, self.parcel_sums = {}, {}, {}
-        self.building_sums, self.section_sums = {}, {}
+        self.building_sums, self.section_sums, self._group = {}, {}, None
 
 
 def accumulate(sums: dict[str, Floats], more: dict[str, Floats]) -> None:
@@ -75,9 +86,3 @@ def accumulate(sums: dict[str, Floats], more: dict[str, Floats]) -> None:
             sums[name] += values
         else:
             sums[name] = values.astype(float)
-
-
-def standard_error(values: Floats) -> float:
-    return (
-        float(values.std(ddof=1, dtype=float) / np.sqrt(len(values))) if len(values) > 1 else np.nan
-    )

@@ -21,12 +21,15 @@ set its truncation to 99.
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...base.arrays import Floats
+from ...base.arrays import Floats, mean_by
 from ...base.errors import InputError
 from ...base.feedback import Progress, span
-from ...fire.simulation.annual import AnnualSimulation
+from ...fire.simulation.annual import AnnualRisk, AnnualSimulation
+from ...fire.simulation.totals import Totals
 from ...gas.regional_damage import RegionalDamage
 from ...geo.layer import LINES, POLYGONS
 from ...hazard.area_source import CELL_PER_STEP
@@ -59,6 +62,7 @@ from ..spec.parameters import Group, on, without
 from ..spec.running import SEED, open_runner
 from .inputs.annual import AnnualKeys
 from .inputs.criterion import read_criterion
+from .inputs.precision import PRECISION, first_count, to_precision
 from .inputs.size import require_memory
 from .inputs.study import FireStudy, StudyKeys
 from .tables.annual import AnnualTables
@@ -76,6 +80,7 @@ class Keys(Group):
     vs30 = on("PIPES", Vs30Keys)
     study = without(StudyKeys, GroundKeys.PGD_RASTER)
     annual = AnnualKeys
+    precision = PRECISION
     max_pgv = MAX_PGV
     model_uncertainty = MODEL_UNCERTAINTY
 
@@ -112,11 +117,17 @@ def run(inputs: Inputs) -> Result:
     progress = inputs.feedback.progress
     with open_runner(inputs) as runner:
         study = FireStudy(inputs, span(progress, 0, 0.05))
-        require_memory(study, 1, inputs[AnnualKeys.EARTHQUAKES], "EARTHQUAKES")
+        require_memory(study, 1, first_count(inputs, AnnualKeys.EARTHQUAKES), "EARTHQUAKES")
         wants_surface = inputs.wants("OUTPUT_INDIVIDUAL_RISK", "OUTPUT_CONTOURS")
         frame = risk_frame(study) if wants_surface else None
         simulation, tree = prepare(study, span(progress, 0.05, 0.08))
-        risk = simulation.run(runner, span(progress, 0.08, 0.92))
+
+        def simulate(count: int, own: Progress) -> tuple[AnnualRisk, list[Totals]]:
+            require_memory(study, 1, count, "EARTHQUAKES")
+            found = replace(simulation, earthquakes=count).run(runner, own)
+            return found, [totals.yearly for totals in found.totals.values()]
+
+        risk = to_precision(study, AnnualKeys.EARTHQUAKES, simulate, span(progress, 0.08, 0.92))
     tables = AnnualTables(study, simulation, risk)
     outputs = risk_surface(study, frame, simulation, risk, span(progress, 0.92, 1)) if frame else {}
     tables.surface, tables.tree = outputs.get("OUTPUT_INDIVIDUAL_RISK"), tree
@@ -152,7 +163,10 @@ def prepare(study: FireStudy, progress: Progress) -> tuple[AnnualSimulation, Log
         max_pgv_cms=inputs[MAX_PGV],
         is_uncertain=inputs[MODEL_UNCERTAINTY],
     )
-    matters = damage.reference_km.copy()
+    harm = mean_by(
+        damage.site, study.consequences.harm, shaken.segments.length_km, len(damage.xyz_m)
+    )
+    matters = damage.reference_km * harm
     if city:  # earthquakes are then sampled as much for the buildings as for the pipes
         matters[-len(city.sites) :] = matters.sum() * city.floor_shares
     of_set = {own.fork: tree.weighted(own) for own in tree.model_sets}

@@ -21,17 +21,21 @@ The retrofit case replaces all pipes, or those of an expression, on the same ran
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from ...base.errors import InputError
 from ...base.feedback import Progress, span, step
+from ...fire.simulation.consequences import Variant
 from ...fire.simulation.scenario import Simulation
+from ...fire.simulation.totals import Totals
 from ...fire.spread.city import City
 from ...gas.damage_process import DamageProcess, Variability
 from ...gas.loads import Loads
-from ...gas.uncertainty import RateFactors
 from ...geo.layer import LINES, POLYGONS
-from ...parallel.chunks import Runner, chunk_random
+from ...parallel.chunks import Runner
 from ...shaking import residuals
 from ...shaking.measures import PGA
 from ...shaking.model import Motion
@@ -48,6 +52,7 @@ from ..spec.outputs import REPORT, TableOutput
 from ..spec.parameters import Count, Group, on
 from ..spec.running import SEED, open_runner
 from .inputs.buildings import BuildingKeys
+from .inputs.precision import PRECISION, first_count, to_precision
 from .inputs.size import require_memory
 from .inputs.study import MAX_ITERATIONS, FireStudy, StudyKeys
 from .tables.earthquake import RUPTURES, SHAKING, earthquake_tables
@@ -63,6 +68,7 @@ class Keys(Group):
     shaking = on("PIPES", earthquakes.SHAKING)
     study = StudyKeys
     ITERATIONS = Count("Iterations", 10_000, low=1, high=MAX_ITERATIONS)
+    precision = PRECISION
     variability = VARIABILITY
     max_pgv = MAX_PGV
     model_uncertainty = MODEL_UNCERTAINTY
@@ -105,21 +111,36 @@ def _simulate(inputs: Inputs, runner: Runner) -> Result:
     progress = inputs.feedback.progress
     scenarios = earthquakes.read_scenarios(inputs)
     study = FireStudy(inputs, span(progress, 0, SETUP_SHARE))
-    rows = inputs[Keys.ITERATIONS] * len(scenarios) * len(study.consequences.variants)
-    if inputs.wants("OUTPUT_ITERATIONS") and rows > MAX_ITERATION_ROWS:
-        raise InputError(
-            f"OUTPUT_ITERATIONS would have {rows:,} rows; the limit is {MAX_ITERATION_ROWS:,}. "
-            "Lower ITERATIONS, or leave that output out."
-        )
-    require_memory(study, len(scenarios), inputs[Keys.ITERATIONS], "ITERATIONS")
+    _check_size(study, len(scenarios), first_count(inputs, Keys.ITERATIONS))
     _announce_variability(inputs, scenarios[0])
     tables = FireRiskTables(study)
     for number, scenario in enumerate(scenarios):
         own = step(span(progress, SETUP_SHARE, 1), number, len(scenarios))
         struck = strike(study, scenario, span(own, 0, 0.05))
-        tables.add(struck, struck.simulation.run(runner, span(own, 0.05, 0.98)))
+        simulate = partial(_run_once, study, struck, runner)
+        name = f"Scenario {scenario.name}: "
+        tables.add(*to_precision(study, Keys.ITERATIONS, simulate, span(own, 0.05, 0.98), name))
     mapped = earthquake_tables(inputs, scenarios, study.pipes.segments.middle, span(progress, 1, 1))
     return Result({**tables.outputs(), **mapped}, tables)
+
+
+def _check_size(study: FireStudy, scenarios: int, iterations: int) -> None:
+    rows = iterations * scenarios * len(study.consequences.variants)
+    if study.inputs.wants("OUTPUT_ITERATIONS") and rows > MAX_ITERATION_ROWS:
+        raise InputError(
+            f"OUTPUT_ITERATIONS would have {rows:,} rows; the limit is {MAX_ITERATION_ROWS:,}. "
+            "Lower ITERATIONS, or leave that output out."
+        )
+    require_memory(study, scenarios, iterations, "ITERATIONS")
+
+
+def _run_once(
+    study: FireStudy, struck: Strike, runner: Runner, iterations: int, progress: Progress
+) -> tuple[tuple[Strike, dict[Variant, Totals]], list[Totals]]:
+    require_memory(study, 1, iterations, "ITERATIONS")
+    simulation = replace(struck.simulation, iterations=iterations)
+    totals = simulation.run(runner, progress)
+    return (replace(struck, simulation=simulation), totals), list(totals.values())
 
 
 def _announce_variability(inputs: Inputs, first: Scenario) -> None:
@@ -150,7 +171,8 @@ def _variability(study: FireStudy, loads: Loads, in_city: Motion | None) -> Vari
         weights.append(study.city.floor_shares * np.nan_to_num(in_city.median) ** 2)
     shares = np.concatenate([own / (own.sum() or 1) for own in weights])
     cell, centers_km = residuals.cells_by_weight(lonlat, shares)
-    sampler = residuals.ResidualSampler(centers_km, study.inputs[VS30_CLUSTERED])
+    with_pga = in_city is not None or not np.isnan(loads.pga.ln_median).all()
+    sampler = residuals.ResidualSampler(centers_km, study.inputs[VS30_CLUSTERED], with_pga)
     return Variability(cell[:count], sampler, study.inputs[MAX_PGV], cell[count:])
 
 
@@ -164,14 +186,11 @@ def strike(study: FireStudy, scenario: Scenario, progress: Progress) -> Strike:
         )
     in_city = _city_pga(inputs, study.city, scenario, progress) if study.city else None
     variability = _variability(study, loads, in_city) if inputs[VARIABILITY] else None
-    process = DamageProcess(loads, variability, in_city)
-    count, seed = inputs[Keys.ITERATIONS], inputs[SEED]
-    factors = (
-        RateFactors.draw(chunk_random(seed), count, is_whole_run=True)
-        if inputs[MODEL_UNCERTAINTY]
-        else None
+    process = DamageProcess(loads, variability, in_city, study.consequences.harm)
+    count = first_count(inputs, Keys.ITERATIONS)
+    simulation = Simulation(
+        study.consequences, process, count, inputs[SEED], inputs[MODEL_UNCERTAINTY]
     )
-    simulation = Simulation(study.consequences, process, count, seed, factors)
     return Strike(scenario, loads, simulation, ~np.isnan(in_city.ln_median) if in_city else None)
 
 

@@ -5,7 +5,7 @@ from scipy import stats
 from quakeline.engine.gas import materials
 from quakeline.engine.gas.crossing import break_chance
 from quakeline.engine.gas.damage import REPAIR_MODELS
-from quakeline.engine.gas.uncertainty import WELD_CHANCES, WELD_FACTORS, RateFactors
+from quakeline.engine.gas.uncertainty import WELD_CHANCES, WELD_FACTORS, SharedDraws, whole_run
 from quakeline.engine.shaking.residuals import mean_gain, truncated
 
 
@@ -47,7 +47,7 @@ def test_the_weld_chances_keep_the_mean_with_the_greatest_entropy():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_factors_keep_the_mean_and_are_lognormal(seed):
-    factors = RateFactors.draw(np.random.default_rng(seed), 500, is_whole_run=True)
+    factors, _ = whole_run(np.random.default_rng(seed), 500, np.array([1, 0.7, 0.3]), True)
     for scatter, sigma in ((factors.shaking, 1.15), (factors.ground, 0.74)):
         assert (factors.weld * scatter).mean() == pytest.approx(1, abs=0.01)
         assert stats.kstest(np.log(scatter), "norm", (-(sigma**2) / 2, sigma))[0] < 0.01
@@ -55,10 +55,21 @@ def test_the_factors_keep_the_mean_and_are_lognormal(seed):
 
 def test_small_parts_of_a_run_keep_the_tail():
     random = np.random.default_rng(1)
-    parts = [RateFactors.draw(random, 2, is_whole_run=False) for _ in range(2000)]
+    slopes = np.array([1, 0.7, 0.3])
+    parts = [
+        SharedDraws.at(random, random.normal(size=2), random.random(2), slopes) for _ in range(2000)
+    ]
     scatter = np.log(np.concatenate([part.shaking for part in parts]))
     assert stats.kstest(scatter, "norm", (-(1.15**2) / 2, 1.15)).pvalue > 0.01
     assert np.mean([part.weld for part in parts]) == pytest.approx(1, abs=0.07)
+
+
+def test_stratifying_the_severity_keeps_the_draws_independent():
+    draws, group = whole_run(np.random.default_rng(2), 20_000, np.array([1, 0.7, 0.3]), True)
+    normals = draws.motion, np.log(draws.shaking), np.log(draws.ground), draws.weld
+    assert np.corrcoef(normals) == pytest.approx(np.eye(4), abs=0.025)
+    assert stats.kstest(draws.motion, "norm").pvalue > 0.01
+    assert np.bincount(group).min() == 4
 
 
 @pytest.mark.parametrize("limit", [0.3, 2.0, 3.0])

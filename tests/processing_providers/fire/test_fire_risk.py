@@ -78,13 +78,12 @@ def test_variability_has_the_lognormal_mean_and_the_correlated_variance(main):
         RASTER_TAU=0.1,
         RASTER_PHI=0.25,
         **{**main, "ITERATIONS": 30_000},
-        OUTPUT_ITERATIONS=None,
     )
     mean = 0.8 * REPAIRS * np.exp((tau**2 + phi**2) / 2)
     along = np.linspace(0, 20, 400)
     covariance = np.exp(tau**2 + phi**2 * np.exp(-3 * np.abs(along[:, None] - along) / 25.7)) - 1
     assert agrees(run.total("leaks"), mean)
-    assert run.total("leaks")["se"] ** 2 * 30_000 == pytest.approx(
+    assert column(run["OUTPUT_ITERATIONS"], "leaks").var() == pytest.approx(
         mean + mean**2 * covariance.mean(), rel=0.06
     )
 
