@@ -97,6 +97,7 @@ class _Filling:
         sources, first = part.source_rows, self._count + 1
         columns = [(values, sources) for values in self._copied]
         columns += [(np.asarray(values), np.arange(len(part))) for values in part.columns.values()]
+        progress(self._count)
         if self._geometry:
             blobs, boxes, shape = self._shapes_of(part)
             columns.insert(0, (blobs, shape))

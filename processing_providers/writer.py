@@ -44,6 +44,7 @@ def write_table(
     layout = Layout(table.sample)
     is_direct = destination.driver == "GPKG" and not destination.id_column
     is_direct = is_direct and len(table) > 0 and geopackage.can_fill(layout)
+    progress(0)
     if destination.driver == shapefile.DRIVER:
         shapefile.check_text(name, table.sample, warn)
         layout.fields = shapefile.narrowed(layout.fields)

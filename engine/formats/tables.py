@@ -85,7 +85,9 @@ def parse_table(data: bytes, name: str, feedback: Feedback) -> TextTable:
     if declared:
         content = "\n" + content[declared.end() :]
     delimiter = declared[1] if declared and declared[1] in DELIMITERS else _delimiter(content)
+    feedback.progress(0)
     rows = _split(content, delimiter, name)
+    feedback.progress(0)
     return _table(rows, name, "," if delimiter == ";" else None, feedback)
 
 

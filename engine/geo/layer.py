@@ -94,6 +94,7 @@ class Layer:
 
     def warn(self, chosen: Bools, problem: str, weight: Weight = Weight.NOTABLE) -> None:
         """It weighs less where it concerns few of the features."""
+        self.feedback.progress(0)  # each check of a large layer is a moment to notice a cancel
         if np.any(chosen := chosen & self.in_use):
             is_rare = chosen.sum() < RARE_SHARE * self.in_use.sum()
             self.feedback.warn(

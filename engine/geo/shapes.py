@@ -238,7 +238,14 @@ class Shapes:
         features = np.flatnonzero(self.present)
         first = self.first_part[features]
         anchors[features] = self.xy[self.starts[first]]
-        for feature in features[self.role[first] != POINT]:
+        is_alone = np.diff(self.first_part)[features] == 1
+        lines, rings = (features[is_alone & (self.role[first] == own)] for own in (LINE, SHELL))
+        anchors[lines] = self.take(lines)._middles()
+        centers = self.take(rings).centroids()
+        holds = self.take(rings)._hold(centers)
+        anchors[rings[holds]] = centers[holds]
+        done = np.append(lines, rings[holds])
+        for feature in np.setdiff1d(features[self.role[first] != POINT], done):
             shape = self.geometry(feature)
             if shape.area > 0:
                 inside = shape.centroid
@@ -247,3 +254,20 @@ class Shapes:
             elif shape.length > 0 and shape.geom_type == "MultiLineString":
                 anchors[feature] = shape.interpolate(0.5, normalized=True).coords[0]
         return anchors
+
+    def _middles(self) -> Floats:
+        """Of each part, halfway along it."""
+        steps = np.hypot(*np.diff(self.xy, axis=0, prepend=self.xy[:1]).T)
+        steps[self.starts[:-1]] = 0
+        along, last = np.cumsum(steps), self.starts[1:] - 1
+        middle = (along[self.starts[:-1]] + along[last]) / 2
+        end = np.clip(np.searchsorted(along, middle), self.starts[:-1] + 1, last)
+        back = (along[end] - middle) / np.where(steps[end] > 0, steps[end], 1)
+        return self.xy[end] + back[:, None] * (self.xy[end - 1] - self.xy[end])
+
+    def _hold(self, xy: Floats) -> Bools:
+        """Whether each ring has its own one of these points inside."""
+        part, first = self.edges()
+        (x0, y0), (x1, y1) = ((self.xy[at] - xy[part]).T for at in (first, first + 1))
+        is_to_the_right = ((y0 > 0) != (y1 > 0)) & ((x0 * y1 - x1 * y0 > 0) == (y1 > y0))
+        return sum_by(part, is_to_the_right, len(xy)) % 2 == 1

@@ -92,14 +92,15 @@ def report(inputs: Inputs, details: tuple[str, list[tuple[Block, Floats]]]) -> P
     page.heading("The ranking, with the chance of each damage state (%)")
     page.table(
         ("#", "Bridge", "Class", *header[1:]),
-        [
+        (
             (
                 *(rank, name(row), worst["frag_class"][row]),
                 *(_chance(worst[field][row]) for field in STATE_FIELDS),
             )
             for rank, row in enumerate(order, 1)
-        ],
+        ),
         keys=2,
+        count=len(order),
     )
     page.text(f"{assets.occasion(blocks)}.", "note")
     return page.assuming(ASSUMPTIONS)

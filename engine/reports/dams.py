@@ -89,11 +89,12 @@ def report(inputs: Inputs, details: list[tuple[Block, Floats]]) -> Page:
     titles = *SCORES.values(), "Damage index", "Factor", "ICOLD site", "ICOLD risk"
     page.table(
         ("#", "Dam", *titles),
-        [
+        (
             (rank, name(row), *(_score(worst, field, row) for field in fields))
             for rank, row in enumerate(order, 1)
-        ],
+        ),
         keys=2,
+        count=len(order),
     )
     page.text(f"{assets.occasion(blocks)}. A score with * is unknown, and so the highest.", "note")
     return page.assuming(ASSUMPTIONS)

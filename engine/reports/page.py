@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from html import escape
+from itertools import islice
 from typing import Any
 
 from ..base.feedback import Weight, by_weight
@@ -65,13 +66,15 @@ class Page:
         )
         self._add(f'<div class="cards">{"".join(cards)}</div>', 4)
 
-    def table(self, header: Sequence[str], rows: Iterable[Sequence[Any]], keys: int = 1) -> None:
-        rows = list(rows)
-        self._add(table_html(header, rows[:MAX_ROWS], self._digits, keys), len(rows) + 2)
-        if len(rows) > MAX_ROWS:
-            self.text(
-                f"The first {MAX_ROWS} of {len(rows):,} rows. The output table has all.", "note"
-            )
+    def table(
+        self, header: Sequence[str], rows: Iterable[Sequence[Any]], keys: int = 1, count: int = 0
+    ) -> None:
+        """With their `count`, rows that would not be shown are not made."""
+        rows = list(islice(rows, MAX_ROWS) if count else rows)
+        count = count or len(rows)
+        self._add(table_html(header, rows[:MAX_ROWS], self._digits, keys), count + 2)
+        if count > MAX_ROWS:
+            self.text(f"The first {MAX_ROWS} of {count:,} rows. The output table has all.", "note")
 
     def figure(self, figure: Any, caption: str) -> None:
         from .svg import data_address  # the panel imports this module without matplotlib

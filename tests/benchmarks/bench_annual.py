@@ -3,7 +3,7 @@
 import json
 
 import numpy as np
-from measure import process
+from measure import RELEASE_1_0, process
 
 from support import one, read_csv, shared
 
@@ -80,10 +80,19 @@ def bench_california(folder):
         "REPORT": "html",
     }
     outputs = {f"OUTPUT_{name}": folder / f"{name}.{suffix}" for name, suffix in files.items()}
-    seconds, megabytes = process("annualfirerisk", **california(folder), **outputs)
-    print(f"{EARTHQUAKES:,} earthquakes, whole process: {seconds:.0f} s, {megabytes:.0f} MB")
-    for metric in ("ignitions", "deaths"):
-        row = one(read_csv(outputs["OUTPUT_SUMMARY"]), metric=metric)
+    costs = []
+    for release in (None, RELEASE_1_0):
+        seconds, megabytes = process("annualfirerisk", release, **california(folder), **outputs)
         print(
-            f"{metric} a year: {float(row['mean']):.3g} ± {100 * float(row['se']) / float(row['mean']):.1f} %"
+            f"{release or 'now'}, {EARTHQUAKES:,} earthquakes: {seconds:.0f} s, {megabytes:.0f} MB"
         )
+        for metric in ("ignitions", "deaths"):
+            row = one(read_csv(outputs["OUTPUT_SUMMARY"]), metric=metric)
+            percent = 100 * float(row["se"]) / float(row["mean"])
+            print(f"  {metric} a year: {float(row['mean']):.4g} ± {percent:.2f} %")
+            costs.append(seconds * percent**2)
+    print(
+        "at the same error, {:.1f} times faster for fires and {:.1f} for deaths".format(
+            *np.divide(costs[2:], costs[:2])
+        )
+    )

@@ -5,9 +5,10 @@ from measure import peer, process, timed
 from qgis.core import QgsVectorFileWriter
 
 from quakeline.engine.base.feedback import no_progress
+from quakeline.engine.geo.segments import Segments
 from quakeline.engine.jobs.gas import gas_flow
 from quakeline.engine.jobs.gas.inputs.network import read_system
-from quakeline.engine.jobs.gas.inputs.pipes import PIPES, read_diameters_mm, read_segments
+from quakeline.engine.jobs.gas.inputs.pipes import PIPES, read_diameters_mm
 from support import (
     SAMPLE,
     SCHUTTERWALD_GAS,
@@ -20,23 +21,33 @@ from support import (
     schutterwald,
 )
 
+RUNS = 20
+
 
 def bench_schutterwald(folder):
     parameters, expected = schutterwald(**SCHUTTERWALD_GAS)
     inputs = job_inputs("gasflow", **parameters)
-    seconds, result = min((timed(gas_flow.run, inputs) for _ in range(5)), key=lambda run: run[0])
+    seconds, result = min(
+        (timed(gas_flow.run, inputs) for _ in range(RUNS)), key=lambda run: run[0]
+    )
     error = np.abs(1 - result.outputs["OUTPUT"].columns["p_to_bar"] - expected) / np.maximum(
         expected, 1e-3
     )
     print(
-        f"building the network and solving it: {seconds:.3f} s; drops within {100 * error.max():.2f} %"
+        f"the job with its checks: {1000 * seconds:.0f} ms; drops within {100 * error.max():.2f} %"
     )
     pipes = inputs[PIPES]
-    system = read_system(inputs, read_segments(pipes), read_diameters_mm(inputs, pipes))
-    seconds = min(timed(gas_flow.solve_periods, inputs, system, no_progress)[0] for _ in range(5))
-    print(f"solving only: {seconds:.3f} s")
+    diameter_mm = read_diameters_mm(inputs, pipes)
+
+    def build_and_solve():
+        system = read_system(inputs, Segments.along(pipes.shapes), diameter_mm)
+        return gas_flow.solve_periods(inputs, system, no_progress)
+
+    built = min(timed(build_and_solve)[0] for _ in range(RUNS))
+    theirs = peer("time_pandapipes.py")
     print(
-        "pandapipes {version}, solving only: {seconds:.3f} s".format(**peer("time_pandapipes.py"))
+        f"building and solving: {1000 * built:.0f} ms; pandapipes {theirs['version']}, solving only: "
+        f"{1000 * theirs['seconds']:.0f} ms; {theirs['seconds'] / built:.1f} times faster"
     )
 
 

@@ -1,10 +1,12 @@
 """The fire simulation's speed, with its accuracy against the plain overlay."""
 
-import numpy as np
-import shapely
-from measure import process, timed
+from dataclasses import replace
+from pathlib import Path
 
-from oracle import IS_SHAPELY_2, Oracle
+import numpy as np
+from measure import best_process, peer, process, timed
+
+from oracle import Oracle
 from quakeline.engine.base.feedback import no_progress
 from quakeline.engine.fire.flames.zones import ZONES
 from quakeline.engine.geo import earth
@@ -12,9 +14,9 @@ from quakeline.engine.jobs.fire import fire_risk
 from quakeline.engine.jobs.fire.inputs.study import FireStudy
 from quakeline.engine.jobs.shaking.inputs.earthquakes import read_scenarios
 from quakeline.engine.parallel.chunks import Threads
-from support import bay_area, job_inputs, sample
+from support import bay_area, job_inputs, one, read_csv, sample, shared
 
-ORACLE_ITERATIONS = 100
+ORACLE_ITERATIONS, SEEDS = 100, 60
 OUTPUTS = {
     "PIPES": "gpkg",
     "ZONES": "gpkg",
@@ -30,52 +32,90 @@ def all_outputs(folder):
 
 
 def prepared(parameters):
-    inputs = job_inputs("firerisk", **parameters)
+    inputs = job_inputs("firerisk", list(all_outputs(Path())), **parameters)
     study, scenarios = FireStudy(inputs, no_progress), read_scenarios(inputs)
     return fire_risk.strike(study, scenarios[0], no_progress).simulation
 
 
+def ductile_bay_area(folder, **changes):
+    given = {"VARIABILITY": True, "PRESSURE": 25, "MATERIAL": "ductile", "ASSUMPTIONS": "screening"}
+    return bay_area(folder, **{**given, **changes})
+
+
 def beside_oracle(simulation):
-    """Prints how the means differ on the same fires; returns the oracle's seconds per iteration."""
+    """Prints how the means differ from a plain overlay of the same fires."""
     model, count = simulation.consequences.exposure, ORACLE_ITERATIONS
     fires = simulation.fires_of(range(count), simulation.consequences.variants[0])
     fast = model.expose(fires, np.ones(count))
-    oracle = Oracle(model.land, model.footprints, earth.center(fires.lonlat))
-    seconds, errors = 0.0, []
+    oracle, errors = Oracle(model.land, model.footprints, earth.center(fires.lonlat)), []
     for zone in range(len(ZONES)):
-        ellipses = [oracle.ellipses(fires[fires.iteration == i], zone) for i in range(count)]
-        spent, plain = timed(lambda ellipses=ellipses: [oracle.expose(each) for each in ellipses])
-        seconds += spent
+        plain = [
+            oracle.expose(oracle.ellipses(fires[fires.iteration == i], zone)) for i in range(count)
+        ]
         area, people, _ = map(np.sum, zip(*plain))
         errors.append((fast.area_m2[zone].sum() / area - 1, fast.people[zone].sum() / people - 1))
     area, people = 100 * np.abs(errors).max(axis=0)
-    print(
-        f"{len(fires) / count:.0f} fires an iteration; worst zone's mean off by {area:.2f} % in area, {people:.2f} % in people"
-    )
-    print(f"shapely {shapely.__version__} union and overlay: {seconds / count:.3f} s an iteration")
-    if not IS_SHAPELY_2:
-        print("This shapely is slower than version 2, so the ratio does not count.")
-    return seconds / count
+    print(f"the worst zone's mean is off by {area:.2f} % in area and {people:.2f} % in people")
 
 
-def bench_exposure(folder):
-    simulation = prepared(bay_area(folder))
-    plain = beside_oracle(simulation) * simulation.iterations
-    size, model = simulation.chunk_size, simulation.consequences.exposure
-    chunks = range(-(-simulation.iterations // size))
-    fires = [next(iter(simulation.draw(chunk).values())).fires for chunk in chunks]
-    work = Threads().map(lambda _, own: model.expose(own, np.ones(size)), None, fires, no_progress)
-    seconds, _ = timed(list, work)
-    print(f"exposure of 10,000 iterations: {seconds:.1f} s, {plain / seconds:.0f} times faster")
+def totals_of(simulation, threads=0):
+    return next(iter(simulation.run(Threads(threads), no_progress).values()))
 
 
 def bench_whole_process(folder):
-    parameters = bay_area(folder, VARIABILITY=True)
-    plain = 10_000 * beside_oracle(prepared(parameters))
-    seconds, megabytes = process("firerisk", **parameters, **all_outputs(folder))
+    parameters, outputs = ductile_bay_area(folder), all_outputs(folder)
+    simulation = prepared(parameters)
+    beside_oracle(simulation)
+    seconds, megabytes = best_process("firerisk", **parameters, **outputs)
+    summary = read_csv(outputs["OUTPUT_SUMMARY"])
+    fires, repairs = (one(summary, metric=metric) for metric in ("ignitions", "repairs"))
+    print(f"{float(fires['mean']):.0f} fires an iteration: {seconds:.1f} s, {megabytes:.0f} MB")
     print(
-        f"firerisk with VARIABILITY: {seconds:.1f} s, {megabytes:.0f} MB, {plain / seconds:.0f} times faster"
+        f"repairs {float(repairs['mean']):.1f} ± {float(repairs['se']):.1f}; in closed form "
+        f"{simulation.process.expected_count:.1f}"
     )
+    alone, _ = best_process("firerisk", **parameters, OUTPUT_SUMMARY=folder / "alone.csv")
+    record = shared("data/city/CA-San_Francisco_Intl_Ap.tmy3")
+    best = {**parameters, "ASSUMPTIONS": "best_estimate", "WIND_RECORD": record}
+    print(
+        "best_estimate with a wind record: {:.1f} s, {:.0f} MB".format(
+            *best_process("firerisk", **best, **outputs)
+        )
+    )
+    script, data = shared("tools/plain_loop.py"), Path(parameters["PIPES"]).parent
+    plain = min(peer(script, data, 101) for _ in range(3))
+    print(f"plain loop: {plain:.0f} s; we are {plain / seconds:.0f} times faster")
+    print(f"with the summary alone: {alone:.1f} s, {plain / alone:.0f} times faster")
+
+
+def bench_two_threads(folder):
+    simulation = prepared(ductile_bay_area(folder))
+    runs = [[timed(totals_of, simulation, threads) for threads in (1, 2)] for _ in range(4)]
+    one_s, two_s = np.min([[seconds for seconds, _ in run] for run in runs], axis=0)
+    first, second = (totals.series for _, totals in runs[0])
+    is_same = all(np.array_equal(first[key], second[key]) for key in first)
+    print(f"{one_s:.1f} s and {two_s:.1f} s: {one_s / two_s:.2f} times; identical: {is_same}")
+
+
+def bench_standard_error(folder):
+    """Deaths under the best estimate: the error that is stated, the real one, and the plain one."""
+    parameters = bay_area(folder, ASSUMPTIONS="best_estimate")
+    simulation, found = replace(prepared(parameters), iterations=5000), []
+    for seed in range(SEEDS):
+        totals = totals_of(replace(simulation, seed=seed))
+        deaths = totals.series["deaths", ""].astype(float)
+        found.append((deaths.mean(), totals.standard_error(deaths) ** 2, deaths.var() / 5000))
+    means, stated, plain = np.array(found).T
+    errors = 100 * np.sqrt([means.var(ddof=1), stated.mean(), plain.mean()]) / means.mean()
+    print("5,000 iterations: real {:.1f} %, stated {:.1f} %, plain {:.1f} %".format(*errors))
+    covered = np.mean(np.abs(means - means.mean()) < 2 * np.sqrt(stated))
+    print(f"{covered:.0%} of {SEEDS} runs lie within two stated errors")
+    for percent in (5, 2, 1):
+        given = {**parameters, "PRECISION": percent, "OUTPUT_SUMMARY": folder / "summary.csv"}
+        seconds, _ = process("firerisk", **given)
+        row = one(read_csv(given["OUTPUT_SUMMARY"]), metric="deaths")
+        mean, error = float(row["mean"]), float(row["se"])
+        print(f"PRECISION {percent}: {seconds:.1f} s for {mean:.1f} ± {100 * error / mean:.2f} %")
 
 
 def bench_memory_by_iterations(folder):

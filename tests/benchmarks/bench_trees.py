@@ -1,5 +1,7 @@
 """The Aralia fault trees beside SCRAM's results, and one tree for many features."""
 
+from xml.etree import ElementTree
+
 import numpy as np
 from measure import timed
 from qgis.core import QgsProcessingException
@@ -14,16 +16,38 @@ def solve(file):
         return None
 
 
+def sampled(file, top, rounds=20, draws=200_000):
+    """Plain Monte Carlo on the XML itself, for a tree that SCRAM does not solve."""
+    rng, root = np.random.default_rng(0), ElementTree.parse(file)  # noqa: S314
+    gates = {gate.get("name"): gate[-1] for gate in root.iter("define-gate")}
+
+    def holds(node, known):
+        if name := node.get("name"):
+            if name not in known:
+                known[name] = (
+                    holds(gates[name], known) if name in gates else rng.random(draws) < 0.01
+                )
+            return known[name]
+        count = np.sum([holds(own, known) for own in node], axis=0, dtype=np.int16)
+        least = {"and": len(node), "or": 1}.get(node.tag) or int(node.get("min", 0))
+        return count == 0 if node.tag == "not" else count >= least
+
+    mean = np.mean([holds(gates[top], {}).mean() for _ in range(rounds)])
+    return mean, (mean * (1 - mean) / (rounds * draws)) ** 0.5
+
+
 def bench_aralia(folder):
     times = []
     for row in read_csv(shared("reference/fault-trees/expected.csv")):
         if row["model"].startswith("aralia"):
-            seconds, found = timed(solve, shared(f"reference/fault-trees/{row['model']}"))
-            agrees = (
-                found
-                and row["top_probability"]
-                and abs(found / float(row["top_probability"]) - 1) < 1e-5
-            )
+            file = shared(f"reference/fault-trees/{row['model']}")
+            seconds, found = timed(solve, file)
+            if found and not row["top_probability"]:
+                mean, error = sampled(file, row["top_gate"])
+                print(f"{row['model']}: {found:.6g}; sampled {mean:.5f} ± {error:.5f}")
+                agrees = abs(found - mean) < 3 * error
+            else:
+                agrees = found and abs(found / float(row["top_probability"]) - 1) < 1e-5
             times += [seconds] if agrees and seconds < 30 else []
             if not agrees or seconds > 8:
                 print(
@@ -31,7 +55,7 @@ def bench_aralia(folder):
                     flush=True,
                 )
     print(
-        f"{len(times)} of 43 within 1e-5 in under 30 s, with importance and cut sets; median {np.median(times):.1f} s"
+        f"{len(times)} of 43 agree in under 30 s, with importance and cut sets; median {np.median(times):.1f} s"
     )
 
 

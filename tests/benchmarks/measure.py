@@ -45,7 +45,7 @@ def process(algorithm, release=None, **parameters):
         QGIS_PROCESS,
         "run",
         algorithm if ":" in algorithm else f"quakeline:{algorithm}",
-        *(f"--{k}={v}" for k, v in parameters.items()),
+        *(f"--{k}={v}" for k, v in parameters.items() if v is not None),
     ]
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed plugin is compiled once
     with (
@@ -67,6 +67,17 @@ def process(algorithm, release=None, **parameters):
     return seconds, peak_kb / 1024
 
 
+def best_process(algorithm, runs=3, **parameters):
+    """The quickest of a few runs, since the machine's other load only ever adds time."""
+    found = []
+    for _ in range(runs):
+        for name, path in parameters.items():
+            if name.startswith("OUTPUT"):
+                Path(path).unlink(missing_ok=True)
+        found.append(process(algorithm, **parameters))
+    return min(found)
+
+
 def _peak_kb(pid):
     try:
         with Path(f"/proc/{pid}/status").open() as status:
@@ -76,7 +87,7 @@ def _peak_kb(pid):
 
 
 def peer(script, *arguments):
-    """The last line that a script in peers/ prints, as JSON. It runs in the peers' own Python."""
+    """The last line that a script prints, as JSON. It runs in the peers' own Python."""
     python = os.environ.get("QUAKELINE_PEERS")
     if not python:
         pytest.skip("set QUAKELINE_PEERS to a Python that has the peers; see docs/performance.md")

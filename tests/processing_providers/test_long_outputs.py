@@ -120,7 +120,7 @@ def test_rows_that_waited_on_disk_are_the_same(tmp_path, monkeypatch, suffix):
 
 def test_a_sample_keeps_the_extremes_and_gaps(monkeypatch):
     monkeypatch.setattr(gathering, "HELD_VALUES", 10)
-    monkeypatch.setattr(gathering, "SAMPLED_ROWS", 5)
+    monkeypatch.setattr(gathering, "SAMPLED_ROWS", 2)
     values, gathered = np.zeros((3, 1000)), gathering.Rows()
     values[1, [17, 400, 800]] = np.nan, 9.0, -2.0
     for name, own in zip("abc", values):

@@ -24,7 +24,10 @@ class _Polygons:
 
     def __init__(self, shapes: Shapes, lon: float) -> None:
         self._shapes = shapes.near_longitude(lon).transformed(earth.equal_area_m)
-        self._low, self._high = (np.ascontiguousarray(c.T) for c in self._shapes.bounds())
+        low, high = self._shapes.bounds()
+        self._order = np.argsort(low[:, 1])[: self._shapes.present.sum()]  # from the south
+        self._low, self._high = (np.ascontiguousarray(own[self._order].T) for own in (low, high))
+        self._northmost = np.maximum.accumulate(self._high[1])
         self._made: dict[int, Any] = {}
 
     def __getitem__(self, index: int) -> Any:
@@ -38,8 +41,9 @@ class _Polygons:
         if geometry.is_empty:
             return np.empty(0, dtype=int)
         west, south, east, north = geometry.bounds
-        (low_x, low_y), (high_x, high_y) = self._low, self._high
-        return np.flatnonzero((low_x < east) & (high_x > west) & (low_y < north) & (high_y > south))
+        own = slice(np.searchsorted(self._northmost, south), np.searchsorted(self._low[1], north))
+        low_x, (high_x, high_y) = self._low[0, own], self._high[:, own]
+        return np.sort(self._order[own][(low_x < east) & (high_x > west) & (high_y > south)])
 
 
 class Overlay:

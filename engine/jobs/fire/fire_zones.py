@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from ...base import memory
 from ...base.arrays import Floats, Ints, group_rows
 from ...base.unit_text import MM
 from ...fire.flames.zones import ZONES, FireModel, Footprints, footprints, outlines
@@ -24,14 +23,17 @@ from ..gas.inputs.pipes import DiameterKeys
 from ..spec.assumptions import ASSUMPTIONS
 from ..spec.inputs import Inputs
 from ..spec.job import Job, Result
-from ..spec.outputs import Table, TableOutput
+from ..spec.limits import require_room
+from ..spec.outputs import TableOutput
 from ..spec.parameters import REQUIRED, Field, Group, Number, Source, on
+from ..spec.rows import Rows
 from .inputs.fire import FireKeys, read_fire_model
 from .inputs.wind import read_winds
 
 HOLE_RANGE_MM = (0.1, 2500.0)
 
-BYTES_PER_ELLIPSE = 2000
+VALUES_PER_ELLIPSE = 170
+POINTS_AT_ONCE = 1000
 
 
 class Keys(Group):
@@ -81,15 +83,22 @@ def run(inputs: Inputs) -> Result:
     reaches = shapes.across_m[: len(ZONES)].any(axis=0)[release]
     layer.warn(~reaches & layer.shapes.present, "the fire reaches no zone, so it has no ellipse.")
     feature = layer.shapes.owner
-    memory.require(
-        len(feature) * len(ZONES) * BYTES_PER_ELLIPSE,
+    require_room(
+        inputs,
+        {"OUTPUT": (len(feature) * len(ZONES), VALUES_PER_ELLIPSE)},
         f"The zones of {len(feature):,} points",
         "Select fewer points in each run.",
     )
-    point, columns, ellipses = zone_rows(shapes, release[feature], layer.shapes.xy, wind_to_deg)
-    rows = feature[point]
-    columns["pir_m"] = impact_radius_m(diameter_mm, pressure_pa)[rows]
-    return Result({"OUTPUT": Table(columns, layer, rows, ellipses, POLYGONS)})
+    rows, radius_m = Rows(layer, kind=POLYGONS), impact_radius_m(diameter_mm, pressure_pa)
+    for start in range(0, len(feature) or 1, POINTS_AT_ONCE):
+        inputs.feedback.progress(1)
+        own = slice(start, start + POINTS_AT_ONCE)
+        point, columns, ellipses = zone_rows(
+            shapes, release[feature[own]], layer.shapes.xy[own], wind_to_deg
+        )
+        source = feature[own][point]
+        rows.add({**columns, "pir_m": radius_m[source]}, source, ellipses)
+    return Result({"OUTPUT": rows.table()})
 
 
 def _in_one_wind(inputs: Inputs) -> tuple[FireModel, float]:

@@ -242,6 +242,10 @@ def _tell(feedback: Feedback, estimate: Estimate) -> None:
 def _hull(events: Catalog) -> Shapes:
     plane = earth.LocalPlane(earth.center(events.lonlat))
     points_km = np.unique(plane.to_km(events.lonlat).round(0), axis=0)
+    ends = np.flatnonzero(np.diff(points_km[:, 0], prepend=-np.inf, append=np.inf))
+    points_km = points_km[
+        np.append(ends[:-1], ends[1:] - 1)
+    ]  # the southmost and northmost at each x
     hull = MultiPoint(points_km).convex_hull.buffer(1, 2)
     return Shapes.from_wkb([hull.wkb]).divided(10).transformed(plane.to_lonlat)
 

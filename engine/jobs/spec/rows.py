@@ -19,7 +19,7 @@ from ...geo.shapes import Shapes
 from .outputs import Table, stack
 
 HELD_VALUES = 4_000_000  # more wait in a temporary file
-SAMPLED_ROWS = 200_000
+SAMPLED_ROWS = 500  # of each part
 BYTES_PER_VALUE = 16  # in its block, and again once the blocks are stacked
 _SOURCE_ROW = " source row"  # no field has this name
 
@@ -82,7 +82,6 @@ class _Part:
     columns: dict[str, _Stored]
     rows: _Stored | None
     shapes: list[_Stored]
-    telling: Ints  # the rows with each column's extremes, gaps and words
 
 
 class LongTable:
@@ -90,6 +89,7 @@ class LongTable:
 
     def __init__(self, like: Table) -> None:
         self._like, self._parts = like, list[_Part]()
+        self._samples: list[Table] = []
         with self._writing():
             self._file: IO[bytes] = tempfile.TemporaryFile()  # noqa: SIM115
         weakref.finalize(self, self._file.close)
@@ -98,7 +98,8 @@ class LongTable:
         return sum(part.count for part in self._parts)
 
     def append(self, table: Table) -> None:
-        columns, telling, own = {}, [np.zeros(min(len(table), 1), dtype=int)], table.shapes
+        rng, count = np.random.default_rng(len(self._parts)), min(SAMPLED_ROWS, len(table))
+        columns, telling, own = {}, [rng.choice(len(table), count, replace=False)], table.shapes
         for name, values in table.columns.items():
             values, meanings = _coded(values) if values.dtype == object else (values, None)
             columns[name] = self._store(values, meanings)
@@ -106,9 +107,10 @@ class LongTable:
         arrays = () if own is None else (own.xy, own.starts, own.owner, own.role)
         rows = None if table.rows is None else self._store(table.rows)
         shapes = list(map(self._store, arrays))
-        self._parts.append(
-            _Part(len(table), columns, rows, shapes, np.unique(np.concatenate(telling)))
-        )
+        self._parts.append(_Part(len(table), columns, rows, shapes))
+        if self._samples and own:  # the first part's shapes tell their type
+            table = replace(table, shapes=Shapes.from_parts([], [], [], len(table)))
+        self._samples.append(table.take(np.unique(np.concatenate(telling))))
 
     def parts(self) -> Iterator[Table]:
         for part in self._parts:
@@ -123,12 +125,7 @@ class LongTable:
     @cached_property
     def sample(self) -> Table:
         """Enough of the rows to tell the types of the fields and to fit a legend."""
-        rng, share = np.random.default_rng(0), min(SAMPLED_ROWS / len(self), 1)
-        found = []
-        for part, table in zip(self._parts, self.parts()):
-            drawn = rng.choice(part.count, int(share * part.count), replace=False)
-            found.append(table.take(np.union1d(drawn, part.telling)))
-        return _joined(found)
+        return _joined(self._samples)
 
     def whole(self) -> Table:
         needed = len(self) * len(self._parts[0].columns) * float(BYTES_PER_VALUE)
@@ -165,6 +162,7 @@ def _coded(values: np.ndarray) -> tuple[Ints, np.ndarray]:
 
 
 def _telling(values: np.ndarray, is_coded: bool) -> Ints:
+    """The rows with the extremes, a gap and each word."""
     if is_coded or not len(values):
         return np.unique(values, return_index=True)[1]
     known = np.nan_to_num(values)

@@ -1,4 +1,4 @@
-"""Prints the best of five times that pandapipes takes to solve Schutterwald."""
+"""Prints the best of 20 times that pandapipes takes to solve Schutterwald."""
 
 import json
 import timeit
@@ -19,7 +19,7 @@ print(
     json.dumps(
         {
             "version": pandapipes.__version__,
-            "seconds": min(timeit.repeat(solve, number=1, repeat=5)),
+            "seconds": min(timeit.repeat(solve, number=1, repeat=20)),
         }
     )
 )

@@ -3,7 +3,7 @@ import pytest
 import shapely.wkt
 from hypothesis import given
 from hypothesis import strategies as st
-from shapely.geometry import Point
+from shapely.geometry import LineString, Point, Polygon
 
 from places import GEOD
 from quakeline.engine.geo import earth
@@ -72,3 +72,18 @@ def test_the_row_finder_is_searchsorted(seed):
     asked = np.concatenate([random.uniform(0, rows * width, 500), keys[1:-1]])
     found = RowFinder(keys, width, rows).last_before((asked // width).astype(int), asked)
     assert found.tolist() == (np.searchsorted(keys, asked, "right") - 1).tolist()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_anchors_are_those_of_shapely(seed):
+    rng, turn = np.random.default_rng(seed), np.linspace(0, 2 * np.pi, 7, endpoint=False)
+    lines = [LineString(rng.normal(size=(count, 2))) for count in range(2, 12)]
+    rings = [
+        Polygon(rng.uniform(0.5, 2, (7, 1)) * np.c_[np.cos(turn), np.sin(turn)]) for _ in range(9)
+    ]
+    hook = Polygon([(0, 0), (9, 0), (9, 1), (1, 1), (1, 9), (0, 9)])
+    found = Shapes.from_wkb([None, *(own.wkb for own in (*lines, *rings, hook))]).anchors()
+    middles = [own.interpolate(0.5, normalized=True) for own in lines]
+    expected = [own.coords[0] for own in (*middles, *(ring.centroid for ring in rings))]
+    assert np.isnan(found[0]).all() and hook.contains(Point(found[-1]))
+    assert found[1:-1] == pytest.approx(np.array(expected))

@@ -120,6 +120,13 @@ def annual(**more):
             "mean",
         ),
         ("annualfirerisk", {**annual(), "ASSUMPTIONS": "best_estimate"}, "OUTPUT_PIPES", "leaks"),
+        ("firerisk", sample(VARIABILITY=True, PRECISION=1), "OUTPUT_SUMMARY", "se"),
+        (
+            "firerisk",
+            sample(BUILDINGS=SAMPLE / "landuse.geojson", ITERATIONS=1500),
+            "OUTPUT_BUILDINGS",
+            "p_burn",
+        ),
         (
             "probabilistichazard",
             {**SOURCE, "SITES": SAMPLE / "landuse.geojson"},

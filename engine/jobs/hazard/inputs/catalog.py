@@ -99,7 +99,9 @@ def read_catalog(inputs: Inputs, layer: Layer, scale_field: str | None = None) -
         calendar=inputs[CatalogKeys.CALENDAR],
         utc_offset_hours=inputs[CatalogKeys.UTC_OFFSET],
     )
+    inputs.feedback.progress(0)
     day = event_times.read_days(layer, how)
+    inputs.feedback.progress(0)
     return Catalog(day, layer.shapes.anchors(), depth_km, magnitude, scale)
 
 
