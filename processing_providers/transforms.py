@@ -17,7 +17,8 @@ from qgis.core import (
 from ..engine.base.arrays import Floats
 from ..engine.base.errors import InputError
 from ..engine.geo.crs import M_PER_DEGREE, WGS84, Crs
-from ..engine.geo.shapes import LINE, Shapes
+from ..engine.geo.shapes import Shapes
+from ..engine.geo.wkb import LINE
 from . import compat
 
 POINTS_PER_CALL = 200_000

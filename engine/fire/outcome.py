@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..base.arrays import Bools, Floats, Ints
-from ..gas.damage_process import Damage
+from ..gas.failures import Damage
 from ..gas.supply import Outage
 from ..geo.segments import Segments
 from .exposure.model import Fires

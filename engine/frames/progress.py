@@ -19,7 +19,7 @@ def progress_bar(title: str, wanted: bool | Progress | None) -> Iterator[Progres
     if wanted is None:
         wanted = in_notebook or bool(stream and stream.isatty())
     if wanted is not True:
-        yield wanted or no_progress
+        yield _onward(wanted) if wanted else no_progress
         return
     shown = -1
 
@@ -35,3 +35,15 @@ def progress_bar(title: str, wanted: bool | Progress | None) -> Iterator[Progres
         draw(1)
     finally:
         print(file=stream)
+
+
+def _onward(progress: Progress) -> Progress:
+    """Steps report 0 merely to allow a cancel, which must not move a bar back."""
+    reached = 0.0
+
+    def report(fraction: float) -> None:
+        nonlocal reached
+        reached = max(reached, fraction)
+        progress(reached)
+
+    return report

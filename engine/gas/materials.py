@@ -13,7 +13,7 @@ from .damage import GAS_MODEL
 
 TABLE = "tables/pipe_materials.csv"
 MATERIALS = tuple(row["material"] for row in read_rows(TABLE))
-DUCTILE, STEEL, WELDED_STEEL = map(MATERIALS.index, ("ductile", "steel", "welded_steel"))
+STEEL, WELDED_STEEL = map(MATERIALS.index, ("steel", "welded_steel"))
 GAS_WELDED, UNSHIELDED, SHIELDED = (
     MATERIALS.index(f"{weld}_steel") for weld in ("gas_welded", "unshielded_arc", "shielded_arc")
 )

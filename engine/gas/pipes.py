@@ -9,7 +9,8 @@ import numpy as np
 
 from ..base.arrays import Floats, Ints, sum_by
 from ..geo.segments import Segments
-from ..geo.shapes import LINE, Shapes
+from ..geo.shapes import Shapes
+from ..geo.wkb import LINE
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from ..hazard.event_set import Earthquakes
 from ..shaking import residuals
 from ..shaking.measures import PGA, PGV
 from ..shaking.residuals import Residual
-from .damage_process import Damage, GroupsByWeld, poisson_events
+from .failures import Damage, GroupsByWeld, poisson_events
 from .loads import Vulnerability
 from .sampled_crossings import SampledCrossings
 from .site_blocks import SiteBlocks, SiteView

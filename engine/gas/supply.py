@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..base.arrays import Bools, Floats, Ints, components, group_rows, matches, sum_by
-from .damage_process import Damage
+from .failures import Damage
 from .flow import supplied_nodes
 from .network import Network
 

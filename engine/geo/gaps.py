@@ -12,7 +12,8 @@ from shapely.strtree import STRtree
 
 from ..base.arrays import Floats, Ints
 from ..base.feedback import Progress
-from .shapes import LINE, Shapes
+from .shapes import Shapes
+from .wkb import LINE
 
 FEATURES_PER_BATCH = 5000
 ROUNDING = 1e-6  # drawn gaps are often whole numbers, and so is the limit

@@ -16,7 +16,8 @@ from ..base.feedback import Feedback, Weight
 from . import strays
 from .crs import Crs
 from .layer import Layer
-from .shapes import HOLE, LINE, POINT, SHELL, Shapes
+from .shapes import Shapes
+from .wkb import HOLE, LINE, POINT, SHELL
 
 COLLECTION = 7  # in WKB
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..base.arrays import Bools, Floats, sum_by
 from .crs import Crs
-from .shapes import POINT, SHELL, Shapes
+from .shapes import Shapes
+from .wkb import POINT, SHELL
 
 NEAR_M = 50_000.0  # a feature this near to the origin may really reach it
 OPEN_SEA_M = 500_000.0  # there is no land this near to longitude 0, latitude 0

@@ -8,7 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..base.arrays import Floats, group_rows, ranges, sum_by
-from ..geo.shapes import HOLE, Shapes
+from ..geo.shapes import Shapes
+from ..geo.wkb import HOLE
 
 MAX_CELLS = 250_000
 LEAST_SHARE = 1e-9  # less of a polygon than this is rounding

@@ -15,7 +15,8 @@ from ..base.arrays import Floats, group_rows, sum_by
 from ..base.errors import present
 from ..base.feedback import Progress
 from ..geo import earth
-from ..geo.shapes import SHELL, Shapes
+from ..geo.shapes import Shapes
+from ..geo.wkb import SHELL
 from ..shaking.regions import region_of
 from . import point_gathering
 from .area_cells import MAX_CELLS, fill

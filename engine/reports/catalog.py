@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..base.rounding import number
-from ..jobs.hazard import fosm_hazard
 from ..jobs.hazard.fosm_hazard import FINE_LEVELS_G, WEIGHTED, SiteHazard
+from ..jobs.hazard.inputs.surroundings import FosmKeys
 from ..jobs.hazard.recurrence import Estimate
 from ..jobs.spec.inputs import Inputs
 from ..shaking.measures import PGA
@@ -106,7 +106,7 @@ def _design_value(site: SiteHazard, method: str, years: float, count: int) -> st
 
 def fosm_report(inputs: Inputs, sites: list[SiteHazard]) -> Page:
     page = Page("Seismic hazard by FOSM", inputs)
-    marks, chosen = read_marks(inputs), inputs[fosm_hazard.Keys.METHOD]
+    marks, chosen = read_marks(inputs), inputs[FosmKeys.METHOD]
     if sites:
         top = max(sites, key=lambda own: np.nan_to_num(own.values[chosen][WEIGHTED][0]))
         page.answer(_design_value(top, chosen, marks.return_periods[0], len(sites)))

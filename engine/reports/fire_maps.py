@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 from ..fire.exposure.model import Fires
 from ..geo import earth
-from ..geo.shapes import LINE, Shapes
+from ..geo.shapes import Shapes
+from ..geo.wkb import LINE
 from ..jobs.fire.fire_zones import zone_rows
 from ..jobs.fire.inputs.study import FireStudy
 from ..jobs.gas.inputs.pipes import PIPES

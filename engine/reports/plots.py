@@ -14,7 +14,8 @@ from matplotlib.path import Path
 from ..base.arrays import Floats, Ints, ranges
 from ..base.rounding import number
 from ..geo import earth
-from ..geo.shapes import HOLE, Shapes
+from ..geo.shapes import Shapes
+from ..geo.wkb import HOLE
 from .names import embedded, shortened
 from .palette import NOTHING, PIPE, SERIES, class_breaks
 

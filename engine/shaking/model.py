@@ -94,10 +94,6 @@ class Model:
     outside: str = ""  # what happens beyond its ranges, if the formula is not simply extended
 
     @property
-    def needs_depth(self) -> bool:
-        return bool(self.depths)
-
-    @property
     def rows(self) -> Rows:
         if self.measures:
             return dict.fromkeys(self.measures, Row())

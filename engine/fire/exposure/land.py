@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from ...base.arrays import Floats, Ints
-from ...geo.shapes import POINT, Shapes
+from ...geo.shapes import Shapes
+from ...geo.wkb import POINT
 
 OUTSIDE = "(no land use)"
 

@@ -12,7 +12,8 @@ from ...base.feedback import Progress, no_progress
 from ...base.units import PA_PER_PSI
 from ...gas import release
 from ...geo import earth
-from ...geo.shapes import SHELL, Shapes
+from ...geo.shapes import Shapes
+from ...geo.wkb import SHELL
 from ...parallel.chunks import Runner, Threads
 from . import blast, harm, shelter
 from .contours import RAYS_FOR_LEVEL, RAYS_FOR_UPRIGHT, Target, heat_ellipses

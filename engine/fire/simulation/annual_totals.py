@@ -8,7 +8,7 @@ from ...base.arrays import Floats
 from .burning import Burning, BurningSums
 from .consequences import Tally
 from .criteria import StepSums
-from .totals import BY_ZONE, Totals, accumulate
+from .totals import BY_PLACE, BY_ZONE, Totals, accumulate
 
 REPLICATES = 20
 
@@ -40,26 +40,12 @@ class AnnualTotals:
             if key[0] not in BY_ZONE
         }
         area_m2, people = (done.class_sums[metric][:, None] for metric in BY_ZONE)
-        stretches, pipes, parcels, buildings, sections = (
-            {name: values / REPLICATES for name, values in one.items()}
-            for one in (
-                done.stretch_sums,
-                done.pipe_credits,
-                done.parcel_sums,
-                done.building_sums,
-                done.section_sums,
-            )
-        )
+        places = {
+            place: {name: values / REPLICATES for name, values in getattr(done, place).items()}
+            for place in BY_PLACE
+        }
         tally = Tally(
-            counts=counts,
-            area_m2=area_m2,
-            people=people,
-            stretch_sums=stretches,
-            pipe_credits=pipes,
-            parcel_sums=parcels,
-            building_sums=buildings,
-            section_sums=sections,
-            unpeopled_m2=done.unpeopled_m2 / REPLICATES,
+            counts, area_m2, people, unpeopled_m2=done.unpeopled_m2 / REPLICATES, **places
         )
         self.yearly.add(tally, np.array([1 / REPLICATES]))
         self._series.append(done.series)

@@ -11,7 +11,7 @@ import numpy as np
 from ...base.arrays import Bools, Floats, Ints, of_period, sum_by
 from ...gas import release
 from ...gas.crossing import break_chance
-from ...gas.damage_process import Damage
+from ...gas.failures import Damage
 from ...gas.pipes import Pipes
 from ...gas.supply import Supply
 from ...gas.valves.closure import Closure

@@ -12,6 +12,7 @@ from .consequences import Tally
 
 CLASS_SAMPLE_ITERATIONS = 10_000  # a class's percentiles come from these, to bound memory
 BY_ZONE = ("area_m2", "people")
+BY_PLACE = ("stretch_sums", "pipe_credits", "parcel_sums", "building_sums", "section_sums")
 
 
 class Totals:
@@ -47,11 +48,8 @@ class Totals:
             if key not in self.series:
                 self.series[key] = np.zeros(self.iterations, dtype=np.float32)
             self.series[key][rows] = values
-        accumulate(self.stretch_sums, tally.stretch_sums)
-        accumulate(self.pipe_credits, tally.pipe_credits)
-        accumulate(self.parcel_sums, tally.parcel_sums)
-        accumulate(self.building_sums, tally.building_sums)
-        accumulate(self.section_sums, tally.section_sums)
+        for name in BY_PLACE:
+            accumulate(getattr(self, name), getattr(tally, name))
         self.unpeopled_m2 += tally.unpeopled_m2
         self._done = rows.stop
 
@@ -76,8 +74,9 @@ class Totals:
     def keep_only(self, keys: Sequence[tuple[str, str]]) -> None:
         """These series, and nothing by place."""
         self.series = {key: self.series[key] for key in keys}
-        self.stretch_sums, self.pipe_credits, self.parcel_sums = {}, {}, {}
-        self.building_sums, self.section_sums, self._group = {}, {}, None
+        self._group = None
+        for name in BY_PLACE:
+            getattr(self, name).clear()
 
 
 def accumulate(sums: dict[str, Floats], more: dict[str, Floats]) -> None:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.arrays import Bools, Floats, Ints, mean_by, ranks_within
-from ...gas.damage_process import SegmentGroups
+from ...gas.failures import SegmentGroups
 from ...shaking import residuals
 from ..exposure.model import Fires, Places
 from ..flames.zones import HOUSES_IGNITE, Footprints

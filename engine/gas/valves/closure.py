@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...base.arrays import Bools, Floats, Ints, group_rows, of_period, sum_by
-from ..damage_process import Damage
+from ..failures import Damage
 from ..release import Mains
 from ..supply import FED, Outage
 from .blowdown import LOWEST_BLOWDOWN_PA, blowdown_s, long_line_kg

@@ -10,7 +10,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
 from ...base.arrays import Bools, Floats, Ints, components, group_rows, ranges, sum_by
-from ...geo.shapes import LINE, Shapes
+from ...geo.shapes import Shapes
+from ...geo.wkb import LINE
 from ..network import Network
 
 AT_NODE_M = 0.1  # a valve this near a junction is on it

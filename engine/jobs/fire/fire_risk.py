@@ -2,7 +2,8 @@
 
 Each iteration draws the shaking, damage along the pipes, a hole for each leak, which releases
 ignite and a wind, then measures the land and people inside the fire zones. The summary gives means, standard
-errors and percentiles. The same inputs and seed give the same numbers.
+errors and percentiles. The same inputs and seed give the same numbers. With PRECISION, the run
+finds the number of iterations that it needs.
 
 People per pipe and per polygon are those in the chosen zone, 4 kW/m² by default. The fire zones
 show a typical (median) and a bad (95th percentile) iteration; switch between them in the legend.

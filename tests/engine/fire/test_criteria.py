@@ -11,7 +11,8 @@ from quakeline.engine.fire.simulation.routes import chainage_km
 from quakeline.engine.fire.simulation.windows import Windows
 from quakeline.engine.geo.earth import LocalPlane
 from quakeline.engine.geo.segments import Segments
-from quakeline.engine.geo.shapes import LINE, Shapes
+from quakeline.engine.geo.shapes import Shapes
+from quakeline.engine.geo.wkb import LINE
 
 DUTCH = criteria.CRITERIA["dutch_pipeline_2010"]
 

@@ -6,7 +6,8 @@ from shapely.geometry import Polygon
 from shapely.ops import unary_union
 
 from quakeline.engine.geo import earth, overlaps
-from quakeline.engine.geo.shapes import HOLE, LINE, SHELL, Shapes
+from quakeline.engine.geo.shapes import Shapes
+from quakeline.engine.geo.wkb import HOLE, LINE, SHELL
 
 
 def placed(rng, parts, role, owner=None):

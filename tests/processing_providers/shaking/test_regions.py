@@ -6,7 +6,7 @@ import numpy as np
 import pyproj
 import pytest
 
-from quakeline.engine.jobs.hazard.fosm_hazard import GIVEN
+from quakeline.engine.jobs.hazard.inputs.surroundings import GIVEN
 from quakeline.engine.shaking.model import Context
 from quakeline.engine.shaking.models import MODELS
 from support import GEOD, Run, box, column, layer, line, one, point, refused

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from quakeline.engine.jobs.hazard.fosm_hazard import GIVEN
+from quakeline.engine.jobs.hazard.inputs.surroundings import GIVEN
 from rupture_cases import rupture_file
 from support import Run, box, column, layer, line, one, point, read_csv, shared
 

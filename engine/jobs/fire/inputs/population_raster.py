@@ -15,7 +15,8 @@ from ....base.feedback import Feedback, Weight, first_few
 from ....geo import earth
 from ....geo.crs import M_PER_DEGREE
 from ....geo.raster import GridFrame, Raster
-from ....geo.shapes import SHELL, Shapes
+from ....geo.shapes import Shapes
+from ....geo.wkb import SHELL
 
 TILE_CELLS = 256
 EMPTY_RUN_CELLS = 16  # so many empty cells in a row make one polygon

@@ -16,7 +16,8 @@ from ....geo.crs import WGS84
 from ....geo.isolines import isolines
 from ....geo.layer import LINES
 from ....geo.raster import MAX_CELLS, Extent, GridFrame
-from ....geo.shapes import LINE, Shapes
+from ....geo.shapes import Shapes
+from ....geo.wkb import LINE
 from ...gas.inputs.pipes import PIPES
 from ...spec.outputs import Grid, Table
 from ..inputs.annual import DEFAULT_CELL_M, AnnualKeys

@@ -18,7 +18,8 @@ from ....gas.network import TOUCH_M, Network, Stations
 from ....geo import earth
 from ....geo.layer import POINTS, Layer
 from ....geo.segments import Segments
-from ....geo.shapes import LINE, Shapes
+from ....geo.shapes import Shapes
+from ....geo.wkb import LINE
 from ...spec import raster_values
 from ...spec.inputs import Inputs
 from ...spec.parameters import Choice, Field, Fields, Group, Number, RasterSource, Source
