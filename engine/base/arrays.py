@@ -82,6 +82,11 @@ def ramp(values: Any) -> Floats:
     return np.clip(values, 0.0, 1.0)
 
 
+def fraction(values: Any) -> Floats:
+    """As `values % 1`, of which numpy 1.20 complains where they are NaN."""
+    return values - np.floor(values)
+
+
 def of_period(values: Any, period: int) -> Any:
     """From one entry per period, or from a single entry that holds for all."""
     return values[period if len(values) > 1 else 0]

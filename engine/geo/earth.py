@@ -20,7 +20,8 @@ _E2 = ECCENTRICITY**2
 
 
 def wrap_degrees(angle: Floats | float) -> Floats:
-    return (np.asarray(angle) + 180.0) % 360.0 - 180.0
+    with np.errstate(invalid="ignore"):  # numpy 1.20 complains of NaN
+        return (np.asarray(angle) + 180.0) % 360.0 - 180.0
 
 
 def cartesian_m(lonlat: Floats) -> Floats:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Bools, Floats, Ints, batches, ranges
+from ..base.arrays import Bools, Floats, Ints, batches, fraction, ranges
 from ..base.feedback import Progress, no_progress
 from ..geo import earth
 
@@ -68,7 +68,7 @@ def duplicates(events: Catalog, file: Ints, window_s: float, window_km: float) -
         apart_km = np.linalg.norm(xyz_km[a] - xyz_km[b], axis=1)
         differ = np.abs(events.magnitude[a] - events.magnitude[b])
         # A date without a time says little, so the rest must then agree closely.
-        undated = (events.day[a] % 1 == 0) & (events.day[b] % 1 == 0)
+        undated = (fraction(events.day[a]) == 0) & (fraction(events.day[b]) == 0)
         apart_s = seconds[later] - seconds[earlier + batch.start]
         close = (apart_s <= SAME_FILE_S) & (apart_km <= SAME_FILE_KM)
         close &= ~undated | (differ <= 0.11)

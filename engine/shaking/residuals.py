@@ -27,6 +27,9 @@ CELL_M = 250.0
 MAX_CELLS = 20_000
 DOUBLINGS = 5  # of a cell where little happens, so up to 8 km
 LARGEST_SHARE = 1 / 500  # of all that happens, in a cell that is larger than the least
+# Drawn grids of pipes put points exactly on a map's axes and equally far from each other. These keep
+# a platform's rounding from deciding such ties, and with them all later random numbers.
+OFF_CENTER, NUDGE_KM = 0.318, 0.002
 REMOTE_SIGMAS = 3.5  # a limit beyond this is reached too seldom to reshape the distribution
 
 
@@ -35,7 +38,7 @@ def cells(lonlat: Floats, size_m: float = CELL_M, limit: int = MAX_CELLS) -> tup
     plane = earth.Mercator.around(lonlat)
     xy = plane.points_to_map(lonlat)
     while True:
-        first, cell = group_rows(*np.floor(xy / size_m).T)
+        first, cell = group_rows(*np.floor(xy / size_m + OFF_CENTER).T)
         if len(first) <= limit:
             break
         size_m *= 1.5
@@ -47,7 +50,7 @@ def cells_by_weight(lonlat: Floats, weights: Floats) -> tuple[Ints, Floats]:
 
     Sharing a residual changes no mean. It adds variance only within a cell, and so next to none.
     """
-    at = np.floor(earth.Mercator.around(lonlat).points_to_map(lonlat) / CELL_M)
+    at = np.floor(earth.Mercator.around(lonlat).points_to_map(lonlat) / CELL_M + OFF_CENTER)
     first, least = group_rows(*at.T)
     at, weights = at[first], sum_by(least, weights, len(first))
     size = np.ones(len(at))
@@ -72,8 +75,9 @@ class CorrelatedField:
 
     def __init__(self, xyz_km: Floats, range_km: float) -> None:
         count = len(xyz_km)
-        order = _coarse_to_fine(xyz_km)
-        parents = _earlier_neighbors(xyz_km[order])
+        nudged = xyz_km + NUDGE_KM * np.random.default_rng(0).random((count, 3))
+        order = _coarse_to_fine(nudged)
+        parents = _earlier_neighbors(nudged[order])
         weights, spread = _kriging(xyz_km[order], parents, range_km)
         known = parents >= 0
         rows = np.broadcast_to(order[:, None], parents.shape)[known]

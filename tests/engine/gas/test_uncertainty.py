@@ -50,7 +50,7 @@ def test_the_factors_keep_the_mean_and_are_lognormal(seed):
     factors, _ = whole_run(np.random.default_rng(seed), 500, np.array([1, 0.7, 0.3]), True)
     for scatter, sigma in ((factors.shaking, 1.15), (factors.ground, 0.74)):
         assert (factors.weld * scatter).mean() == pytest.approx(1, abs=0.01)
-        assert stats.kstest(np.log(scatter), "norm", (-(sigma**2) / 2, sigma))[0] < 0.01
+        assert stats.kstest(np.log(scatter), stats.norm(-(sigma**2) / 2, sigma).cdf)[0] < 0.01
 
 
 def test_small_parts_of_a_run_keep_the_tail():
@@ -60,7 +60,7 @@ def test_small_parts_of_a_run_keep_the_tail():
         SharedDraws.at(random, random.normal(size=2), random.random(2), slopes) for _ in range(2000)
     ]
     scatter = np.log(np.concatenate([part.shaking for part in parts]))
-    assert stats.kstest(scatter, "norm", (-(1.15**2) / 2, 1.15)).pvalue > 0.01
+    assert stats.kstest(scatter, stats.norm(-(1.15**2) / 2, 1.15).cdf).pvalue > 0.01
     assert np.mean([part.weld for part in parts]) == pytest.approx(1, abs=0.07)
 
 

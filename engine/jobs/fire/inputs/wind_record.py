@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ....base import text
-from ....base.arrays import Floats, group_rows, sum_by
+from ....base.arrays import Floats, fraction, group_rows, sum_by
 from ....base.errors import InputError
 from ....base.feedback import Weight, first_few
 from ....fire.wind import Winds
@@ -84,7 +84,7 @@ def _read_weights(layer: Layer, roles: Roles) -> Floats | None:
         total = values.sum()
         if not total:
             raise _unclear(layer, f"has nothing above 0 in '{title}'")
-        is_share = column in roles["share"] or (values % 1).any() and "freq" in text.key(title)
+        is_share = column in roles["share"] or fraction(values).any() and "freq" in text.key(title)
         if is_share and min(abs(total - 1), abs(total / 100 - 1)) > SUM_TOLERANCE:
             layer.feedback.warn(
                 f"'{title}' of '{layer.name}' adds up to {total:.4g}, not to 1 or 100, and was "
@@ -127,7 +127,7 @@ def _read_directions_deg(layer: Layer, title: str) -> Floats:
     labels = layer.labels(title)
     by_word = {label: wind_columns.compass_deg(label) for label in set(labels)}
     degrees = np.fmax(layer.raw_numbers(title), np.array([by_word[w] for w in labels], float))
-    return np.where((degrees >= 0) & (degrees <= 360), degrees % 360, np.nan)
+    return np.where((degrees >= 0) & (degrees <= 360), np.nan_to_num(degrees) % 360, np.nan)
 
 
 def _check_is_record(layer: Layer, roles: Roles, from_deg: Floats, speed_ms: Floats) -> None:

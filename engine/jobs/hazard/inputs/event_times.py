@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....base import text
-from ....base.arrays import Bools, Floats
+from ....base.arrays import Bools, Floats, fraction
 from ....base.errors import InputError
 from ....formats import dates
 from ....formats.calendars import gregorian_days, solar_hijri_days
@@ -73,13 +73,13 @@ def part_fields(layer: Layer) -> dict[str, str]:
         is_free = 0 <= at < len(names) and part not in found and names[at] not in found.values()
         if is_free and re.fullmatch(pattern, keys[at]):
             values = layer.raw_numbers(names[at])
-            depths_or_sizes = part != "second" and (values % 1 > 0).any()
+            depths_or_sizes = part != "second" and (fraction(values) > 0).any()
             if not depths_or_sizes and not (part == "hour" and (values > 24).any()):
                 found[part] = names[at]
     for part, around in (("month", {"year", "day"}), ("minute", {"hour", "second"})):
         free = (name for name, key in zip(names, keys) if key in ("mm", "mn"))
         for name in free if around <= set(found) else ():
-            if name not in found.values() and not (layer.raw_numbers(name) % 1 > 0).any():
+            if name not in found.values() and not (fraction(layer.raw_numbers(name)) > 0).any():
                 found.setdefault(part, name)
     return found
 
@@ -135,7 +135,7 @@ def _written(layer: Layer, how: Reading) -> tuple[Written, list[str]]:
         written, date_field = _from_parts(layer, parts), parts.get("year")
     fields = [name for name in (date_field, time_field) if name]
     has_clock = np.nan_to_num(written.clock) != 0
-    has_clock |= (written.year % 1 > 0) & ~(written.month >= 1)
+    has_clock |= (fraction(written.year) > 0) & ~(written.month >= 1)
     if has_clock.all():
         return written, fields[:1]
     if time_field and time_field not in parts.values():
@@ -176,7 +176,7 @@ def _holds_dates(
     )
     known_year = 1970 + (gregorian_days(*known[:3]) + np.nan_to_num(known.clock)) / 365.25
     agrees = np.abs(year - known_year) < 1.01
-    return bool(2 * agrees.sum() > len(filled) and (number % 1 > 0).any())
+    return bool(2 * agrees.sum() > len(filled) and (fraction(number) > 0).any())
 
 
 def _clocks(layer: Layer, field: str) -> tuple[Floats, Bools]:
@@ -196,7 +196,7 @@ def _from_parts(layer: Layer, parts: dict[str, str]) -> Written:
     known = year[np.isfinite(year)]
     if len(known) and ((known >= 0) & (known < 100)).all():
         raise dates.AmbiguousDate(f"'{parts['year']}' has years of two digits. Write them in full.")
-    if len(known) and "month" not in parts and not (known % 1).any():
+    if len(known) and "month" not in parts and not fraction(known).any():
         if "day" in parts:
             raise dates.AmbiguousDate(f"it has '{parts['day']}' but no month. Name a field month.")
         layer.feedback.warn(
@@ -204,8 +204,8 @@ def _from_parts(layer: Layer, parts: dict[str, str]) -> Written:
             "first day of their year."
         )
     elif len(known) and "month" in parts and "day" not in parts:
-        if (known % 1).any():
-            month = np.where(year % 1 > 0, np.nan, month)
+        if fraction(known).any():
+            month = np.where(fraction(year) > 0, np.nan, month)
         else:
             layer.feedback.warn(
                 f"Layer '{layer.name}' has no field named day, so its events were put on the first "
@@ -213,12 +213,12 @@ def _from_parts(layer: Layer, parts: dict[str, str]) -> Written:
             )
     if "month" not in parts:
         day = np.full(len(layer), np.nan)
-    if 2 * np.count_nonzero(known % 1) > len(known):
+    if 2 * np.count_nonzero(fraction(known)) > len(known):
         # The last days of 1990 are rounded up to 1991.0.
         step = next(
             (s for s in (0.1, 0.01) if np.allclose(known, (known / s).round() * s, 0)), 0.001
         )
-        year = year - ((year % 1 == 0) & (month == 12) & (31 - day <= 366 * step / 2))
+        year = year - ((fraction(year) == 0) & (month == 12) & (31 - day <= 366 * step / 2))
     return Written(year, month, day, np.full(len(layer), np.nan), np.zeros(len(layer), dtype=bool))
 
 
