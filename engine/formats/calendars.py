@@ -37,5 +37,5 @@ def solar_hijri_days(year: Floats, month: Floats, day: Floats) -> Floats:
 
 
 def _nowruz(year: Floats) -> Floats:
-    leap_days = (8 * year + 21) // 33 - (8 * 1348 + 21) // 33
+    leap_days = np.floor((8 * year + 21) / 33) - (8 * 1348 + 21) // 33
     return NOWRUZ_1348_DAY + 365 * (year - 1348) + leap_days
