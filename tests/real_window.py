@@ -18,9 +18,10 @@ def in_window(script, folder, **variables):
         pytest.skip("needs Xvfb, which `make test` installs")
     with scratch_profile() as environment:
         profile = Path(environment["QGIS_CUSTOM_CONFIG_PATH"])
-        # QGIS would otherwise fetch its news feed.
+        # QGIS would otherwise fetch its news feed and fonts.
         feed = "httpsfeedqgisorg\\disabled=true"
         settings = f"[core]\nNewsFeed\\{feed}\n[app]\nnews-feed\\items\\{feed}\n"
+        settings += "[fonts]\ndownloadMissingFonts=false\n"
         (profile / "global.ini").write_text(settings)
         command = [
             "xvfb-run",

@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter
-from qgis.PyQt.QtWidgets import QWidget
+from qgis.PyQt.QtWidgets import QLabel
 
 from ..engine.reports.page import number
 from ..engine.reports.palette import SERIES
@@ -15,7 +15,9 @@ from ..engine.reports.palette import SERIES
 MAX_BARS = 6
 
 
-class BarChart(QWidget):
+class BarChart(QLabel):
+    """A label, since dark themes give only those their color of text."""
+
     def __init__(self) -> None:
         super().__init__()
         self.bars: list[tuple[str, float]] = []
