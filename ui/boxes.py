@@ -242,7 +242,9 @@ def text_label(is_rich: bool = False) -> QtWidgets.QLabel:
     return label
 
 
-def alarm_color(widget: QtWidgets.QWidget) -> str:
-    """A red that can be read on the theme's background."""
-    text = widget.palette().color(QPalette.ColorGroup.Active, QPalette.ColorRole.WindowText)
+def alarm_color() -> str:
+    """A red that can be read on the theme's background. Themes color only some kinds of widget."""
+    label = QtWidgets.QLabel()
+    label.ensurePolished()
+    text = label.palette().color(QPalette.ColorGroup.Active, QPalette.ColorRole.WindowText)
     return "#ff8a80" if text.lightness() > 128 else "#b71c1c"

@@ -38,7 +38,7 @@ class Cautions(QWidget):
         for index, caution in enumerate(self.shown):
             is_whole = index in self._opened or caution.gist == caution
             more = f"{escape(caution.gist)} <a href='{index}'>{tr('more')}</a>"
-            color = f" style='color:{alarm_color(self)}'" * (caution.weight == Weight.GRAVE)
+            color = f" style='color:{alarm_color()}'" * (caution.weight == Weight.GRAVE)
             cells = MARKS[caution.weight], escape(caution) if is_whole else more
             rows.append(f"<tr><td{color}>{cells[0]}&nbsp;</td><td{color}>{cells[1]}</td></tr>")
         self.label.setText(f"<table cellspacing='2'>{''.join(rows)}</table>")

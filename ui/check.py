@@ -56,7 +56,7 @@ class Check(Scrolled):
 
     def _say(self, text: str, is_error: bool = False) -> None:
         self.status.setText(text)
-        self.status.setStyleSheet(f"color: {alarm_color(self)}" * is_error)
+        self.status.setStyleSheet(f"color: {alarm_color()}" * is_error)
         self.status.setVisible(bool(text))
 
     def _show(self, outcome: Outcome) -> None:

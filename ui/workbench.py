@@ -116,7 +116,7 @@ class Workbench(QtWidgets.QWidget):
 
     def refuse(self, text: str) -> None:
         self.say(text)
-        self.message.setStyleSheet(f"color: {alarm_color(self)}")
+        self.message.setStyleSheet(f"color: {alarm_color()}")
 
     def _follow_job(self) -> None:
         self.job_box.choose(self.form.job)

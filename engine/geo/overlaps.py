@@ -19,6 +19,7 @@ SLIVER_SHARE = 0.05  # of the smaller polygon
 SMALLEST_CLASS_M = 4.0
 EDGES_PER_BATCH = 20_000
 CUTS_PER_POLYGON = 16
+MANY_POLYGONS = 20_000  # so many are cut often enough by the lines of the others
 LEAST_CROSSINGS = 400_000
 
 
@@ -168,7 +169,8 @@ def _scan(flat: Shapes, area_m2: Floats) -> tuple[Ints, Ints, Floats]:
 def _scan_lines(flat: Shapes, bottom: Floats, top: Floats) -> tuple[Floats, Floats]:
     """Their heights above the equator and their spacing: dense where polygons are small."""
     low, high = (corner[flat.present, 1] for corner in flat.bounds())
-    cuts = np.linspace(low, high, CUTS_PER_POLYGON + 1).ravel()
+    each = CUTS_PER_POLYGON if len(low) < MANY_POLYGONS else 2
+    cuts = np.linspace(low, high, each + 1).ravel()
     levels = np.unique(np.append(cuts, bottom))
     crossings = (np.searchsorted(levels, top) - np.searchsorted(levels, bottom)).sum()
     step = 1 + int(crossings // max(LEAST_CROSSINGS, CUTS_PER_POLYGON * flat.count))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -119,8 +119,10 @@ class AreaSource:
                 )
         for mechanism in self.mechanisms:
             for magnitude, rate, (xy_km, share) in zip(self.magnitudes, self.rates, by_magnitude):
-                if len(share):
-                    yield self.placed(magnitude, rate * mechanism.weight * share, xy_km, mechanism)
+                own = rate * mechanism.weight * (share if share.ndim == 1 else np.ones(len(share)))
+                if len(own):
+                    placed = self.placed(magnitude, own, xy_km, mechanism)
+                    yield placed if share.ndim == 1 else replace(placed, shares=share)
 
     def _cells_for(
         self, sites: cKDTree, spacing: Spacing, max_km: float

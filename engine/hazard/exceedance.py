@@ -85,7 +85,15 @@ class Exceedance:
             return source.combined(own)
         distances, counts = {name for model in models for name in model.distances}, None
         rates = np.zeros((len(models), len(vs30_ms), *np.shape(list(self.levels.values()))))
+        # On one soil, sets that share their places are added up before they are spread to the sites.
+        at_places: dict[int, tuple[Floats, Floats]] = {}
+        is_one_soil = len(np.unique(vs30_ms)) == 1
         for ruptures, xy_km in self.near(source, xyz_m, distances):
+            if (shares := ruptures.shares) is not None and is_one_soil:
+                context = ruptures.context(xy_km, vs30_ms[:1], distances)
+                each = np.array([self._of_each(model, ruptures, context) for model in models])
+                at_places[id(shares)] = shares, each + at_places.get(id(shares), (None, 0))[1]
+                continue
             count = len(xy_km) if ruptures.takes_all_sites else PAIRS_AT_ONCE // len(ruptures) or 1
             counts = ruptures.counts
             for part in (slice(start, start + count) for start in range(0, len(xy_km), count)):
@@ -96,14 +104,35 @@ class Exceedance:
                 for total, model in zip(rates, models):
                     rate = self.rate_in_range(model, ruptures, context)
                     total[part] += self._of_set(model, rate, context, counts)
+        for shares, each in at_places.values():
+            for total, found in zip(rates, each):
+                total += _summed(shares, found.reshape(len(shares), 1, -1)).reshape(total.shape)
         return counts.rates(rates) if counts else rates
+
+    def _of_each(self, model: Model, ruptures: RuptureSet, context: Context) -> Floats:
+        """(ruptures, measures, levels), at the one site of the context."""
+        distance_km, found = getattr(context, model.distances[0])[:, 0], []
+        rate = ruptures.rate * (distance_km <= self.max_distance_km)
+        for imt, levels in self.levels.items():
+            if self._is_smooth and len(model.distances) == 1 and not model.depths:
+                source = float(context.magnitude), float(context.rake_deg), (), context.vs30_ms[0]
+                table = _table(model, imt, *source, tuple(levels), self.truncation)
+                node, share = _between_nodes(distance_km)
+                chances = table[node] + share[:, None] * np.diff(table, axis=0)[node]
+            else:
+                chances = self.truncation.exceedance(model.motion(imt, context), levels)[:, 0]
+            found.append(rate[:, None] * chances)
+        return np.stack(found, axis=1)
+
+    @property
+    def _is_smooth(self) -> bool:
+        return self.truncation.sigmas > 0.5
 
     def _of_set(
         self, model: Model, rate: Floats, context: Context, counts: Counts | None
     ) -> Floats:
         """(sites, measures, levels), in the fastest way that fits."""
-        is_smooth = self.truncation.sigmas > 0.5
-        if counts or not is_smooth or len(model.distances) > 1 or len(rate) == 1:
+        if counts or not self._is_smooth or len(model.distances) > 1 or len(rate) == 1:
             return self._by_rupture(model, rate, context, counts)
         distance_km = getattr(context, model.distances[0])
         if not model.depths:
@@ -119,7 +148,7 @@ class Exceedance:
 
     def rate_in_range(self, model: Model, ruptures: RuptureSet, context: Context) -> Floats:
         """Broadcasts to (ruptures, sites)."""
-        rate = ruptures.rate.reshape(len(ruptures), -1)
+        rate = ruptures.rate[:, None] * (1 if ruptures.shares is None else ruptures.shares)
         in_range = getattr(context, model.distances[0]) <= self.max_distance_km
         return rate if in_range.all() else rate * in_range
 
@@ -177,17 +206,24 @@ def _by_depth(model: Model, context: Context) -> list[tuple[Depths, Ints | slice
 def _summed(rate: Floats, chances: Floats) -> Floats:
     """(sites, levels) from (items, sites) and (items, sites, levels), either of which may lack sites."""
     if chances.shape[1] == 1:
-        return np.einsum("is,il->ls", np.ascontiguousarray(rate, float), chances[:, 0], order="C").T
+        # Sums along rows are the fastest without BLAS, whose rounding varies with its threads.
+        by_site, by_level = (np.ascontiguousarray(own.T, float) for own in (rate, chances[:, 0]))
+        return np.einsum("si,li->sl", by_site, by_level)
     return np.einsum("is,isl->sl", np.broadcast_to(rate, chances.shape[:2]), chances)
+
+
+def _between_nodes(distance_km: Floats) -> tuple[Ints, Floats]:
+    """The node before each distance, and the share of the way to the next."""
+    place = np.minimum(np.log(1 + distance_km / NODE_SCALE_KM) / NODE_STEP, NODE_COUNT - 1.001)
+    node = np.floor(place)
+    return node.astype(np.intp), place - node
 
 
 def _spread_to_nodes(distance_km: Floats, rate: Floats) -> tuple[slice, Floats]:
     """Shares each rate between the two nodes around its distance: the nodes used, and (nodes, sites)."""
-    place = np.minimum(np.log(1 + distance_km / NODE_SCALE_KM) / NODE_STEP, NODE_COUNT - 1.001)
-    used = slice(int(place.min()), int(place.max()) + 2)
-    place -= used.start
-    node = place.astype(np.intp)
-    place -= node
+    node, place = _between_nodes(distance_km)
+    used = slice(int(node.min()), int(node.max()) + 2)
+    node -= used.start
     count, (ruptures, sites) = used.stop - used.start, distance_km.shape
     if sites == 1:
         shares, rows = np.hstack([1 - place, place]).ravel(), np.hstack([node, node + 1]).ravel()

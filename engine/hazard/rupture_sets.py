@@ -52,11 +52,13 @@ class RuptureSet:
     rake_deg: float
     dip_deg: Any  # these two are one number, or one for each rupture
     width_km: Any
-    rate: Floats  # a year; (ruptures, sites) where the ruptures are placed around a site at the origin
+    rate: Floats  # a year
     hypocenter_km: Floats  # (ruptures, 3)
     ztor_km: Floats
     extents: Extents
     counts: Counts | None = None  # with these, `rate` is the mean
+    # (ruptures, sites), of the rate, where the ruptures are placed around a site at the origin.
+    shares: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.rate)
@@ -64,11 +66,11 @@ class RuptureSet:
     @property
     def takes_all_sites(self) -> bool:
         """Whether its work is shared among the sites, or with other sets at the same sites."""
-        return self.rate.ndim > 1 or not isinstance(self.extents, OnPlanes)
+        return self.shares is not None or not isinstance(self.extents, OnPlanes)
 
     def context(self, xy_km: Floats, vs30_ms: Floats, distances: Collection[str]) -> Context:
         """With arrays that broadcast to (ruptures, sites)."""
-        xy_km = xy_km if self.rate.ndim == 1 else np.zeros((1, 2))
+        xy_km = xy_km if self.shares is None else np.zeros((1, 2))
         measured: dict[str, Any] = {name: self.distance(name, xy_km) for name in distances}
         dip_deg, width_km = (x[:, None] if np.ndim(x) else x for x in (self.dip_deg, self.width_km))
         return Context(

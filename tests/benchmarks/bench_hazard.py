@@ -37,11 +37,14 @@ def bench_map_job(folder):
     )
     outputs = {"OUTPUT_VALUES": folder / "v.csv", "OUTPUT_CURVES": folder / "curves.gpkg"}
     parameters.update(SITES=job / "sites.csv", **outputs)
-    seconds, megabytes = best_process("probabilistichazard", 5, **parameters)
+
+    def ours():
+        start, _ = best_process("native:raisewarning", 5, MESSAGE="nothing to do")
+        return (*best_process("probabilistichazard", 5, **parameters), start)
+
+    before = ours()
     error = map_error(job, column(read_csv(folder / "v.csv"), "pga_g").reshape(-1, 2))
-    print(f"2,500 sites: {seconds:.2f} s, {megabytes:.0f} MB; values within {100 * error:.1f} %")
-    idle, _ = best_process("native:raisewarning", 5, MESSAGE="nothing to do")
-    print(f"of that, starting QGIS and its plugins: {idle:.2f} s")
+    print(f"2,500 sites: {before[0]:.2f} s, {before[1]:.0f} MB; values within {100 * error:.1f} %")
     oq = os.environ.get("QUAKELINE_OPENQUAKE")
     if not oq:
         pytest.skip("set QUAKELINE_OPENQUAKE to time it; see docs/performance.md")
@@ -56,6 +59,9 @@ def bench_map_job(folder):
     theirs, _ = timed(
         subprocess.run, [oq, "engine", "--run", "job.ini", "--exports", "csv"], **options
     )
+    # A short run feels the machine's other load most, so it is timed on both sides of the long one.
+    seconds, _, idle = np.minimum(before, ours())
+    print(f"at best {seconds:.2f} s, of which starting QGIS and its plugins takes {idle:.2f} s")
     (exported,) = (copy / "out").glob("hazard_map-mean_*.csv")
     by_place = {
         (round(float(r["lon"]), 3), round(float(r["lat"]), 3)): list(r.values())[-2:]
