@@ -31,15 +31,9 @@ class DamageProcess:
     """From shaking, ground failure and fault offset."""
 
     def __init__(
-        self,
-        loads: Loads,
-        variability: Variability | None,
-        stations: Motion | None = None,
-        harm: Floats | float = 1.0,
+        self, loads: Loads, variability: Variability | None, stations: Motion | None = None
     ) -> None:
-        """`stations` is the PGA at further places, which is sampled in the same field. `harm` is
-        that of a failure in each segment. It only steers the stratification, and may be rough.
-        """
+        """`stations` is the PGA at further places, which is sampled in the same field."""
         self._loads, self._variability, self._stations = loads, variability, stations
         self._cell = variability.cell if variability else np.zeros(len(loads.covered), dtype=int)
         from_shaking, from_ground = loads.from_shaking(), loads.from_ground()
@@ -60,10 +54,10 @@ class DamageProcess:
         self.expected_count = float(
             (self._shaken.totals * gain).sum() + from_ground.sum() + self.at_crossings.sum()
         )
-        by_cause = harm * from_shaking * gain[group], harm * from_ground
+        by_cause = from_shaking * gain[group], from_ground
         total = sum(own.sum() for own in by_cause) or 1
         self._direction = self._gain.direction(by_cause[0] / total) if self._gain else np.zeros(1)
-        # Of ln harm, as `SharedDraws` takes them.
+        # Of ln damage, as `SharedDraws` takes them.
         self.slopes = np.array(
             [np.sqrt((self._direction**2).sum()), *(own.sum() / total for own in by_cause)]
         )
@@ -172,7 +166,7 @@ class _ShakingGain:
         self.mean = (gain / self._divisor)[:, 0]
 
     def direction(self, shares: Floats) -> Floats:
-        """From each segment's share of the harm."""
+        """From each segment's share of the damage."""
         shares = sum_by(self.group, shares, len(self._cell))
         within = sum_by(self._cell, shares * self._phi[:, 0], self._sampler.cell_count)
         return self._sampler.direction((shares * self._tau[:, 0]).sum(), within)

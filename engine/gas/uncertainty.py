@@ -29,7 +29,7 @@ STRATA_PER_GROUP = 4  # neighbors, whose spread gives the standard error
 class SharedDraws:
     """One of each per earthquake, for the whole network. The factors have a mean of one."""
 
-    motion: Floats  # a unit normal: the residuals of PGV, along their direction of most harm
+    motion: Floats  # a unit normal: the residuals of PGV, along their direction of most damage
     weld: Floats  # this and the rest are factors on the rates; it is on unknown welds only
     shaking: Floats
     ground: Floats

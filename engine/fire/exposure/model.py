@@ -142,14 +142,13 @@ class ExposureModel:
             fires.offset,
         )
 
-    def rough_deaths(self, lonlat: Floats, footprint: Ints) -> Floats:
-        """Of fires there, if the people all around were as dense as at their centers."""
+    def rough_people(self, lonlat: Floats, footprint: Ints) -> Floats:
+        """Near fires there, if they were as dense all around as at their centers."""
         if not self.land.has_people:
             return np.zeros(len(lonlat))
-        area_m2 = np.pi * self.footprints.along_m * self.footprints.across_m
-        lethal = (area_m2[CONTOURS.index(name)] * w for name, w in self.death_weights[0].items())
+        area_m2 = np.pi * self.footprints.along_m[0] * self.footprints.across_m[0]
         run = self.index.run_at(*self._plane.points_to_map(lonlat).T)
-        return sum(lethal, 0 * area_m2[0])[footprint] * self.index.people_per_m2[0][run]
+        return area_m2[footprint] * self.index.people_per_m2[0][run]
 
     def added_harm(
         self, fires: Fires, chosen: Ints, covers: tuple[Ints, Ints], period: int

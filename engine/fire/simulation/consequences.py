@@ -26,7 +26,7 @@ from ..spread.city import City
 from ..wind import Winds
 
 AS_BUILT, RETROFIT = "as_built", "retrofit"
-DEATHS_SHARE = 0.35  # of what steers a sample; the rest is for damage as such
+PEOPLE_SHARE = 0.35  # of what steers a sample; the rest is for damage as such
 
 
 class Variant(NamedTuple):
@@ -99,14 +99,14 @@ class Consequences:
 
     @cached_property
     def harm(self) -> Floats:
-        """Of a break in each segment, roughly: to steer a sample, and for no result."""
+        """Of a break in each segment, roughly: to steer a sample of earthquakes, and for no result."""
         segments = self.pipes.segments
         column = self.releases.of(0, np.arange(len(segments)), np.full(len(segments), BREAK))
         middle_class = np.array(len(self.winds.class_speeds_ms) // 2)
-        deaths = self.exposure.rough_deaths(
+        people = self.exposure.rough_people(
             segments.middle, self.releases.in_wind(column, middle_class)
         )
-        return 1 - DEATHS_SHARE + DEATHS_SHARE * deaths / (deaths.mean() or 1)
+        return 1 - PEOPLE_SHARE + PEOPLE_SHARE * people / (people.mean() or 1)
 
     @cached_property
     def _hole_choices(self) -> Ints:

@@ -187,7 +187,7 @@ def strike(study: FireStudy, scenario: Scenario, progress: Progress) -> Strike:
         )
     in_city = _city_pga(inputs, study.city, scenario, progress) if study.city else None
     variability = _variability(study, loads, in_city) if inputs[VARIABILITY] else None
-    process = DamageProcess(loads, variability, in_city, study.consequences.harm)
+    process = DamageProcess(loads, variability, in_city)
     count = first_count(inputs, Keys.ITERATIONS)
     simulation = Simulation(
         study.consequences, process, count, inputs[SEED], inputs[MODEL_UNCERTAINTY]

@@ -99,7 +99,7 @@ def test_individual_risk_is_for_someone_outdoors(tmp_path):
             PIPES=layer([line((0, -200), (0, 200))]),
             FAULTS=layer([line((3000, -9000), (3000, 9000))]),
             LANDUSE=layer([box(-900, -900, 900, 900)], n=[5000.0]),
-            **{"POPULATION_FIELD": "n", "MMAX": 7, "RATE": 0.01, "EARTHQUAKES": 100},
+            **{"POPULATION_FIELD": "n", "MMAX": 7, "RATE": 0.01, "EARTHQUAKES": 2000},
             **{"OUTPUT_INDIVIDUAL_RISK": path, "OUTPUT_CONTOURS": None, **BEST, **more},
         )
         return gdal.Open(str(path)).ReadAsArray()

@@ -126,6 +126,7 @@ def test_risk_stays_with_a_fault_crossing(tmp_path, fault_x):
 
 def test_risk_stays_with_liquefied_ground_and_on_its_fed_side(tmp_path):
     ground = {"LIQUEFACTION": layer([box(0, -50, 200, 50)], c=["VH"]), "LIQUEFACTION_FIELD": "c"}
+    ground["EARTHQUAKES"] = 40_000  # with fewer, the ratios below scatter by 5 %
     risk, x = risk_along(tmp_path, -300, 300, **ground)
     inside = risk[(x > 40) & (x < 160)]
     assert risk[(x < -40) | (x > 240)].max() < 0.2 * inside.min()
