@@ -6,7 +6,7 @@ inputs', so all those of one round are independent, and go to `Diagram.conjoin` 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from .diagram import FALSE, TRUE, Diagram, TooLarge
 from .model import Gate, Order, Tree
 
 FIRST_TRY_NODES = 300_000
-BYTES_PER_NODE = 100
+BYTES_PER_NODE = 150
 MAX_ROUNDS = 2000
 
 
@@ -67,8 +67,17 @@ class _Conjunctions:
         return literals[0]
 
 
-def compile_tree(tree: Tree, roots: Sequence[str], node_limit: int, progress: Progress) -> Circuit:
-    """Every gate under the roots. The order of events decides the size, so a few are tried."""
+def compile_tree(
+    tree: Tree,
+    roots: Sequence[str],
+    node_limit: int,
+    progress: Progress,
+    on_leave: Callable[[Circuit], None] = lambda _: None,
+) -> Circuit:
+    """The order of events decides the size, so a few are tried.
+
+    The result has the roots, and the gates under them that fit. The others go to `on_leave`.
+    """
     size: dict[str, float] = {}
     for name in tree.bottom_up(roots):
         gate = tree.gates.get(name)
@@ -83,7 +92,7 @@ def compile_tree(tree: Tree, roots: Sequence[str], node_limit: int, progress: Pr
             return found
         reached.append(found)
     limit = min(node_limit, max(int(memory.available_bytes() / BYTES_PER_NODE), first_try))
-    found = _compile(tree, roots, orders[int(np.argmax(reached))], limit, progress)
+    found = _compile(tree, roots, orders[int(np.argmax(reached))], limit, progress, on_leave)
     if isinstance(found, Circuit):
         return found
     remedy = "Raise NODE_LIMIT" if limit == node_limit else "No more fit: free some memory"
@@ -94,7 +103,12 @@ def compile_tree(tree: Tree, roots: Sequence[str], node_limit: int, progress: Pr
 
 
 def _compile(
-    tree: Tree, roots: Sequence[str], order: Order | None, node_limit: int, progress: Progress
+    tree: Tree,
+    roots: Sequence[str],
+    order: Order | None,
+    node_limit: int,
+    progress: Progress,
+    on_leave: Callable[[Circuit], None] | None = None,
 ) -> Circuit | float:
     """The circuit, or if it grows too large, the share of the rounds that were done."""
     names = list(tree.bottom_up(roots, order))
@@ -114,11 +128,36 @@ def _compile(
     diagram = Diagram(len(events), node_limit, progress)
     edges = np.zeros(len(inputs), dtype=np.int64)  # of each item, in the diagram
     edges[1 : 1 + len(events)] = [diagram.variable(level) for level in range(len(events))]
+    last_use = np.zeros(len(inputs), dtype=np.int64)  # the last round that needs each item
+    np.maximum.at(last_use, inputs >> 1, rounds[:, None])
+    last_use[[*range(1 + len(events)), *(literal[root] >> 1 for root in roots)]] = MAX_ROUNDS + 1
+
+    def circuit(names: Iterable[str]) -> Circuit:
+        named = {name: int(edges[literal[name] >> 1]) ^ (literal[name] & 1) for name in names}
+        return Circuit.of(diagram, events, named)
+
+    def drop_what_is_done(number: int) -> None:
+        """All that this round and the later ones do not need."""
+        done = [
+            name for name, own in literal.items() if rounds[own >> 1] < number > last_use[own >> 1]
+        ]
+        if done and on_leave:
+            on_leave(circuit(done))
+        for name in done:
+            del literal[name]
+        items = np.flatnonzero((rounds < number) & (last_use >= number))
+        kept = Circuit.of(diagram, events, dict(zip(map(str, items), edges[items].tolist())))
+        edges[items] = list(kept.edges.values())
+        diagram.replace_nodes(kept.level, kept.low, kept.high)
+
     for number in range(1, rounds.max() + 1):
         own = np.flatnonzero(rounds == number)
         try:
             edges[own] = diagram.conjoin(*(edges[side >> 1] ^ (side & 1) for side in inputs[own].T))
+            if diagram.count > node_limit and on_leave:
+                drop_what_is_done(number + 1)
+            if diagram.count > node_limit:
+                raise TooLarge
         except TooLarge:
             return float(number / rounds.max())
-    named = {name: int(edges[own >> 1]) ^ (own & 1) for name, own in literal.items()}
-    return Circuit.of(diagram, events, named)
+    return circuit(literal)

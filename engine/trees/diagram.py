@@ -17,6 +17,8 @@ from ..base.arrays import Ints
 from ..base.feedback import Progress
 
 TRUE, FALSE = 0, 1
+ROOM_DURING_STEP = 2  # times the limit, for a step's inputs beside its result
+_LAST_PAIR = np.iinfo(np.int64).max
 WORK_PER_NODE = 5  # a limit on nodes also limits the pairs visited, and so the time
 
 
@@ -30,8 +32,19 @@ class Diagram:
         self.low, self.high = np.zeros((2, 1024), dtype=np.int32)
         self._node_limit, self._work, self._progress = node_limit, 0, progress
         # Per level: the sorted pairs of children, ending in one that no pair passes, and their nodes.
-        empty = np.array([np.iinfo(np.int64).max]), np.zeros(1, dtype=np.int32)
+        empty = np.array([_LAST_PAIR]), np.zeros(1, dtype=np.int32)
         self._known = [empty] * variables
+
+    def replace_nodes(self, level: Ints, low: Ints, high: Ints) -> None:
+        """With fewer, numbered from the bottom level up."""
+        self._spend(self.count // 4)
+        self.count, self.level, self.low, self.high = len(level), level.copy(), low, high
+        starts = np.searchsorted(-level, -np.arange(-1, len(self._known)))
+        for own, (stop, start) in enumerate(zip(starts, starts[1:])):
+            pairs = low[start:stop].astype(np.int64) << 32 | high[start:stop]
+            order = np.argsort(pairs)
+            nodes = np.append(start + order, 0).astype(np.int32)
+            self._known[own] = np.append(pairs[order], _LAST_PAIR), nodes
 
     def variable(self, level: int) -> int:
         return int(self._nodes(level, *np.array([[FALSE], [TRUE]], dtype=np.int64))[0])
@@ -109,7 +122,7 @@ class Diagram:
 
     def _spend(self, pairs: int) -> None:
         self._work += pairs
-        used = max(self.count, self._work / WORK_PER_NODE) / self._node_limit
-        if used > 1:
+        used = self._work / WORK_PER_NODE / self._node_limit
+        if used > 1 or self.count > ROOM_DURING_STEP * self._node_limit:
             raise TooLarge
         self._progress(used)

@@ -54,7 +54,8 @@ def run(inputs: Inputs) -> Result:
     always = (tree.constant(True), *provisos(tree, conditions, inputs.feedback))
     roots = [tree.nested(Gate("and", (*always, *path.conditions))) for path in tree.paths]
     any_path = tree.nested(Gate("or", tuple(roots)))
-    circuit = compile_tree(tree, [any_path], inputs[TreeKeys.NODE_LIMIT], inputs.feedback.progress)
+    limit = inputs[TreeKeys.NODE_LIMIT]
+    circuit = compile_tree(tree, [any_path, *roots], limit, inputs.feedback.progress)
     chances = circuit.chances(read_probabilities(tree, circuit.events))[:, 0]
     factors = np.array([path.factor for path in tree.paths])
     of_path = factors * chances[[circuit.edges[root] for root in roots]]

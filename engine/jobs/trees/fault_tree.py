@@ -64,10 +64,20 @@ def run(inputs: Inputs) -> Result:
     top = read_top(inputs, tree)
     names = list(tree.bottom_up([top]))
     read_probabilities(tree, [name for name in names if name in tree.events])  # fails early
-    circuit = compile_tree(tree, [top], inputs[TreeKeys.NODE_LIMIT], span(progress, 0, 0.8))
+    chance: dict[str, float] = {}
+    intervals: dict[str, Floats] = {}
+
+    def evaluate(circuit: Circuit) -> None:
+        edges = list(circuit.edges.values())
+        chances = circuit.chances(read_probabilities(tree, circuit.events))[edges, 0]
+        chance.update(zip(circuit.edges, chances.tolist()))
+        if inputs[Keys.FUZZY]:
+            intervals.update(zip(circuit.edges, _bounds(tree, circuit, inputs[Keys.MEMBERSHIP])))
+
+    limit = inputs[TreeKeys.NODE_LIMIT]
+    circuit = compile_tree(tree, [top], limit, span(progress, 0, 0.8), evaluate)
+    evaluate(circuit)
     probability = read_probabilities(tree, circuit.events)
-    chances = circuit.chances(probability)[:, 0]
-    chance = {name: float(chances[edge]) for name, edge in circuit.edges.items()}
     feedback.info(
         f"'{top}' has probability {chance[top]:.3g}, from {len(circuit.events):,} basic events."
     )
@@ -81,7 +91,8 @@ def run(inputs: Inputs) -> Result:
     }
     bounds = {}
     if inputs[Keys.FUZZY]:
-        low, high = _bounds(tree, circuit, gates, inputs[Keys.MEMBERSHIP], feedback)
+        _explain_bounds(tree, feedback)
+        low, high = np.array([intervals[name] for name in gates]).T
         bounds = {"prob_low": low, "prob_high": high}
         outputs.update(PROBABILITY_LOW=float(low[0]), PROBABILITY_HIGH=float(high[0]))
     outputs["OUTPUT_GATES"] = Table({**columns, **bounds})
@@ -99,16 +110,18 @@ def run(inputs: Inputs) -> Result:
     return Result(outputs, Solution(tree, top, chance, outputs))
 
 
-def _bounds(
-    tree: Tree, circuit: Circuit, gates: list[str], membership: float, feedback: Feedback
-) -> list[Floats]:
+def _explain_bounds(tree: Tree, feedback: Feedback) -> None:
     feedback.info("The widths of the experts' words are assumed; see the methods page.")
     if any(gate.operator in ("not", "xor") for gate in tree.gates.values()):
         feedback.info("With NOT or XOR gates, the intervals are safe but can be wider than needed.")
+
+
+def _bounds(tree: Tree, circuit: Circuit, membership: float) -> Floats:
+    """The low and high end for each of its edges."""
     ends = [tree.events[name].interval(membership) for name in circuit.events]
     low, high = np.reshape(ends, (-1, 2, 1)).swapaxes(0, 1)
-    edges = [circuit.edges[name] for name in gates]
-    return [circuit.chances(low, high, choose)[edges, 0] for choose in (np.minimum, np.maximum)]
+    edges, choices = list(circuit.edges.values()), (np.minimum, np.maximum)
+    return np.hstack([circuit.chances(low, high, choose)[edges] for choose in choices])
 
 
 def _events(tree: Tree, circuit: Circuit, top: str, probability: Floats) -> Table:

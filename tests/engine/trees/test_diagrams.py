@@ -95,3 +95,24 @@ def test_intervals_hold_every_corner_and_are_tight_without_negation(seed, is_coh
     )
     assert least <= min(corners) + 1e-12 and most >= max(corners) - 1e-12
     assert not is_coherent or (least, most) == pytest.approx((min(corners), max(corners)))
+
+
+def test_gates_that_leave_a_full_diagram_keep_their_probability():
+    rng, tree = np.random.default_rng(0), Tree("chain")
+    tree.events = {f"e{i}": Event(rng.uniform(0.1, 0.6)) for i in range(12)}
+    for number in range(40):
+        inputs = [f"g{number - 1}"] * bool(number), rng.choice(list(tree.events), 3, replace=False)
+        tree.gates[f"g{number}"] = Gate("atleast", (*inputs[0], *map(str, inputs[1]))[:3], 2)
+    circuits = []
+    circuits.append(compile_tree(tree, ["g39"], 800, no_progress, circuits.append))
+    assert len(circuits) > 1
+    events, found = circuits[0].events, {}
+    probability = np.array([tree.events[name].probability for name in events])
+    for circuit in circuits:
+        chances = circuit.chances(probability[:, None])[:, 0]
+        found.update({name: chances[edge] for name, edge in circuit.edges.items()})
+    states = np.array(list(product([0, 1], repeat=len(events))))
+    value = dict(zip(events, states.T))
+    for name, gate in tree.gates.items():
+        value[name] = (sum(value[used] for used in gate.inputs) >= 2).astype(int)
+        assert found[name] == pytest.approx(exact(states, value[name], probability))

@@ -40,7 +40,7 @@ class TreeKeys(Group):
         "Weights of the expert columns (blank: equal)", low=0, high=1e6, advanced=True
     )
     NODE_LIMIT = Count(
-        "Most nodes of the decision diagram", 20_000_000, low=10, high=200_000_000, advanced=True
+        "Most nodes of the decision diagram", 8_000_000, low=10, high=200_000_000, advanced=True
     )
 
 
