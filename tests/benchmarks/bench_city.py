@@ -51,7 +51,7 @@ def city(folder):
     }
 
 
-def bench_city(folder):
+def bench_oakland(folder):
     parameters, outputs, found = city(folder), all_outputs(folder), []
     for release in (None, RELEASE_1_0):
         seconds, megabytes = best_process("firerisk", 2, release=release, **parameters, **outputs)
