@@ -23,7 +23,11 @@ def gaps_within(polygons: Shapes, limit: float, progress: Progress) -> tuple[Int
     """Each pair once, and the shortest distance between its outlines; 0 where they overlap."""
     present = np.flatnonzero(polygons.present)
     low, high = (corner[present] for corner in polygons.bounds())
-    geometries = _geometries([polygons.wkb(feature) for feature in present])
+    parts = []
+    for some in np.array_split(present, len(present) // FEATURES_PER_BATCH + 1):
+        progress(0)
+        parts.append(_geometries([polygons.wkb(feature) for feature in some]))
+    geometries = np.concatenate(parts)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # 1.8 announces the changes of 2
         tree = STRtree(geometries)
