@@ -135,14 +135,14 @@ def test_a_sample_keeps_the_extremes_and_gaps(monkeypatch):
     np.testing.assert_array_equal(table.whole().columns["value"], values.ravel())
 
 
-def test_rows_for_a_file_need_no_memory(tmp_path, monkeypatch):
+def test_rows_for_a_file_need_little_memory(tmp_path, monkeypatch):
     monkeypatch.setenv(memory.SETTING, "0.02")
     given = {
         "INPUT": layer([point(0, y) for y in range(2000)]),
         "EPICENTERS": layer([point(x, 0) for x in range(100)]),
         "MAGNITUDE": 5,
     }
-    with refused("Saved to a file from QGIS, rows need no memory"):
+    with refused("Saved to a file from QGIS, rows need little memory"):
         Run("shakingatassets", **given)
     Run("shakingatassets", **given, OUTPUT=tmp_path / "a.gpkg")
     assert core.QgsVectorLayer(str(tmp_path / "a.gpkg")).featureCount() == 200_000

@@ -14,6 +14,8 @@ from .rows import BYTES_PER_VALUE, HELD_VALUES
 
 MAX_STREAMED_ROWS = 200_000_000  # of one output; a GeoPackage of them has some 50 GB
 WAITING_BYTES_PER_VALUE = 7
+# A reserve of memory, so that a long run does not fail at its end. One of 85 million rows took 1.1 GB.
+RESERVED_BYTES_PER_ROW = 10
 FEWER_SCENARIOS = "Use fewer scenarios (epicenters, faults or raster bands)"
 
 
@@ -41,10 +43,11 @@ def require_room(
                 f"{name} would have {rows:,} rows; the limit is {MAX_STREAMED_ROWS:,}. {remedy}"
             )
         if name in inputs.streamed:
+            other_bytes += float(rows) * RESERVED_BYTES_PER_ROW
             waiting += max(float(rows) * columns - HELD_VALUES, 0) * WAITING_BYTES_PER_VALUE
         elif inputs.wants(name):
             held_bytes += rows_bytes(rows, columns)
-    to_file = " Saved to a file from QGIS, rows need no memory." * (held_bytes > other_bytes)
+    to_file = " Saved to a file from QGIS, rows need little memory." * (held_bytes > other_bytes)
     memory.require(held_bytes + other_bytes, what, remedy + to_file)
     if waiting and waiting > (free := shutil.disk_usage(tempfile.gettempdir()).free):
         raise InputError(
